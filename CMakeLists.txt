@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.19)
+project(gr-thz VERSION 0.1.0 LANGUAGES C CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/Dependencies.cmake)
+
+# A compiler that fuses multiplications and additions at will can round one sample in two ways,
+# depending on where a stream was cut.
+add_compile_options(-Wall -Wextra -ffp-contract=off)
+
+add_subdirectory(lib)
+add_subdirectory(python/thz/bindings)
+include(cmake/BuildTreePackage.cmake)

@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(hwy 1.0.3 CONFIG REQUIRED)
+
+# GNU Radio's own search for Python would override the interpreter found above.
+set(ENABLE_PYTHON OFF CACHE BOOL "")
+set(ENABLE_TESTING OFF CACHE BOOL "")
+find_package(Gnuradio 3.10 REQUIRED)
+
+# Blocks derive from GNU Radio's Python classes, which only the same pybind11 can see.
+find_program(GNURADIO_CONFIG_INFO gnuradio-config-info HINTS "${Gnuradio_DIR}/../../../bin")
+if(GNURADIO_CONFIG_INFO)
+    execute_process(COMMAND "${GNURADIO_CONFIG_INFO}" --pybind
+        OUTPUT_VARIABLE gnuradio_pybind11 OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+    string(REGEX MATCH "^[0-9]+\\.[0-9]+" theirs "${gnuradio_pybind11}")
+    string(REGEX MATCH "^[0-9]+\\.[0-9]+" ours "${pybind11_VERSION}")
+    if(theirs AND NOT theirs STREQUAL ours)
+        message(FATAL_ERROR
+            "GNU Radio was built with pybind11 ${gnuradio_pybind11}, but ${pybind11_DIR} holds "
+            "${pybind11_VERSION}, and the module would fail to import. Install pybind11 "
+            "${theirs}, or point pybind11_DIR at it.")
+    endif()
+endif()

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/thz/core/kernel.h>
+
+namespace gr::thz {
+
+struct ErrorCount {
+    uint64_t errors;
+    uint64_t trials;
+    double rate;
+    double low; ///< The 95 % confidence interval.
+    double high;
+};
+
+/// Sums errors over batches that are taken to be independent of each other.
+class ErrorTally {
+public:
+    void add_batch(uint64_t errors, uint64_t trials);
+
+    /// The interval is Wilson's, for as many independent trials as would scatter like the batches
+    /// do. Errors that come in bursts therefore widen it.
+    ErrorCount result() const;
+
+private:
+    uint64_t d_batches = 0;
+    uint64_t d_errors = 0;
+    uint64_t d_trials = 0;
+    double d_errors_squared = 0;
+    double d_trials_squared = 0;
+    double d_errors_by_trials = 0;
+};
+
+/// Compares two byte streams. A step is one batch, and its output is that batch's error rate.
+class ErrorRate final : public Kernel {
+public:
+    /// With `bits_per_item` > 0 each of an item's low bits is a trial; with 0 the item is one.
+    ErrorRate(size_t batch_len, unsigned bits_per_item);
+
+    ErrorCount result() const;
+    void reset();
+
+    uint64_t steps_for(uint64_t items) const override { return items / d_batch_len; }
+
+private:
+    size_t consume(const Inputs& in, size_t count, const Outputs& out) override;
+    size_t finish(const Outputs& out) override;
+    uint64_t final_steps(uint64_t items) const override;
+    uint64_t count_errors(const uint8_t* received, const uint8_t* sent, size_t count) const;
+    void close_batch(const Outputs& out);
+
+    size_t d_batch_len;
+    unsigned d_bits_per_item;
+    ErrorTally d_tally;
+    uint64_t d_open_errors = 0;
+    uint64_t d_open_trials = 0;
+};
+
+} // namespace gr::thz

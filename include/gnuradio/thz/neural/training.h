@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/thz/neural/cross_entropy.h>
+
+namespace gr::thz {
+
+/// Received signs and the symbols that were sent, split into a part to learn from and a part,
+/// every eleventh symbol, that is left out to judge the result.
+class Examples {
+public:
+    /// The record is sealed and outlives this object. `sent` has one index below `classes` for
+    /// each of its symbols.
+    Examples(const SignRecord& record, const uint8_t* sent, size_t classes);
+
+    const SignRecord& record() const { return d_record; }
+    size_t classes() const { return d_classes; }
+    const Labels& training() const { return d_training; }
+    const Labels& left_out() const { return d_left_out; }
+    /// The share of the left-out symbols that the best constant guess gets right.
+    double chance() const { return d_chance; }
+
+private:
+    const SignRecord& d_record;
+    size_t d_classes;
+    Labels d_training;
+    Labels d_left_out;
+    double d_chance;
+};
+
+/// A trained network, and how it does on the symbols that were left out.
+struct Fit {
+    DenseLayers layers;
+    Score left_out;
+    double chance;
+
+    Fit(const Examples& examples, DenseLayers trained);
+
+    /// The share of right decisions beyond chance.
+    double advantage() const;
+    /// False if guessing could have done as well: the labels then say nothing about the signs.
+    bool learned() const;
+};
+
+struct NetworkShape {
+    std::vector<size_t> hidden; ///< The widths of the sigmoid layers.
+    size_t context;             ///< Neighbours on each side.
+};
+
+/// Minimises the cross-entropy by scaled conjugate gradient. A network with hidden layers is
+/// started afresh if it stalls short of what a single layer reaches on the left-out symbols.
+Fit train_network(const Examples& examples, const NetworkShape& shape, uint64_t seed);
+
+} // namespace gr::thz

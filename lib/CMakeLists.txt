@@ -1,0 +1,13 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The kernels know nothing of GNU Radio or Python. Only the adaptor in stream/ links GNU Radio.
+file(GLOB kernel_sources CONFIGURE_DEPENDS */*.cc)
+list(FILTER kernel_sources EXCLUDE REGEX "/stream/[^/]*$")
+
+add_library(thz_kernels STATIC ${kernel_sources})
+target_include_directories(thz_kernels PUBLIC "${PROJECT_SOURCE_DIR}/include" PRIVATE .)
+target_link_libraries(thz_kernels PUBLIC hwy::hwy Eigen3::Eigen PRIVATE Boost::boost)
+# Every target is built, the portable one too, so that the tests can compare them.
+target_compile_definitions(thz_kernels PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
+
+add_library(thz_stream STATIC stream/kernel_block.cc)
+target_link_libraries(thz_stream PUBLIC thz_kernels gnuradio::gnuradio-runtime)

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/thz/adc/comparator.h>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "adc/comparator.cc"
+#include <hwy/foreach_target.h>
+
+#include "core/vector-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::thz::HWY_NAMESPACE {
+
+void signs_of(const float* values, size_t count, float* signs)
+{
+    size_t n = 0;
+    for (; n + hn::Lanes(df) <= count; n += hn::Lanes(df)) {
+        const auto high = hn::Gt(hn::LoadU(df, values + n), hn::Zero(df));
+        hn::StoreU(hn::IfThenElse(high, splat(1.0F), splat(-1.0F)), df, signs + n);
+    }
+    for (; n < count; ++n) {
+        signs[n] = is_high(values[n]) ? 1.0F : -1.0F;
+    }
+}
+
+void bits_of(const float* values, size_t count, uint32_t* words)
+{
+    size_t n = 0;
+    for (; n + 32 <= count; n += 32) {
+        uint32_t word = 0;
+        for (size_t bit = 0; bit < 32; bit += hn::Lanes(df)) {
+            std::array<uint8_t, 8> bytes{};
+            hn::StoreMaskBits(df, hn::Gt(hn::LoadU(df, values + n + bit), hn::Zero(df)),
+                              bytes.data());
+            word |= (bytes[0] | uint32_t{bytes[1]} << 8) << bit;
+        }
+        words[n / 32] = word;
+    }
+    if (n < count) {
+        words[n / 32] = 0;
+    }
+    for (; n < count; ++n) {
+        words[n / 32] |= static_cast<uint32_t>(is_high(values[n])) << n % 32;
+    }
+}
+
+} // namespace gr::thz::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::thz {
+
+HWY_EXPORT(signs_of);
+HWY_EXPORT(bits_of);
+
+void compare(const Complex* samples, size_t count, Complex* signs)
+{
+    const auto* values = reinterpret_cast<const float*>(samples);
+    HWY_DYNAMIC_DISPATCH(signs_of)(values, 2 * count, reinterpret_cast<float*>(signs));
+}
+
+void compare_to_bits(const Complex* samples, size_t count, uint32_t* words)
+{
+    HWY_DYNAMIC_DISPATCH(bits_of)(reinterpret_cast<const float*>(samples), 2 * count, words);
+}
+
+} // namespace gr::thz
+#endif

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Vector types and functions for the inner loops. Highway includes this once for each target.
+#if defined(GR_THZ_VECTOR_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef GR_THZ_VECTOR_INL_H
+#undef GR_THZ_VECTOR_INL_H
+#else
+#define GR_THZ_VECTOR_INL_H
+#endif
+
+#include <gnuradio/thz/core/simd.h>
+
+#include <hwy/highway.h>
+
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::thz::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using FloatTag = hn::CappedTag<float, max_lanes>;
+using Floats = hn::Vec<FloatTag>;
+using Words = hn::Vec<hn::RebindToUnsigned<FloatTag>>;
+
+constexpr FloatTag df;
+constexpr hn::RebindToUnsigned<FloatTag> du;
+constexpr hn::RebindToSigned<FloatTag> di;
+
+HWY_INLINE Floats splat(float value) { return hn::Set(df, value); }
+
+/// Cosine and sine of an angle in units of 2^-32 turn, to about 1e-7.
+///
+/// An angle in fixed point wraps by itself and keeps its precision in a stream of any length.
+HWY_INLINE void cos_sin(Words turns, Floats& cosine, Floats& sine)
+{
+    // The nearest quarter turn, and the rest, which is within pi/4, where Taylor series suffice.
+    const Words quarter = hn::And(hn::Add(turns, hn::Set(du, 1U << 29)), hn::Set(du, 3U << 30));
+    const Floats x = hn::Mul(hn::ConvertTo(df, hn::BitCast(di, hn::Sub(turns, quarter))),
+                             splat(6.283185307179586F / 4294967296.0F));
+    const Floats x2 = hn::Mul(x, x);
+
+    Floats s = hn::MulAdd(x2, splat(1.0F / 362880), splat(-1.0F / 5040));
+    s = hn::MulAdd(x2, s, splat(1.0F / 120));
+    s = hn::MulAdd(x2, s, splat(-1.0F / 6));
+    s = hn::MulAdd(hn::Mul(x2, x), s, x);
+    Floats c = hn::MulAdd(x2, splat(1.0F / 40320), splat(-1.0F / 720));
+    c = hn::MulAdd(x2, c, splat(1.0F / 24));
+    c = hn::MulAdd(x2, c, splat(-0.5F));
+    c = hn::MulAdd(x2, c, splat(1.0F));
+
+    const auto odd = hn::RebindMask(df, hn::TestBit(quarter, hn::Set(du, 1U << 30)));
+    const Floats half_turn = hn::BitCast(df, hn::And(quarter, hn::Set(du, 1U << 31)));
+    cosine = hn::Xor(hn::IfThenElse(odd, hn::Neg(s), c), half_turn);
+    sine = hn::Xor(hn::IfThenElse(odd, c, s), half_turn);
+}
+
+/// 1 / (1 + exp(-x)). The clamp keeps products of such values clear of denormals.
+HWY_INLINE Floats sigmoid(Floats x)
+{
+    const Floats clamped = hn::Min(hn::Max(x, splat(-30.0F)), splat(30.0F));
+    return hn::Div(splat(1.0F), hn::Add(splat(1.0F), hn::Exp(df, hn::Neg(clamped))));
+}
+
+HWY_INLINE float sum_of(Floats values) { return hn::GetLane(hn::SumOfLanes(df, values)); }
+
+} // namespace gr::thz::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

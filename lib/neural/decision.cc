@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/thz/neural/decision.h>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "neural/decision.cc"
+#include <hwy/foreach_target.h>
+
+#include "neural/softmax-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::thz::HWY_NAMESPACE {
+
+void decide_indices(const Planes& scores, size_t count, uint8_t* indices)
+{
+    std::array<int32_t, max_lanes> lanes{};
+    for (size_t n = 0; n < count; n += hn::Lanes(df)) {
+        Floats index;
+        best_score(scores, n, index);
+        hn::StoreU(hn::ConvertTo(di, index), di, lanes.data());
+        std::copy_n(lanes.begin(), std::min(hn::Lanes(df), count - n), indices + n);
+    }
+}
+
+void decide_soft_bits(Planes& scores, size_t count, float* soft)
+{
+    const size_t bits = bits_for(scores.height());
+    std::array<float, max_lanes> lanes{};
+    for (size_t n = 0; n < count; n += hn::Lanes(df)) {
+        Floats index;
+        exponentiate(scores, n, best_score(scores, n, index));
+        for (size_t bit = 0; bit < bits; ++bit) {
+            Floats zero = hn::Zero(df);
+            Floats one = hn::Zero(df);
+            for (size_t symbol = 0; symbol < scores.height(); ++symbol) {
+                Floats& sum = (symbol >> (bits - 1 - bit) & 1U) != 0 ? one : zero;
+                sum = hn::Add(sum, hn::Load(df, scores.row(symbol) + n));
+            }
+            const Floats ratio = hn::Sub(hn::Log(df, one), hn::Log(df, zero));
+            hn::StoreU(hn::Clamp(ratio, splat(-max_soft_bit), splat(max_soft_bit)), df,
+                       lanes.data());
+            for (size_t lane = 0; lane < std::min(hn::Lanes(df), count - n); ++lane) {
+                soft[(n + lane) * bits + bit] = lanes[lane];
+            }
+        }
+    }
+}
+
+} // namespace gr::thz::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::thz {
+
+HWY_EXPORT(decide_indices);
+HWY_EXPORT(decide_soft_bits);
+
+size_t bits_for(size_t classes)
+{
+    size_t bits = 1;
+    while (size_t{1} << bits < classes) {
+        ++bits;
+    }
+    return bits;
+}
+
+Signature detector_signature(size_t classes)
+{
+    require(classes >= 2 && classes <= 256, "a detector needs 2 to 256 classes");
+    return {{{ItemType::complex}}, {{ItemType::byte}, {ItemType::real, bits_for(classes)}}};
+}
+
+void decide(Planes& scores, size_t count, const Outputs& out)
+{
+    HWY_DYNAMIC_DISPATCH(decide_indices)(scores, count, static_cast<uint8_t*>(out[0]));
+    if (out[1] != nullptr) {
+        HWY_DYNAMIC_DISPATCH(decide_soft_bits)(scores, count, static_cast<float*>(out[1]));
+    }
+}
+
+} // namespace gr::thz
+#endif

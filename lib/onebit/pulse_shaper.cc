@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/thz/onebit/pulse_shaper.h>
+
+#include <gnuradio/thz/onebit/frame.h>
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "onebit/pulse_shaper.cc"
+#include <hwy/foreach_target.h>
+
+#include "core/vector-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::thz::HWY_NAMESPACE {
+
+/// Each window of `window_len` floats is the sum of one table row for each of `span` symbols.
+void sum_pulses(const float* table, size_t row_len, size_t span, const uint8_t* symbols,
+                size_t windows, size_t window_len, float* out)
+{
+    const size_t total = windows * window_len;
+    for (size_t window = 0; window < windows; ++window) {
+        for (size_t n = 0; n < window_len; n += hn::Lanes(df)) {
+            Floats sum = hn::Zero(df);
+            for (size_t k = 0; k < span; ++k) {
+                const size_t row = k * (qpsk_symbols + 1) + symbols[window + k];
+                sum = hn::Add(sum, hn::LoadU(df, table + row * row_len + n));
+            }
+            // A whole vector may spill into the next window, which then overwrites it.
+            const size_t at = window * window_len + n;
+            if (at + hn::Lanes(df) <= total) {
+                hn::StoreU(sum, df, out + at);
+            } else {
+                std::array<float, max_lanes> lanes{};
+                hn::StoreU(sum, df, lanes.data());
+                std::copy_n(lanes.begin(), total - at, out + at);
+            }
+        }
+    }
+}
+
+} // namespace gr::thz::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::thz {
+
+HWY_EXPORT(sum_pulses);
+
+namespace {
+
+constexpr uint8_t silence = qpsk_symbols;
+constexpr size_t piece_len = 4096;
+
+} // namespace
+
+PulseShaper::PulseShaper(size_t samples_per_symbol, const std::vector<float>& pulses)
+    : Kernel({{{ItemType::byte}}, {{ItemType::complex, samples_per_symbol}}}),
+      d_samples_per_symbol(samples_per_symbol),
+      d_span(pulses.size() / std::max<size_t>(samples_per_symbol, 1)),
+      d_row_len(round_up(2 * samples_per_symbol, max_lanes)),
+      d_table(d_span * (qpsk_symbols + 1) * d_row_len), d_held(d_span / 2, silence)
+{
+    require(d_span % 2 == 1 && d_span * samples_per_symbol == pulses.size(),
+            "a pulse must cover an odd number of whole symbols");
+    for (size_t k = 0; k < d_span; ++k) {
+        for (uint8_t symbol = 0; symbol < qpsk_symbols; ++symbol) {
+            float* row = &d_table[(k * (qpsk_symbols + 1) + symbol) * d_row_len];
+            for (size_t n = 0; n < samples_per_symbol; ++n) {
+                const Complex value = qpsk_point(symbol) * pulses[k * samples_per_symbol + n];
+                row[2 * n] = value.real();
+                row[2 * n + 1] = value.imag();
+            }
+        }
+    }
+}
+
+size_t PulseShaper::consume(const Inputs& in, size_t count, const Outputs& out)
+{
+    const auto* symbols = static_cast<const uint8_t*>(in[0]);
+    size_t steps = 0;
+    for (size_t done = 0; done < count; done += piece_len) {
+        std::transform(symbols + done, symbols + std::min(count, done + piece_len),
+                       std::back_inserter(d_held),
+                       [](uint8_t index) { return index % qpsk_symbols; });
+        steps += shape_held(advanced(out, steps));
+    }
+    return steps;
+}
+
+size_t PulseShaper::finish(const Outputs& out)
+{
+    d_held.insert(d_held.end(), d_span / 2, silence);
+    const size_t steps = shape_held(out);
+    d_held.assign(d_span / 2, silence);
+    return steps;
+}
+
+size_t PulseShaper::shape_held(const Outputs& out)
+{
+    if (d_held.size() < d_span) {
+        return 0;
+    }
+    const size_t windows = d_held.size() - d_span + 1;
+    HWY_DYNAMIC_DISPATCH(sum_pulses)(d_table.data(), d_row_len, d_span, d_held.data(), windows,
+                                     2 * d_samples_per_symbol, static_cast<float*>(out[0]));
+    d_held.erase(d_held.begin(), d_held.begin() + static_cast<ptrdiff_t>(windows));
+    return windows;
+}
+
+} // namespace gr::thz
+#endif

@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/thz/core/error_rate.h>
+#include <gnuradio/thz/core/simd.h>
+
+namespace gr::thz::bindings {
+namespace {
+
+py::dtype dtype_of(const Port& port)
+{
+    switch (port.type) {
+    case ItemType::byte:
+        return py::dtype::of<uint8_t>();
+    case ItemType::real:
+        return py::dtype::of<float>();
+    case ItemType::complex:
+        break;
+    }
+    return py::dtype::of<Complex>();
+}
+
+/// Runs whole arrays through a kernel. Returns its first `wanted` outputs, flat, and its warnings.
+py::tuple process(Kernel& kernel, const std::vector<py::array>& arrays, size_t wanted)
+{
+    const Signature& signature = kernel.signature();
+    require(arrays.size() == signature.inputs.size(), "each input needs an array");
+    require(wanted >= signature.required_outputs && wanted <= signature.outputs.size(),
+            "the kernel has no such outputs");
+    Inputs in{};
+    size_t count = SIZE_MAX;
+    for (size_t port = 0; port < arrays.size(); ++port) {
+        const py::array& array = arrays[port];
+        require(array.dtype().equal(dtype_of(signature.inputs[port])) &&
+                    (array.flags() & py::array::c_style) != 0,
+                "an array must be contiguous and of its port's type");
+        in[port] = array.data();
+        count = std::min(count,
+                         static_cast<size_t>(array.nbytes()) / signature.inputs[port].item_bytes());
+    }
+
+    const auto values = [&](size_t port, size_t steps) {
+        const Port& output = signature.outputs[port];
+        return static_cast<py::ssize_t>(steps * output.per_step * output.width);
+    };
+    std::vector<py::array> buffers;
+    std::vector<std::string> warnings;
+    size_t steps = 0;
+    {
+        const Locked lock(kernel);
+        Outputs out{};
+        for (size_t port = 0; port < wanted; ++port) {
+            const py::gil_scoped_acquire gil;
+            const std::vector shape{values(port, kernel.room_to_finish(count))};
+            out[port] =
+                buffers.emplace_back(dtype_of(signature.outputs[port]), shape).mutable_data();
+        }
+        steps = kernel.push(in, count, out);
+        steps += kernel.flush(kernel.advanced(out, steps));
+        warnings = kernel.take_warnings();
+    }
+    py::list results;
+    for (size_t port = 0; port < wanted; ++port) {
+        results.append(buffers[port][py::slice(0, values(port, steps), 1)]);
+    }
+    return py::make_tuple(results, warnings);
+}
+
+} // namespace
+
+void bind_core(py::module_& module)
+{
+    module.def("simd_targets", &simd_targets);
+    module.def("simd_target", &simd_target);
+    module.def("use_simd_target", &use_simd_target);
+
+    py::class_<Port>(module, "Port")
+        .def_property_readonly("dtype", &dtype_of)
+        .def_readonly("width", &Port::width);
+    Class<Kernel>(module, "Kernel")
+        .def_property_readonly("inputs", [](const Kernel& self) { return self.signature().inputs; })
+        .def_property_readonly("outputs",
+                               [](const Kernel& self) { return self.signature().outputs; })
+        .def("process", &process);
+
+    py::class_<ErrorCount>(module, "ErrorCount")
+        .def_readonly("errors", &ErrorCount::errors)
+        .def_readonly("trials", &ErrorCount::trials)
+        .def_readonly("rate", &ErrorCount::rate)
+        .def_readonly("low", &ErrorCount::low)
+        .def_readonly("high", &ErrorCount::high);
+    Class<ErrorRate, Kernel>(module, "ErrorRate")
+        .def(py::init<size_t, unsigned>())
+        .def("result", locked(&ErrorRate::result))
+        .def("reset", locked(&ErrorRate::reset));
+}
+
+} // namespace gr::thz::bindings

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+PYBIND11_MODULE(_native, module)
+{
+    using namespace gr::thz::bindings;
+
+    // Registers gr::block, from which the adaptor derives.
+    py::module_::import("gnuradio.gr");
+
+    module.attr("version") = GR_THZ_VERSION;
+    bind_core(module);
+    bind_stream(module);
+    bind_impairments(module);
+    bind_adc(module);
+    bind_neural(module);
+    bind_onebit(module);
+}

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/thz/stream/kernel_block.h>
+
+namespace gr::thz::bindings {
+
+void bind_stream(py::module_& module)
+{
+    Class<KernelBlock, gr::block, gr::basic_block>(module, "KernelBlock")
+        .def(py::init<std::string, std::shared_ptr<Kernel>>());
+}
+
+} // namespace gr::thz::bindings
