@@ -1,0 +1,31 @@
+id: thz_onnx_demodulator
+label: ONNX Demodulator
+category: '[THz]/Detectors'
+flags: [python]
+parameters:
+- {id: model, label: 'Model (empty: matched filter)', dtype: file_open, default: ''}
+- {id: samples_per_symbol, label: 'Samples per symbol (None: from the model)', dtype: raw, default: None, hide: part}
+- {id: neighbours, label: 'Neighbours each side (None: from the model)', dtype: raw, default: None, hide: part}
+- id: backend
+  label: Backend
+  dtype: enum
+  options: [auto, native, onnxruntime]
+  option_labels: [Automatic, Native, onnxruntime]
+asserts:
+- ${ samples_per_symbol is None or 1 <= samples_per_symbol <= 1024 }
+- ${ neighbours is None or 0 <= neighbours <= 16 }
+inputs:
+- {domain: stream, dtype: complex}
+outputs:
+- {domain: stream, label: symbols, dtype: byte}
+- {domain: stream, label: soft, dtype: float, optional: true}
+templates:
+  imports: from gnuradio import thz
+  make: |-
+    thz.onnx_demodulator(
+        ${model} or thz.onebit.matched_network(thz.onebit.Waveform(${samples_per_symbol} or 20)),
+        ${samples_per_symbol}, ${neighbours}, '${backend}')
+  callbacks:
+  - set_model(${model})
+file_format: 1
+documentation: "Decides each symbol from its signs with an ONNX classifier (He et al., eqs. 31 and 32)."

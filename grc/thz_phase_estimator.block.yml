@@ -1,0 +1,69 @@
+id: thz_phase_estimator
+label: One-Bit Phase Estimator
+category: '[THz]/One-Bit Link'
+flags: [python]
+parameters:
+- id: source
+  label: Pilots
+  dtype: enum
+  options: [frame, list]
+  option_labels: [Those of a frame, As listed]
+- id: frame
+  label: Frame
+  dtype: raw
+  default: thz.onebit.Frame()
+  hide: ${ 'part' if source == 'frame' else 'all' }
+- id: samples_per_symbol
+  label: Samples per symbol
+  dtype: int
+  default: '20'
+  hide: &listed ${ 'none' if source == 'list' else 'all' }
+- id: method
+  label: Method
+  dtype: enum
+  options: [correlation, deflection]
+  option_labels: [Correlation, Deflection ratio]
+  hide: *listed
+- id: pilots
+  label: First pilots (indices)
+  dtype: raw
+  default: '[0, 1, 3, 2] * 64'
+  hide: ${ 'none' if source == 'list' and method == 'correlation' else 'all' }
+- id: deflection_pilots
+  label: First pilots (indices 2 and 3)
+  dtype: raw
+  default: '[3, 2] * 25000'
+  hide: ${ 'none' if source == 'list' and method == 'deflection' else 'all' }
+- {id: data_len, label: 'Data between pilots (symbols, or None)', dtype: raw, default: None, hide: *listed}
+- id: tracking_pilots
+  label: 'Later pilots (None: the first)'
+  dtype: raw
+  default: None
+  hide: ${ 'none' if source == 'list' and data_len is not None else 'all' }
+- id: rotate
+  label: Phase
+  dtype: enum
+  options: ['True', 'False']
+  option_labels: [Rotate here, Only publish]
+asserts:
+- ${ isinstance(frame, thz.onebit.Frame) }
+- ${ 1 <= samples_per_symbol <= 1024 }
+- ${ data_len is None or data_len >= 1 }
+inputs:
+- {domain: stream, dtype: complex}
+outputs:
+- {domain: stream, label: signs, dtype: complex}
+- {domain: message, id: phase, optional: true}
+templates:
+  imports: from gnuradio import thz
+  make: |-
+    % if source == 'frame':
+    thz.phase_estimator(${frame}.waveform.samples_per_symbol, ${frame}, rotate=${rotate})
+    % else:
+    thz.phase_estimator(
+        ${samples_per_symbol}, ${pilots if method == 'correlation' else deflection_pilots}, '${method}',
+        data_len=${data_len}, tracking_pilots=${'None' if data_len == 'None' else tracking_pilots},
+        rotate=${rotate})
+    % endif
+file_format: 1
+documentation: "Rotation, comparators, and an estimator that steers the rotation from the signs alone."

@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""GNU Radio blocks for terahertz links: hardware models and the receivers that cope with them.
+
+Every block works in a flowgraph, and on NumPy arrays through its ``process`` method.
+"""
+
+from . import amplifiers, neural, onebit, oscillators
+from ._native import simd_target
+from ._native import version as __version__
+from .adc import sign_quantizer
+from .core.block import Block
+from .core.error_rate import ErrorCount, error_rate
+from .impairments.blocks import impairments, iq_imbalance, phase_noise, power_amplifier
+from .impairments.iq import IqMismatch
+from .neural.demodulator import onnx_demodulator
+from .onebit.detectors import linear_detector, ml_detector, sector_detector
+from .onebit.link import onebit_receiver, onebit_transmitter
+from .onebit.phase import phase_estimator
+from .onebit.waveform import onebit_modulator
+
+__all__ = [
+    "Block",
+    "ErrorCount",
+    "IqMismatch",
+    "__version__",
+    "amplifiers",
+    "error_rate",
+    "impairments",
+    "iq_imbalance",
+    "linear_detector",
+    "ml_detector",
+    "neural",
+    "onebit",
+    "onebit_modulator",
+    "onebit_receiver",
+    "onebit_transmitter",
+    "onnx_demodulator",
+    "oscillators",
+    "phase_estimator",
+    "phase_noise",
+    "power_amplifier",
+    "sector_detector",
+    "sign_quantizer",
+    "simd_target",
+]

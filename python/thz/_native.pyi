@@ -1,0 +1,191 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The C++ kernels. Their headers, under include/gnuradio/thz/, document them.
+
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+version: str
+max_context: int
+
+# core and stream
+
+def simd_targets() -> list[str]: ...
+def simd_target() -> str: ...
+def use_simd_target(name: str, /) -> None: ...
+
+class Port:
+    dtype: np.dtype[Any]
+    width: int
+
+class Kernel:
+    inputs: list[Port]
+    outputs: list[Port]
+    def process(
+        self, arrays: Sequence[NDArray[Any]], wanted: int, /
+    ) -> tuple[list[NDArray[Any]], list[str]]: ...
+
+class KernelBlock:
+    def __init__(self, name: str, kernel: Kernel, /) -> None: ...
+
+class ErrorCount:
+    errors: int
+    trials: int
+    rate: float
+    low: float
+    high: float
+
+class ErrorRate(Kernel):
+    def __init__(self, batch_len: int, bits_per_item: int, /) -> None: ...
+    def result(self) -> ErrorCount: ...
+    def reset(self) -> None: ...
+
+# impairments
+
+class Amplifier: ...
+
+class DualPolynomial(Amplifier):
+    def __init__(
+        self,
+        i: Sequence[float],
+        i_fold: float,
+        q: Sequence[float],
+        q_fold: float,
+        saturate: bool,
+        /,
+    ) -> None: ...
+
+class Oscillator: ...
+
+class RandomWalk(Oscillator):
+    def __init__(self, step_rad: float, block_len: int, seed: int, /) -> None: ...
+
+class ImpairmentChain(Kernel):
+    def __init__(self, noise_seed: int, /) -> None: ...
+    def set_tx_iq(self, matrix: Sequence[float] | None, /) -> None: ...
+    def set_rx_iq(self, matrix: Sequence[float] | None, /) -> None: ...
+    def set_amplifier(self, amplifier: Amplifier | None, range_warning: str, /) -> None: ...
+    def set_oscillator(self, oscillator: Oscillator | None, /) -> None: ...
+    def set_phase(self, radians: float, /) -> None: ...
+    def set_frequency_offset(self, cycles_per_sample: float, /) -> None: ...
+    def set_noise_power(self, power: float, /) -> None: ...
+
+# adc
+
+class SignQuantizer(Kernel):
+    taps: ClassVar[int]
+    def __init__(self, inputs: int, outputs: int, filters: ArrayLike, /) -> None: ...
+
+# neural
+
+class Activation:
+    __members__: ClassVar[dict[str, Activation]]
+    name: str
+
+class DenseLayer:
+    weights: list[float]
+    bias: list[float]
+    activation: Activation
+    def __init__(self, weights: ArrayLike, bias: ArrayLike, activation: Activation, /) -> None: ...
+
+class Classifier: ...
+
+class DenseNetwork(Classifier):
+    def __init__(self, layers: Sequence[DenseLayer], /) -> None: ...
+
+class PythonClassifier(Classifier):
+    def __init__(
+        self, inputs: int, classes: int, score: Callable[[NDArray[np.float32]], NDArray[Any]], /
+    ) -> None: ...
+
+class Demodulator(Kernel):
+    def __init__(self, samples_per_symbol: int, classifier: Classifier, /) -> None: ...
+    def set_classifier(self, classifier: Classifier, /) -> None: ...
+
+class NetworkShape:
+    def __init__(self, hidden: Sequence[int], context: int, /) -> None: ...
+
+class Fit:
+    layers: list[DenseLayer]
+    errors: int
+    symbols: int
+    loss: float
+    advantage: float
+    learned: bool
+
+def train(
+    samples: ArrayLike,
+    sent: ArrayLike,
+    samples_per_symbol: int,
+    classes: int,
+    shape: NetworkShape,
+    seed: int,
+    /,
+) -> Fit: ...
+
+# onebit
+
+def qpsk_point(index: int, /) -> complex: ...
+def count_signs(samples: ArrayLike, /) -> list[float]: ...
+def deflection_ratio(sent_11: Sequence[float], sent_10: Sequence[float], /) -> float: ...
+def likelihood_layer(probabilities: Sequence[Sequence[float]], /) -> DenseLayer: ...
+def sector_of(samples: ArrayLike, /) -> NDArray[np.uint8]: ...
+
+class SectorDetector(Kernel):
+    def __init__(
+        self, samples_per_symbol: int, classes: int, log_probabilities: Sequence[float], /
+    ) -> None: ...
+
+class Frame:
+    def __init__(
+        self,
+        samples_per_symbol: int,
+        phase: ArrayLike,
+        training: ArrayLike,
+        tracking: ArrayLike,
+        data_len: int,
+        data_fields: int,
+        /,
+    ) -> None: ...
+
+class PhaseSearch: ...
+
+class CorrelationPlan:
+    def __init__(
+        self, reference: ArrayLike, rounds: Sequence[tuple[int, float]], dither: bool, /
+    ) -> None: ...
+
+class CorrelationSearch(PhaseSearch):
+    def __init__(self, samples_per_symbol: int, plans: Sequence[CorrelationPlan], /) -> None: ...
+
+class DeflectionSearch(PhaseSearch):
+    def __init__(
+        self, samples_per_symbol: int, subsequence_len: int, settling: int, step: float, /
+    ) -> None: ...
+
+class PhaseEstimator(Kernel):
+    def __init__(self, frame: Frame, search: PhaseSearch, rotate: bool, /) -> None: ...
+    def phase(self) -> float: ...
+
+class PulseShaper(Kernel):
+    def __init__(self, samples_per_symbol: int, pulses: Sequence[float], /) -> None: ...
+
+class OnebitTransmitter(Kernel):
+    def __init__(self, frame: Frame, pulses: Sequence[float], /) -> None: ...
+
+class Trainer:
+    @staticmethod
+    def none() -> Trainer: ...
+    @staticmethod
+    def likelihood() -> Trainer: ...
+    @staticmethod
+    def network(shape: NetworkShape, seed: int, /) -> Trainer: ...
+
+class OnebitReceiver(Kernel):
+    def __init__(
+        self, estimator: PhaseEstimator, classifier: Classifier, trainer: Trainer, /
+    ) -> None: ...
+    def phase(self) -> float: ...
+    def fit(self) -> Fit | None: ...

@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The gr-thz command. It exits with 0 on success, 1 if the job failed, and 2 on bad input."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .. import _native
+from . import bench, demo, grc, train
+
+COMMANDS = {"demo": demo, "train": train, "bench": bench, "grc": grc}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs one command and returns its exit status."""
+    parser = _Parser(prog="gr-thz", description="Terahertz links in GNU Radio.", allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"gr-thz {_native.version}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, module in COMMANDS.items():
+        summary = (module.__doc__ or "").splitlines()[0]
+        module.add_arguments(
+            commands.add_parser(name, help=summary, description=module.__doc__, allow_abbrev=False)
+        )
+    options = parser.parse_args(arguments)
+
+    def fail(status: int, cause: object) -> int:
+        print(f"gr-thz {options.command}:", *str(cause).splitlines(), file=sys.stderr)
+        return status
+
+    try:
+        COMMANDS[options.command].run(options)
+    except ValueError as error:
+        return fail(2, error)
+    except OSError as error:
+        return fail(1, f"{error.filename}: {error.strerror}" if error.filename else error)
+    except MemoryError:
+        return fail(1, "out of memory")
+    except KeyboardInterrupt:
+        return fail(130, "interrupted")
+    return 0

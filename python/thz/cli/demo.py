@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Send bits over an impaired THz link to three one-bit receivers, and plot their error rates."""
+
+import argparse
+import textwrap
+from dataclasses import asdict
+from pathlib import Path
+
+from .. import _native
+from ..core import plots
+from ..experiments import demo
+from . import output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the options."""
+    parser.add_argument(
+        "--out", type=Path, default=Path("gr-thz-demo"), metavar="DIR", help="default: %(default)s"
+    )
+    output.add_json_flag(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    """Runs the command."""
+    try:
+        options.out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ValueError(f"cannot make the folder {options.out}: {error.strerror}") from None
+    plot = options.out / "ber.png"
+    plots.check_path(plot)
+
+    points = output.progress(demo.EBN0_DB, "Running flowgraphs")
+    curves = {ebn0_db: demo.measure(ebn0_db, seed=ebn0_db) for ebn0_db in points}
+    demo.plot(curves, plot)
+
+    if options.json:
+        rows = [
+            {"ebn0_db": ebn0_db, **{network: asdict(count) for network, count in row.items()}}
+            for ebn0_db, row in curves.items()
+        ]
+        output.print_json({"simd_target": _native.simd_target(), "plot": str(plot), "ber": rows})
+        return
+    output.print_text(textwrap.fill(demo.CONDITIONS, 80))
+    output.print_text(f"\nBER over {demo.BITS:,} bits, on the {_native.simd_target()} SIMD path:")
+    output.print_table(
+        ["Eb/N0 (dB)", *demo.NETWORKS.values()],
+        (
+            [str(ebn0_db), *(f"{c.rate:.2e}" for c in row.values())]
+            for ebn0_db, row in curves.items()
+        ),
+    )
+    output.print_text(f"The plot is in {plot}")

@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How commands show their results."""
+
+import argparse
+import json
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+from rich import box
+from rich.console import Console
+from rich.progress import track
+from rich.table import Table
+
+T = TypeVar("T")
+
+
+def add_json_flag(parser: argparse.ArgumentParser) -> None:
+    """Adds --json."""
+    parser.add_argument("--json", action="store_true", help="print the figures as JSON")
+
+
+def print_json(figures: object) -> None:
+    """Prints strict JSON."""
+    print(json.dumps(figures, indent=2, allow_nan=False))
+
+
+def print_text(text: str) -> None:
+    """Prints a line as it is: brackets in a user's path are not markup."""
+    _console().print(text, soft_wrap=True)
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], labels: int = 0) -> None:
+    """Prints figures aligned right, after so many columns of labels aligned left."""
+    table = Table(box=box.SIMPLE_HEAD)
+    for index, heading in enumerate(headings):
+        table.add_column(heading, justify="left" if index < labels else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    _console().print(table)
+
+
+def progress(steps: Sequence[T], description: str) -> Iterable[T]:
+    """The steps, with a progress bar if standard error is a terminal."""
+    console = Console(stderr=True)
+    return track(
+        steps, description, console=console, transient=True, disable=not console.is_terminal
+    )
+
+
+def _console() -> Console:
+    return Console(markup=False, highlight=False, emoji=False)

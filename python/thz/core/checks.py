@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Parameter checks. Each returns the clean value, or raises a ValueError that says why not."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Collection
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+T = TypeVar("T")
+
+MAX_SAMPLES_PER_SYMBOL = 1024
+
+
+def refuse(name: str, value: object, allowed: str) -> NoReturn:
+    """Raises the error for a bad parameter."""
+    if isinstance(value, np.ndarray | np.generic) and value.size <= 16:
+        value = value.tolist()
+    raise ValueError(f"{name} must be {allowed}, got {reprlib.repr(value)}")
+
+
+def _is_real(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def number(name: str, value: float, low: float = -1e30, high: float = 1e30) -> float:
+    """A real number from `low` to `high`."""
+    if not (_is_real(value) and low <= value <= high):
+        refuse(name, value, f"a number from {low:g} to {high:g}")
+    return float(value)
+
+
+def positive(name: str, value: float, high: float = 1e30) -> float:
+    """A real number above zero and at most `high`."""
+    if not (_is_real(value) and 0 < value <= high):
+        refuse(name, value, f"a number above 0 and at most {high:g}")
+    return float(value)
+
+
+def integer(name: str, value: float, low: int, high: int) -> int:
+    """A whole number from `low` to `high`. Companion's sliders give those as floats."""
+    if not (_is_real(value) and low <= value <= high and value == math.floor(value)):
+        refuse(name, value, f"a whole number from {low} to {high}")
+    return int(value)
+
+
+def samples_per_symbol(value: float) -> int:
+    """The whole number of samples in a symbol."""
+    return integer("samples_per_symbol", value, 1, MAX_SAMPLES_PER_SYMBOL)
+
+
+def flag(name: str, value: bool) -> bool:
+    """True or False. A string such as "no" would otherwise count as true."""
+    if not isinstance(value, numbers.Integral | np.bool_) or value not in (0, 1):
+        refuse(name, value, "True or False")
+    return bool(value)
+
+
+def choice(name: str, value: str, options: Collection[str]) -> str:
+    """One of a few words."""
+    if not isinstance(value, str) or value not in options:
+        refuse(name, value, "one of " + ", ".join(map(repr, options)))
+    return value
+
+
+def instance(name: str, value: T, kind: type, *, optional: bool = False) -> T:
+    """An object of one class, or None if that is allowed."""
+    if not (isinstance(value, kind) or (optional and value is None)):
+        refuse(name, value, f"of type {kind.__name__}" + (", or None" if optional else ""))
+    return value
+
+
+def as_array(values: ArrayLike) -> NDArray[Any]:
+    """The values as an array. What has no regular shape becomes one that every check refuses."""
+    try:
+        return np.asarray(values)
+    except ValueError:
+        return np.empty((), object)
+
+
+def reals(name: str, values: ArrayLike, max_size: int, ndim: int = 1) -> NDArray[np.float64]:
+    """A read-only array of 1 to `max_size` finite real numbers."""
+    array = as_array(values)
+    sound = array.dtype.kind in "iuf" and array.ndim == ndim and 0 < array.size <= max_size
+    if not (sound and np.all(np.abs(array) <= 1e30)):
+        shape = "a list" if ndim == 1 else f"a {ndim}-dimensional array"
+        refuse(name, values, f"{shape} of 1 to {max_size} finite real numbers")
+    result = array.astype(np.float64)
+    result.flags.writeable = False
+    return result
+
+
+def indices(name: str, values: ArrayLike, count: int) -> NDArray[np.uint8]:
+    """A list of whole numbers below `count`, as bytes."""
+    array = np.frombuffer(values, np.uint8) if isinstance(values, bytes) else as_array(values)
+    allowed = f"a list of whole numbers from 0 to {count - 1}"
+    if array.ndim != 1 or array.dtype.kind not in "biuf":
+        refuse(name, values, allowed)
+    if array.dtype != np.uint8 or count < 256:
+        bad = np.flatnonzero(~((array >= 0) & (array < count) & (array == np.floor(array))))
+        if bad.size:
+            raise ValueError(f"{name} must be {allowed}, got {array[bad[0]]} at index {bad[0]}")
+    return np.ascontiguousarray(array, np.uint8)
+
+
+def store(settings: object, **values: object) -> None:
+    """Puts checked values into a frozen dataclass."""
+    for name, value in values.items():
+        object.__setattr__(settings, name, value)

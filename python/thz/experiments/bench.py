@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The jobs of the benchmark: each of our blocks beside what a user would otherwise run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from .. import neural, onebit
+from ..impairments.oscillators import RandomWalk
+from ..neural.demodulator import onnx_demodulator
+from .timing import Rate, Side, in_flowgraph, measure
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Our rate, the best of the peers', and that of a plain copy, which is the limit."""
+
+    job: str
+    unit: str
+    ours: Rate
+    peer: Rate
+    copy: Rate
+
+    @property
+    def ratio(self) -> float:
+        """Ours over the peer's, per CPU second."""
+        return self.ours.per_cpu_second / self.peer.per_cpu_second
+
+
+def _compare(
+    job: str, unit: str, ours: Side, peers: list[Side], copy: Side, runs: int
+) -> Comparison:
+    our_rate, copy_rate, *peer_rates = measure([ours, copy, *peers], runs)
+    best = max(peer_rates, key=lambda rate: rate.per_cpu_second)
+    return Comparison(job, unit, our_rate, best, copy_rate)
+
+
+def _impairments(scale: float, runs: int) -> Comparison:
+    from gnuradio import channels
+
+    def stock() -> list[Any]:
+        return [
+            channels.iqbal_gen(1.6, 2.0, 0),
+            channels.distortion_3_gen(-0.3),
+            channels.phase_noise_gen(0.01, 0.1),
+            channels.channel_model(noise_voltage=0.1),
+            channels.iqbal_gen(1.6, 2.0, 1),
+        ]
+
+    def ours() -> list[Any]:
+        return [onebit.channel(20, oscillator=RandomWalk(0.1), seed=0)]
+
+    many, few = int(60e6 * scale), int(5e6 * scale)
+    return _compare(
+        "impairments, in a flowgraph",
+        "samples",
+        in_flowgraph("thz.impairments", many, ours),
+        [in_flowgraph("five gr-channels blocks", few, stock)],
+        in_flowgraph("blocks.copy", many, lambda: [blocks.copy(gr.sizeof_gr_complex)]),
+        runs,
+    )
+
+
+def _dfnn(scale: float, runs: int) -> Comparison:
+    from ..neural.onnx_runtime import open_session
+
+    symbols, passes = 65_536, max(1, int(40 * scale))
+    examples = onebit.simulate(symbols, 8, seed=0)
+    model = neural.train(onebit.simulate(4096, 8, seed=1), "dfnn").network.to_onnx()
+    demodulator = onnx_demodulator(model, backend="native")
+    session = open_session(model)
+    # The peer is spared the signs, their layout and the decision, all of which ours includes.
+    rows = examples.samples.reshape(symbols, -1)
+    signs = np.where(np.hstack([rows.real, rows.imag]) > 0, 1, -1).astype(np.float32)
+    copied = np.empty_like(examples.samples)
+
+    def in_batches(batch: int) -> None:
+        for start in range(0, symbols, batch):
+            session.run(None, {"signs": signs[start : start + batch]})
+
+    def side(name: str, call: Callable[[], object]) -> Side:
+        def repeat() -> None:
+            for _ in range(passes):
+                call()
+
+        return Side(name, symbols * passes, lambda: repeat)
+
+    return _compare(
+        "244-parameter DFNN, on arrays",
+        "symbols",
+        side("native kernel", partial(demodulator.process, examples.samples)),
+        [side(f"onnxruntime, batch {n}", partial(in_batches, n)) for n in (256, 1024, 4096, 16384)],
+        side("numpy.copyto", partial(np.copyto, copied, examples.samples)),
+        runs,
+    )
+
+
+JOBS: dict[str, Callable[[float, int], Comparison]] = {"impairments": _impairments, "dfnn": _dfnn}
+"""Each takes the share of its full size to run at, and the number of runs."""

@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The mismatch between a mixer's I and Q branches."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..core import checks
+
+
+@dataclass(frozen=True, init=False)
+class IqMismatch:
+    """A real 2×2 matrix that acts on [I, Q]."""
+
+    _entries: tuple[float, ...]
+
+    def __init__(self, matrix: ArrayLike) -> None:
+        array = checks.reals("matrix", matrix, 4, ndim=2)
+        if array.shape != (2, 2):
+            checks.refuse("matrix", matrix, "a 2×2 array of finite real numbers")
+        checks.store(self, _entries=tuple(array.ravel().tolist()))
+
+    @classmethod
+    def transmitter(cls, gain: float, phase_deg: float) -> Self:
+        """[[1, g·sin φ], [0, g·cos φ]], as in He et al., eq. 6.
+
+        Args:
+            gain: The amplitude of Q over that of I. A balanced mixer has 1.
+            phase_deg: How far the branches are from quadrature.
+        """
+        gain = checks.positive("gain (a ratio, 1 when balanced)", gain, 1e3)
+        phase = math.radians(checks.number("phase_deg", phase_deg, -90, 90))
+        return cls([[1, gain * math.sin(phase)], [0, gain * math.cos(phase)]])
+
+    @classmethod
+    def receiver(cls, gain: float, phase_deg: float) -> Self:
+        """The transpose of ``transmitter``'s matrix, as in He et al., eq. 12."""
+        return cls(cls.transmitter(gain, phase_deg).matrix.T)
+
+    @property
+    def matrix(self) -> NDArray[np.float64]:
+        """The matrix."""
+        return np.reshape(self._entries, (2, 2))
+
+    def __repr__(self) -> str:
+        return f"IqMismatch({self.matrix.tolist()})"
+
+    def _to_native(self) -> tuple[float, ...] | None:
+        return None if self._entries == (1, 0, 0, 1) else self._entries

@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block that runs a trained model."""
+
+from .. import _native
+from ..core.block import Block
+from . import models
+
+
+class onnx_demodulator(Block[_native.Demodulator]):
+    """Decides each symbol from its signs with an ONNX classifier (He et al., eqs. 31 and 32).
+
+    The model takes [batch, 2·samples_per_symbol·(2·context + 1)]: symbols in time order, each with
+    its I signs and then its Q signs. Neighbours outside the stream are zeros. It gives one score
+    for each of 2 to 256 symbol indices, as probabilities or as logits. Plain dense networks run in
+    a native SIMD kernel, and all others in onnxruntime.
+
+    Input: complex samples, from the first sample of a symbol. Only their signs are used.
+    Outputs: one symbol index per symbol and, optionally, its soft bits: log(P(1)/P(0)) for each
+    bit of the index, most significant first.
+
+    Args:
+        model: The path or the bytes of an ONNX file, or a ``thz.neural.Network``.
+        samples_per_symbol: From 1 to 1024. None takes it from the model.
+        context: Neighbours on each side, from 0 to 16. None takes it from the model.
+        backend: "auto", "native" or "onnxruntime".
+    """
+
+    def __init__(
+        self,
+        model: models.Model,
+        samples_per_symbol: int | None = None,
+        context: int | None = None,
+        backend: str = "auto",
+    ) -> None:
+        self._asked_backend = backend
+        self._model = models.load(model, samples_per_symbol, context, backend)
+        super().__init__(
+            _native.Demodulator(self._model.samples_per_symbol, self._model.classifier)
+        )
+
+    def set_model(self, model: models.Model) -> None:
+        """Swaps the model between two symbols. If the new one is refused, the old one stays.
+
+        It must have the same samples per symbol and classes. Its context may differ.
+        """
+        loaded = models.load(model, self._model.samples_per_symbol, None, self._asked_backend)
+        if loaded.classes != self._model.classes:
+            raise ValueError(
+                f"model must have {self._model.classes} classes like the one it replaces, "
+                f"got {loaded.classes}"
+            )
+        self._kernel.set_classifier(loaded.classifier)
+        self._model = loaded
+
+    def backend(self) -> str:
+        """Where the model runs: "native" or "onnxruntime"."""
+        return self._model.backend

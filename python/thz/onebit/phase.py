@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The phase loop as a block of its own."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from ..core import checks
+from ..core.block import Block
+from . import phase_methods
+from .frame import ENDLESS, Frame
+from .phase_methods import MAX_FIELD_SAMPLES, KnownFields, PhaseMethod, Symbols
+from .waveform import CONSTELLATION
+
+MAX_DATA_LEN = 2**25
+
+
+class phase_estimator(Block[_native.PhaseEstimator]):
+    """Rotation, comparators, and an estimator that steers the rotation from the signs alone.
+
+    This is the loop of He et al., Fig. 3. One bit leaves nothing to rotate afterwards, so the phase
+    must be right before the comparators. ``phase()`` is the rotation that is applied, so it is
+    about minus the channel's phase.
+
+    Input: complex samples, from the first sample of the first pilot.
+    Output: ±1±1j for every sample, pilots included.
+    Message "phase": the pair (phase . radians), at every change.
+
+    Args:
+        samples_per_symbol: From 1 to 1024.
+        pilots: The symbols that open the stream, as indices 0 to 3 or as complex QPSK points. Or a
+            ``thz.onebit.Frame``, which then settles the method, the pulse and all later pilots.
+        method: "correlation", or "deflection" for the paper's Algorithm 1. A
+            ``thz.onebit.Correlation`` or ``thz.onebit.Deflection`` gives other settings.
+        data_len: Symbols between two fields of pilots. With None there are no later pilots.
+        tracking_pilots: The symbols of each later field. With None, `pilots` comes again.
+        rotate: With False the phase is only published. That is for a real oscillator, which
+            must apply it in front of real comparators before the next pilots arrive.
+    """
+
+    def __init__(
+        self,
+        samples_per_symbol: int,
+        pilots: ArrayLike | Frame,
+        method: str | PhaseMethod = "correlation",
+        *,
+        data_len: int | None = None,
+        tracking_pilots: ArrayLike | None = None,
+        rotate: bool = True,
+    ) -> None:
+        symbol_len = checks.samples_per_symbol(samples_per_symbol)
+        rotate = checks.flag("rotate", rotate)
+        settings = phase_methods.resolve("method", method)
+        if isinstance(pilots, Frame):
+            if symbol_len != pilots.waveform.samples_per_symbol:
+                allowed = f"the frame's {pilots.waveform.samples_per_symbol}"
+                checks.refuse("samples_per_symbol", samples_per_symbol, allowed)
+            if (method, data_len) != ("correlation", None) or tracking_pilots is not None:
+                raise ValueError(
+                    "a Frame settles method, data_len and tracking_pilots: leave them out"
+                )
+            super().__init__(pilots._estimator(rotate))
+            return
+
+        def modulate(symbols: Symbols) -> NDArray[np.complex64]:
+            return np.repeat(CONSTELLATION[symbols], symbol_len)
+
+        first = _pilot_indices("pilots", pilots, symbol_len)
+        settings._check("pilots", first, is_first=True)
+        nothing = later = first[:0]
+        if data_len is not None:
+            data_len = checks.integer("data_len", data_len, 1, MAX_DATA_LEN)
+            given = first if tracking_pilots is None else tracking_pilots
+            later = _pilot_indices("tracking_pilots", given, symbol_len)
+            settings._check("tracking_pilots", later, is_first=False)
+        elif tracking_pilots is not None:
+            checks.refuse("data_len", data_len, "the number of symbols before the tracking_pilots")
+        fields = KnownFields(first, nothing, later)
+        frame = _native.Frame(symbol_len, *fields, data_len or 2**16, ENDLESS)
+        search = settings._search(symbol_len, fields, modulate, rotate)
+        super().__init__(_native.PhaseEstimator(frame, search, rotate))
+
+    def phase(self) -> float:
+        """The rotation in front of the comparators, in radians from −π to π."""
+        return self._kernel.phase()
+
+
+def _pilot_indices(name: str, pilots: ArrayLike, samples_per_symbol: int) -> Symbols:
+    points = checks.as_array(pilots)
+    if points.dtype.kind == "c":
+        on_diagonal = np.isclose(np.abs(points.real), np.abs(points.imag), rtol=1e-3, atol=0)
+        if not np.all(on_diagonal & (points != 0)):
+            checks.refuse(name, pilots, "QPSK points on the diagonals, or their indices")
+        pilots = 2 * (points.imag < 0) + (points.real < 0)
+    symbols = checks.indices(name, pilots, 4)
+    checks.integer(
+        f"the number of {name}", len(symbols), 1, MAX_FIELD_SAMPLES // samples_per_symbol
+    )
+    return symbols
