@@ -1,0 +1,55 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from support import ROOT
+
+
+def gr_thz(*arguments):
+    """In a process of its own, so that what GNU Radio prints is seen too."""
+    result = subprocess.run(
+        [sys.executable, ROOT / "apps/gr-thz", *arguments], capture_output=True, text=True
+    )
+    assert (result.returncode, result.stderr) == (0, "")
+    return result.stdout
+
+
+def test_the_demo_ranks_the_receivers_and_saves_its_plot(tmp_path):
+    result = json.loads(gr_thz("demo", "--out", tmp_path / "new", "--json"))
+    row = next(row for row in result["ber"] if row["ebn0_db"] == 10)
+    assert (
+        row["context"]["rate"] < 1.2e-3 < row["dfnn"]["rate"] < 1.6e-2 < row["ml"]["rate"] < 3.5e-2
+    )
+    assert row["ml"]["trials"] == 1_000_000
+    assert (tmp_path / "new/ber.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_demo_prints_a_table(command, tmp_path, monkeypatch):
+    monkeypatch.setattr("gnuradio.thz.experiments.demo.EBN0_DB", (4,))
+    status, printed, _ = command("demo", "--out", tmp_path)
+    assert status == 0
+    assert "Eb/N0 (dB)   ML detector   Paper's DFNN   Context network" in printed
+
+
+def test_the_benchmark_reports_each_job_beside_its_peer():
+    jobs = json.loads(gr_thz("bench", "--quick", "--json"))["jobs"]
+    assert len(jobs) >= 2
+    for job in jobs:
+        assert job["ratio"] == job["ours"]["per_cpu_second"] / job["peer"]["per_cpu_second"] > 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((), "required: COMMAND"),
+        (("dmeo",), "invalid choice: 'dmeo'"),
+        (("bench", "nothing"), "JOB must be one of"),
+        (("demo", "--out", ROOT / "LICENSE"), "cannot make the folder"),
+    ],
+)
+def test_bad_usage_gets_one_line(command, arguments, message):
+    status, printed, errors = command(*arguments)
+    assert (status, printed, errors.count("\n")) == (2, "", 1)
+    assert message in errors

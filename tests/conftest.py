@@ -1,0 +1,26 @@
+import pytest
+from gnuradio.thz import _native
+
+
+@pytest.fixture(params=_native.simd_targets())
+def simd_target(request):
+    """Runs a test on every instruction set that this processor has."""
+    _native.use_simd_target(request.param)
+    assert _native.simd_target() == request.param
+    yield request.param
+    _native.use_simd_target(_native.simd_targets()[0])
+
+
+@pytest.fixture
+def command(capfd):
+    """Runs gr-thz in this process and returns its status, output and errors."""
+    from gnuradio.thz.cli import main
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capfd.readouterr()
+
+    return run

@@ -1,0 +1,120 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from gnuradio import thz
+
+from support import gaussian, random_indices
+from support.flowgraph import Bench
+
+BITS = random_indices(400_000, 2)
+WALK = thz.oscillators.RandomWalk(2, 1000 * 20)
+DEFAULT = thz.onebit.Frame()
+
+
+def send(frame=DEFAULT, ebn0_db=8, bits=BITS, seed=0, **options):
+    channel = thz.onebit.channel(ebn0_db, frame.waveform, seed=seed, **options)
+    return channel.process(thz.onebit_transmitter(frame).process(bits))
+
+
+def error_rate(receiver, x, bits=BITS):
+    return np.mean(receiver.process(x)[: len(bits)] != bits)
+
+
+def test_the_frame_has_the_papers_layout_and_bit_order():
+    frame = thz.onebit.Frame(
+        phase_len=8, training_len=256, data_len=2, tracking_len=4, data_fields=2
+    )
+    known = frame.known_symbols()
+    head = [*known.phase, *known.training]
+    symbols = [*head, 0b01, 0b10, *known.tracking, 0b11, 0b00, *head, 0b10, 0b00]
+    samples = thz.onebit_transmitter(frame).process([0, 1, 1, 0, 1, 1, 0, 0, 1])
+    np.testing.assert_array_equal(samples, frame.waveform.modulate(symbols))
+
+
+@pytest.mark.parametrize("symbols", [200_000, 200_001])
+def test_the_default_spends_under_8_percent_on_overhead_and_padding(symbols):
+    assert (
+        len(thz.onebit_transmitter().process(np.zeros(2 * symbols, np.uint8))) / 20 < 1.08 * symbols
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_default_link_at_8_db_with_a_walking_phase(seed):
+    x = send(seed=seed, phase=seed, oscillator=WALK)
+    assert error_rate(thz.onebit_receiver(), x) <= 5.5e-3
+
+
+def test_it_is_the_tracking_that_follows_the_phase():
+    def rate(frame):
+        x = send(frame)
+        return error_rate(thz.onebit_receiver(frame), x * np.exp(1j * np.linspace(0, 2, len(x))))
+
+    assert rate(DEFAULT) < 5.5e-3 < 0.1 < rate(replace(DEFAULT, tracking_len=0))
+
+
+@pytest.mark.parametrize("ebn0_db", [20, 40, 100])
+def test_there_is_no_error_floor_when_the_phase_walks_far(ebn0_db):
+    x = send(ebn0_db=ebn0_db, phase=0.7, oscillator=thz.oscillators.RandomWalk(5, 20_000))
+    assert error_rate(thz.onebit_receiver(), x) == 0
+
+
+@pytest.mark.parametrize("phase", [0.2, 3.0])
+def test_the_papers_preset_trains_its_network_whatever_sign_it_locks_to(phase):
+    frame = thz.onebit.Frame.paper()
+    receiver = thz.onebit_receiver(frame)
+    assert error_rate(receiver, send(frame, phase=phase)) < 6e-3
+    assert receiver.training().network.parameter_count == 244
+    assert abs(receiver.phase()) < 0.6
+
+
+def test_the_receiver_sees_only_signs():
+    x = send(bits=BITS[:20_000], phase=1)
+    gains = np.float32(2.0) ** np.random.default_rng(0).integers(-20, 20, len(x)).astype(np.float32)
+    for plain, scaled in zip(
+        *(thz.onebit_receiver().process_all(y) for y in (x, x * gains)), strict=True
+    ):
+        np.testing.assert_array_equal(plain, scaled)
+
+
+def test_each_frame_trains_again_and_a_lost_training_changes_nothing():
+    frame = replace(DEFAULT, data_fields=2)
+    x = send(frame, 12, BITS[:12_000], phase=1)
+    frame_len = len(x) // 3
+    x[frame_len : frame_len + 20 * (frame.phase_len + frame.training_len)] = 0
+    bench = Bench(thz.onebit_receiver(frame), [x]).run()
+    assert [message["accepted"] for message in bench.messages("training")] == [1, 0, 1]
+    bits, soft = bench.outputs()
+    assert np.sum(bits != BITS[:12_000]) <= 2
+    assert np.mean((soft > 0) == bits) > 0.9999
+
+
+def test_a_stream_that_is_not_the_frame_gets_a_warning():
+    receiver = thz.onebit_receiver()
+    with pytest.warns(UserWarning, match="training field was not recognised"):
+        receiver.process(gaussian(200_000))
+    assert receiver.training() is None
+
+
+def test_a_stored_model_takes_the_place_of_training(tmp_path):
+    first = thz.onebit_receiver()
+    first.process(send(bits=BITS[:2]))
+    first.training().network.save(tmp_path / "model.onnx")
+    frame = replace(DEFAULT, training_len=0)
+    receiver = thz.onebit_receiver(frame, model=tmp_path / "model.onnx")
+    assert error_rate(receiver, send(frame, seed=1, phase=-2)) < 5.5e-3
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"training_len": 100}, "training_len must be at least 256, or 0"),
+        ({"phase_len": 3}, "phase_len must be at least 4"),
+        ({"data_len": 10**12}, "data_len must be a whole number from 1 to 838860"),
+        ({"phase_method": "deflection"}, "phase_len must be at least 151 whole subsequences"),
+        ({"network": "cnn"}, "one of 'context', 'dfnn', 'ml', got 'cnn'"),
+    ],
+)
+def test_a_frame_that_cannot_work_is_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        thz.onebit.Frame(**options)

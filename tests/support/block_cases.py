@@ -1,0 +1,154 @@
+"""One or more ways to make and feed each public block, for the test of the block rules."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from gnuradio import thz
+
+from . import gaussian, onnx_models, random_indices
+
+
+@dataclass
+class Case:
+    block: type
+    arguments: dict
+    inputs: list
+    length: int
+    """Of the first output."""
+    lands: Callable[[int], int] = lambda offset: offset
+    """The item of the first output that matches an input item."""
+    setters: dict = field(default_factory=dict)
+    """A value for each set_ method."""
+    off: list[dict] = field(default_factory=list)
+    """Arguments with which the block must change nothing."""
+    is_random: bool = False
+    label: str = ""
+
+    def make(self, **changes):
+        return self.block(**self.arguments | changes)
+
+    @property
+    def name(self):
+        return "-".join(filter(None, (self.block.__name__, self.label)))
+
+
+def _hardware():
+    signal = [gaussian(6001, power=0.05)]
+    paper = thz.onebit.Hardware.paper(saturate=True)
+    walk, still = thz.oscillators.RandomWalk(3, 7), thz.oscillators.RandomWalk(0)
+    balanced = thz.IqMismatch.transmitter(1, 0)
+    chain = {
+        "tx_iq": paper.tx_iq,
+        "amplifier": paper.amplifier,
+        "oscillator": thz.oscillators.RandomWalk(0.5),
+        "phase": 0.3,
+        "frequency_offset": 0.01,
+        "noise_power": 0.1,
+        "rx_iq": paper.rx_iq,
+    }
+    zeros = {
+        "tx_iq": balanced,
+        "oscillator": still,
+        "phase": 0,
+        "frequency_offset": 0,
+        "noise_power": 0,
+    }
+
+    def single(block, name, model, off, **extra):
+        return Case(
+            block,
+            {name: model, **extra},
+            signal,
+            6001,
+            setters={name: model},
+            off=[{name: value} for value in (None, *off)],
+            is_random=bool(extra),
+        )
+
+    yield single(thz.iq_imbalance, "mismatch", paper.tx_iq, [balanced])
+    yield single(thz.power_amplifier, "model", paper.amplifier, [])
+    yield single(thz.phase_noise, "model", walk, [still], seed=1)
+    off = [dict.fromkeys(chain), dict.fromkeys(chain) | zeros]
+    yield Case(
+        thz.impairments, chain | {"seed": 1}, signal, 6001, setters=chain, off=off, is_random=True
+    )
+
+
+def _converters():
+    for inputs, outputs in ((20, 20), (20, 5), (20, 8), (3, 7)):
+        yield Case(
+            thz.sign_quantizer,
+            {"samples_per_symbol": inputs, "oversampling": outputs},
+            [gaussian(6000)],
+            6000 * outputs // inputs,
+            lambda offset, inputs=inputs, outputs=outputs: offset * outputs // inputs,
+            label=f"{inputs}-to-{outputs}",
+        )
+
+
+def _detectors():
+    waveform = thz.onebit.Waveform(samples_per_symbol=6)
+    examples = thz.onebit.simulate(1001, 10, waveform, seed=1)
+    network = thz.neural.train(examples).network
+
+    def detector(block, arguments, **options):
+        return Case(
+            block, arguments, [examples.samples], 1001, lambda offset: offset // 6, **options
+        )
+
+    yield detector(thz.ml_detector, {"statistics": examples})
+    yield detector(thz.linear_detector, {"statistics": examples})
+    yield detector(thz.sector_detector, {"examples": examples})
+    for backend in ("native", "onnxruntime"):
+        # A fixed batch makes onnxruntime round each symbol the same way, however many come at once.
+        model = onnx_models.dense([36, 8, 4], batch=8)
+        arguments = {"model": model, "samples_per_symbol": 6, "backend": backend}
+        yield detector(thz.onnx_demodulator, arguments, setters={"model": network}, label=backend)
+
+
+def _link():
+    waveform = thz.onebit.Waveform(samples_per_symbol=4)
+    frame = thz.onebit.Frame(waveform, 32, 256, data_len=100, tracking_len=16, data_fields=3)
+    one_frame = [0] * 288 + [1] * 100 + ([0] * 16 + [1] * 100) * 2
+    data_at = np.flatnonzero(one_frame * 4)[:1100]
+    bits = random_indices(2101, 2)
+    sent = thz.onebit_transmitter(frame).process(bits)
+    received = [thz.onebit.channel(25, waveform, phase=1, seed=1).process(sent)]
+    length = 4 * (data_at[-1] + 1)
+
+    yield Case(
+        thz.onebit_modulator,
+        {"waveform": waveform},
+        [random_indices(999, 4)],
+        3996,
+        lambda n: 4 * n,
+    )
+    yield Case(
+        thz.onebit_transmitter, {"frame": frame}, [bits], length, lambda n: 4 * data_at[n // 2]
+    )
+    yield Case(
+        thz.onebit_receiver,
+        {"frame": frame, "seed": 1},
+        received,
+        2200,
+        lambda offset: 2 * np.searchsorted(data_at, offset // 4),
+    )
+    yield Case(thz.phase_estimator, {"samples_per_symbol": 4, "pilots": frame}, received, length)
+    pilots = np.tile(np.uint8([3, 2]), 50)
+    search = thz.onebit.Deflection(subsequence_len=20, settling=2, step=1e-3)
+    yield Case(
+        thz.phase_estimator,
+        {"samples_per_symbol": 4, "pilots": pilots, "method": search, "data_len": 50},
+        received,
+        length,
+        label="deflection",
+    )
+
+
+def _measurement():
+    streams = [random_indices(5003, 2, seed) for seed in (1, 2)]
+    yield Case(thz.error_rate, {"batch_len": 100}, streams, 51, lambda offset: offset // 100)
+
+
+CASES = [*_hardware(), *_converters(), *_detectors(), *_link(), *_measurement()]

@@ -1,0 +1,186 @@
+"""The Companion files and the example flowgraphs, through Companion's own compiler."""
+
+import os
+import re
+import runpy
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import yaml
+from gnuradio import gr, thz
+from gnuradio.grc.core.platform import Platform
+from gnuradio.grc.core.utils.extract_docs import docstring_from_make
+
+from support import ROOT
+from support.flowgraph import run_to_end
+
+DEFINITIONS = {
+    (content := yaml.safe_load(path.read_text()))["id"]: content
+    for path in sorted(ROOT.glob("grc/*.yml"))
+}
+
+
+def choices():
+    """Each block with its defaults, and with each other entry of each drop-down."""
+    for key, definition in DEFINITIONS.items():
+        yield pytest.param(key, {}, id=key)
+        for parameter in definition["parameters"]:
+            for option in parameter.get("options", [])[1:]:
+                yield pytest.param(
+                    key, {parameter["id"]: option}, id=f"{key}-{parameter['id']}-{option}"
+                )
+
+
+@pytest.fixture(scope="module")
+def platform(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GRC_BLOCKS_PATH", str(ROOT / "grc"))
+        patch.setattr(
+            "gnuradio.grc.core.Constants.CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache")
+        )
+        result = Platform(name="test", prefs=gr.prefs(), version=gr.version())
+        result.build_library()
+    return result
+
+
+@pytest.fixture(scope="module")
+def user_files(tmp_path_factory):
+    """For the dialogs that ask for a file, by parameter. The folder's name needs quoting."""
+    folder = tmp_path_factory.mktemp("files") / 'it\'s a "folder"'
+    folder.mkdir()
+    examples = thz.onebit.simulate(300, 8, seed=0)
+    examples.samples.tofile(folder / "x.cf32")
+    examples.symbols.tofile(folder / "x.u8")
+    return {"recording": str(folder / "x.cf32"), "symbols": str(folder / "x.u8")}
+
+
+def compile_flowgraph(platform, graph, folder):
+    graph.rewrite()
+    graph.validate()
+    assert graph.is_valid(), graph.get_error_messages()
+    generator = platform.Generator(graph, str(folder))
+    generator.write()
+    return generator.file_path
+
+
+def add(graph, key, name, **values):
+    block = graph.new_block(key)
+    for parameter, value in {"id": name, **values}.items():
+        block.params[parameter].set_value(value)
+    graph.rewrite()
+    return block
+
+
+def around(platform, key, values):
+    """A flowgraph that feeds the block 4,000 items and collects its outputs."""
+    graph = platform.make_flow_graph()
+    for name, value in {"id": "trial", "generate_options": "no_gui", "run_options": "run"}.items():
+        graph.options_block.params[name].set_value(value)
+    add(graph, "variable", "knob", value="0.0")
+    block = add(graph, key, "subject", **values)
+    if block.is_variable:
+        use = "frame" if key.endswith("frame") else "waveform"
+        user = {"frame": "thz_onebit_transmitter", "waveform": "thz_onebit_modulator"}[use]
+        block = add(graph, user, "user", **{use: "subject"})
+    count = 200_000 if key == "thz_onebit_receiver" else 4000
+    for index, port in enumerate(p for p in block.active_sinks if p.domain == "stream"):
+        shape = {"type": port.dtype, "vlen": str(port.vlen)}
+        source = add(graph, "blocks_vector_source_x", f"in{index}", repeat="False", **shape)
+        source.params["vector"].set_value(f"[1] * {count * port.vlen}")
+        graph.connect(source.sources[0], port)
+    for index, port in enumerate(p for p in block.active_sources if p.domain == "stream"):
+        sink = add(
+            graph, "blocks_vector_sink_x", f"out{index}", type=port.dtype, vlen=str(port.vlen)
+        )
+        graph.connect(port, sink.sinks[0])
+    return graph
+
+
+def run_script(path):
+    top = runpy.run_path(path)["trial"]()
+    run_to_end(top)
+    return top
+
+
+@pytest.mark.parametrize(("key", "values"), list(choices()))
+def test_every_choice_compiles_and_runs(platform, user_files, tmp_path, key, values):
+    names = {parameter["id"] for parameter in DEFINITIONS[key]["parameters"]}
+    files = {name: path for name, path in user_files.items() if name in names and values}
+    top = run_script(compile_flowgraph(platform, around(platform, key, values | files), tmp_path))
+    output = np.array(top.out0.data())
+    assert len(output) > 0
+    assert np.isfinite(output).all()
+
+
+def test_a_variable_reaches_a_model_through_its_callback(platform, tmp_path):
+    graph = around(platform, "thz_iq_imbalance", {"iq_gain": "1 + knob", "iq_phase_deg": "0"})
+    top = run_script(compile_flowgraph(platform, graph, tmp_path))
+    top.set_knob(0.5)
+    assert top.subject.process([1j]) == [1.5j]
+
+
+def test_a_value_out_of_range_turns_the_block_red(platform):
+    graph = around(platform, "thz_impairments", {"noise_power": "-1"})
+    graph.validate()
+    assert "noise_power >= 0" in " ".join(graph.get_error_messages())
+
+
+@pytest.mark.parametrize("key", [key for key in DEFINITIONS if not key.startswith("variable")])
+def test_companion_finds_the_docstring(key):
+    templates = DEFINITIONS[key]["templates"]
+    found = docstring_from_make(key, templates["imports"], templates["make"])
+    assert getattr(thz, key.removeprefix("thz_")).__doc__ in found.values()
+
+
+def compile_example(platform, path, folder):
+    graph = platform.make_flow_graph(str(path))
+    return compile_flowgraph(platform, graph, folder)
+
+
+def test_the_headless_example_reports_its_error_rate(platform, tmp_path):
+    script = compile_example(platform, ROOT / "examples/onebit_headless.grc", tmp_path)
+    printed = subprocess.check_output(
+        [sys.executable, script, "--ebn0-db", "8"], text=True, timeout=60
+    )
+    assert 3e-3 < float(re.search(r"in 1,000,000: rate (\S+),", printed)[1]) < 5.5e-3
+
+
+DRIVE_QT = """
+import runpy, sys, time
+from pathlib import Path
+from PyQt5 import Qt
+from gnuradio import thz
+application = Qt.QApplication([])
+top = runpy.run_path(sys.argv[1])[Path(sys.argv[1]).stem]()
+ours = [block for block in vars(top).values() if isinstance(block, thz.Block)]
+top.start()
+while min(block.nitems_written(0) for block in ours) < 2:
+    application.processEvents()
+    time.sleep(0.01)
+for slider in top.findChildren(Qt.QSlider):
+    slider.setValue(slider.maximum())
+application.processEvents()
+top.stop()
+top.wait()
+print(len(ours), "blocks ran")
+"""
+
+
+@pytest.mark.parametrize(
+    "path",
+    [path for path in sorted(ROOT.glob("examples/*.grc")) if "qt_gui" in path.read_text()],
+    ids=lambda path: path.stem,
+)
+def test_examples_with_a_window_run(platform, tmp_path, path):
+    script = compile_example(platform, path, tmp_path)
+    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": str(tmp_path)}
+    result = subprocess.run(
+        [sys.executable, "-c", DRIVE_QT, script],
+        env=environment,
+        capture_output=True,
+        text=True,
+        timeout=60,
+    )
+    assert (result.returncode, "blocks ran" in result.stdout) == (0, True), result.stderr

@@ -1,0 +1,69 @@
+"""./run, on a copy that sees only stand-ins for apt-get, dpkg-query, sudo and Python."""
+
+import shutil
+import subprocess
+
+import pytest
+
+from support import ROOT
+
+REAL_TOOLS = ("bash", "dirname", "readlink", "mkdir", "flock", "cksum", "tail", "rm", "env")
+
+
+@pytest.fixture
+def machine(tmp_path):
+    tools, project = tmp_path / "bin", tmp_path / "a project"
+    tools.mkdir()
+    project.mkdir()
+    for name in ("run", "pyproject.toml"):
+        shutil.copy(ROOT / name, project)
+    for name in REAL_TOOLS:
+        (tools / name).symlink_to(shutil.which(name))
+
+    def run(**stand_ins):
+        scripts = {
+            "id": "echo 0",
+            "python3": "exit 1",
+            "apt-get": f'echo "$@" >>{tmp_path}/apt.log',
+            "dpkg-query": "case $4 in gnuradio | libhwy-dev) exit 1 ;; esac; echo installed",
+        }
+        for name, body in (scripts | stand_ins).items():
+            (tools / name).write_text(f"#!/bin/sh\n{body}\n")
+            (tools / name).chmod(0o755)
+        result = subprocess.run(
+            [project / "run", "demo"], env={"PATH": str(tools)}, capture_output=True, text=True
+        )
+        log = tmp_path / "apt.log"
+        return result, log.read_text() if log.exists() else ""
+
+    return run
+
+
+def test_only_missing_packages_are_named_and_installed(machine):
+    result, apt = machine()
+    assert "installing Debian packages: gnuradio libhwy-dev\n" in result.stderr
+    assert apt.splitlines()[-1].endswith("install --no-install-recommends gnuradio libhwy-dev")
+    assert result.stdout == ""
+
+
+def test_a_user_goes_through_sudo(machine):
+    _, apt = machine(id="echo 1000", sudo='[ "$1" = -n ] && shift; [ "$1" = true ] || exec "$@"')
+    assert "install" in apt
+
+
+def test_a_password_prompt_is_never_waited_for(machine):
+    result, apt = machine(id="echo 1000", sudo='[ "$1" = -n ] && exit 1; echo prompted >&2')
+    assert (result.returncode, apt) == (1, "")
+    assert "sudo apt-get install --no-install-recommends gnuradio libhwy-dev" in result.stderr
+    assert "prompted" not in result.stderr
+
+
+def test_apt_is_left_alone_when_gnu_radio_came_from_elsewhere(machine):
+    conda = """case $2 in
+        *executable*) echo "$0" ;;
+        *__file__*) echo /opt/conda/gnuradio/gr/__init__.py ;;
+        *) exit 1 ;;
+    esac"""
+    result, apt = machine(python3=conda)
+    assert "making an environment from" in result.stderr
+    assert apt == ""
