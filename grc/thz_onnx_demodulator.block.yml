@@ -26,6 +26,6 @@ templates:
         ${model} or thz.onebit.matched_network(thz.onebit.Waveform(${samples_per_symbol} or 20)),
         ${samples_per_symbol}, ${neighbours}, '${backend}')
   callbacks:
-  - set_model(${model})
+  - set_model(${model} or thz.onebit.matched_network(thz.onebit.Waveform(${samples_per_symbol} or 20)))
 file_format: 1
 documentation: "Decides each symbol from its signs with an ONNX classifier (He et al., eqs. 31 and 32)."

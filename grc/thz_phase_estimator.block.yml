@@ -27,12 +27,12 @@ parameters:
 - id: pilots
   label: First pilots (indices)
   dtype: raw
-  default: '[0, 1, 3, 2] * 64'
+  default: thz.onebit.Frame().known_symbols().phase
   hide: ${ 'none' if source == 'list' and method == 'correlation' else 'all' }
 - id: deflection_pilots
   label: First pilots (indices 2 and 3)
   dtype: raw
-  default: '[3, 2] * 25000'
+  default: thz.onebit.Frame.paper().known_symbols().phase
   hide: ${ 'none' if source == 'list' and method == 'deflection' else 'all' }
 - {id: data_len, label: 'Data between pilots (symbols, or None)', dtype: raw, default: None, hide: *listed}
 - id: tracking_pilots

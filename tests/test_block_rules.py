@@ -79,6 +79,32 @@ def test_a_finite_stream_ends_whole_and_can_run_again(case):
     assert len(bench.run().outputs()[0]) == 2 * case.length
 
 
+@cases(lambda case: not case.is_random and not hasattr(case.block, "phase"))
+@pytest.mark.parametrize("then", ["process", "flowgraph"])
+def test_a_stream_that_a_head_cut_short_is_forgotten(case, then):
+    block = case.make()
+    Bench(block, case.inputs, repeat=True, outputs=1, head=case.length // 3).run(97)
+    again = (
+        block.process_all(*case.inputs)
+        if then == "process"
+        else Bench(block, case.inputs).run().outputs()
+    )
+    assert_same(again, case.make().process_all(*case.inputs))
+
+
+@cases()
+def test_restart_forgets_a_stream_that_was_stopped(case):
+    block = case.make()
+    bench = Bench(block, case.inputs, repeat=True)
+    bench.graph.start(97)
+    while block.nitems_written(0) == 0:
+        time.sleep(0.001)
+    bench.graph.stop()
+    bench.graph.wait()
+    block.restart()
+    assert len(Bench(block, case.inputs).run().outputs()[0]) == case.length
+
+
 @cases()
 def test_an_empty_stream_ends(case):
     assert len(Bench(case.make(), [array[:0] for array in case.inputs]).run().outputs()[0]) == 0

@@ -34,6 +34,14 @@ size_t Kernel::flush(const Outputs& out)
     return steps;
 }
 
+void Kernel::abandon()
+{
+    if (d_items > 0) {
+        std::vector<char> unwanted(room_to_finish(0) * d_signature.outputs.front().step_bytes());
+        flush({unwanted.data()});
+    }
+}
+
 Outputs Kernel::advanced(Outputs out, size_t steps) const
 {
     for (size_t port = 0; port < d_signature.outputs.size(); ++port) {

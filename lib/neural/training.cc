@@ -3,15 +3,18 @@
 
 #include <gnuradio/thz/core/gaussian.h>
 #include <gnuradio/thz/neural/conjugate_gradient.h>
+#include <gnuradio/thz/neural/decision.h>
 
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace gr::thz {
 namespace {
 
 // A prime, so that the left-out symbols do not fall in step with a periodic sequence.
 constexpr size_t left_out_period = 11;
+constexpr size_t stretch_len = 64;
 
 // The precision of a Gaussian prior on each parameter. Its pull fades as the examples grow in
 // number. Hidden sigmoids need large weights to pass a confident decision on, hence their weak one.
@@ -22,19 +25,6 @@ constexpr int iterations_per_check = 10;
 constexpr int max_checks = 60;
 constexpr int patience = 6;
 constexpr uint32_t max_starts = 6;
-
-Labels labels_of(const uint8_t* sent, size_t symbols, bool left_out)
-{
-    Labels labels{Planes(1, symbols), 0};
-    std::fill_n(labels.indices.row(0), symbols + Planes::overrun, Labels::unused);
-    for (size_t n = 0; n < symbols; ++n) {
-        if ((n % left_out_period == left_out_period - 1) == left_out) {
-            labels.indices.row(0)[n] = sent[n];
-            ++labels.count;
-        }
-    }
-    return labels;
-}
 
 /// A single layer starts at zero. Deeper ones start at random, scaled and centred so that each
 /// sigmoid passes on about as much variation as it gets.
@@ -62,10 +52,12 @@ DenseLayers initial_layers(size_t inputs, const std::vector<size_t>& hidden, siz
 }
 
 /// Descends until the left-out loss stops falling, and keeps the point where it was lowest.
-Fit descend(const Examples& examples, DenseLayers start, double prior)
+Fit descend(const Examples& examples, DenseLayers start, double prior,
+            const std::function<void()>& checkpoint)
 {
     CrossEntropy objective(examples.record(), std::move(start));
-    const double decay = prior / static_cast<double>(examples.training().count);
+    const double decay =
+        prior / static_cast<double>(std::max<size_t>(examples.training().count, 1));
     ScaledConjugateGradient search(
         [&](const Eigen::VectorXd& point, Eigen::VectorXd& gradient) {
             objective.set_parameters(point);
@@ -82,6 +74,9 @@ Fit descend(const Examples& examples, DenseLayers start, double prior)
         for (int iteration = 0; moving && iteration < iterations_per_check; ++iteration) {
             moving = search.step();
         }
+        if (checkpoint) {
+            checkpoint();
+        }
         objective.set_parameters(search.point());
         const double loss = objective.evaluate(examples.left_out()).loss;
         idle = loss < 0.998 * best_loss ? 0 : idle + 1;
@@ -95,26 +90,79 @@ Fit descend(const Examples& examples, DenseLayers start, double prior)
     return {examples, objective.layers()};
 }
 
+/// For each stretch of the record: whether a layer gets far more wrong there than in most.
+std::vector<bool> damaged_stretches(const SignRecord& record, const uint8_t* sent,
+                                    DenseLayers layers)
+{
+    DenseNetwork network(std::move(layers));
+    std::vector<double> rates;
+    Rows windows;
+    for (size_t first = 0; first < record.symbols(); first += stretch_len) {
+        const size_t count = std::min(stretch_len, record.symbols() - first);
+        std::array<uint8_t, stretch_len> decided{};
+        record.windows(first, 0, windows);
+        decide(network.score(windows, count), count, {decided.data()});
+        const double errors =
+            std::inner_product(sent + first, sent + first + count, decided.begin(), 0.0,
+                               std::plus<>(), std::not_equal_to<>());
+        rates.push_back(errors / stretch_len);
+    }
+    std::vector<double> sorted = rates;
+    std::sort(sorted.begin(), sorted.end());
+    const double usual = std::max(sorted[sorted.size() / 4], 0.05);
+    const double limit = usual + 6 * std::sqrt(usual * (1 - usual) / stretch_len);
+
+    // The stretch on either side holds the ragged edge of the damage.
+    std::vector<bool> damaged(rates.size());
+    for (size_t k = 0; k < rates.size(); ++k) {
+        damaged[k] = std::max({rates[k - std::min<size_t>(k, 1)], rates[k],
+                               rates[std::min(k + 1, rates.size() - 1)]}) > limit;
+    }
+    return damaged;
+}
+
 } // namespace
 
 Examples::Examples(const SignRecord& record, const uint8_t* sent, size_t classes)
-    : d_record(record), d_classes(classes), d_training(labels_of(sent, record.symbols(), false)),
-      d_left_out(labels_of(sent, record.symbols(), true))
+    : d_record(record), d_classes(classes), d_training{Planes(1, record.symbols()), 0},
+      d_left_out{Planes(1, record.symbols()), 0}
 {
-    require(d_left_out.count > 0, "there are too few symbols to train on");
+    require(record.symbols() >= left_out_period, "there are too few symbols to train on");
     require(*std::max_element(sent, sent + record.symbols()) < classes, "a label has no class");
-    std::vector<size_t> counts(classes);
-    for (size_t n = left_out_period - 1; n < record.symbols(); n += left_out_period) {
-        ++counts[sent[n]];
+    split(sent, std::vector<bool>(record.symbols() / stretch_len + 1));
+    // Without context, so that labels which have slipped by a symbol do not fit either.
+    split(sent, damaged_stretches(record, sent, train_network(*this, {{}, 0}, 0).layers));
+}
+
+void Examples::split(const uint8_t* sent, const std::vector<bool>& damaged)
+{
+    const size_t symbols = d_record.symbols();
+    for (Labels* labels : {&d_training, &d_left_out}) {
+        std::fill_n(labels->indices.row(0), symbols + Planes::overrun, Labels::unused);
+        labels->count = 0;
     }
-    d_chance = static_cast<double>(*std::max_element(counts.begin(), counts.end())) /
-               static_cast<double>(d_left_out.count);
+    std::vector<size_t> left_out_counts(d_classes);
+    for (size_t n = symbols; n-- > 0;) {
+        if (damaged[n / stretch_len]) {
+            d_first_dropped = n;
+            continue;
+        }
+        const bool left_out = n % left_out_period == left_out_period - 1;
+        Labels& labels = left_out ? d_left_out : d_training;
+        labels.indices.row(0)[n] = sent[n];
+        ++labels.count;
+        left_out_counts[sent[n]] += left_out ? 1 : 0;
+    }
+    d_chance =
+        static_cast<double>(*std::max_element(left_out_counts.begin(), left_out_counts.end())) /
+        static_cast<double>(std::max<size_t>(d_left_out.count, 1));
 }
 
 Fit::Fit(const Examples& examples, DenseLayers trained)
     : layers(std::move(trained)),
       left_out(CrossEntropy(examples.record(), layers).evaluate(examples.left_out())),
-      chance(examples.chance())
+      chance(examples.chance()), dropped(examples.dropped()),
+      first_dropped(examples.first_dropped())
 {
 }
 
@@ -130,14 +178,15 @@ bool Fit::learned() const
            3 * std::sqrt(chance * (1 - chance) / static_cast<double>(left_out.symbols));
 }
 
-Fit train_network(const Examples& examples, const NetworkShape& shape, uint64_t seed)
+Fit train_network(const Examples& examples, const NetworkShape& shape, uint64_t seed,
+                  const std::function<void()>& checkpoint)
 {
     require(shape.context <= SignRecord::max_context, "a network sees at most 16 neighbours");
     const size_t inputs = examples.record().features() * (2 * shape.context + 1);
     const auto attempt = [&](const std::vector<size_t>& hidden, uint32_t start) {
         GaussianSource gaussian(seed, start);
         return descend(examples, initial_layers(inputs, hidden, examples.classes(), gaussian),
-                       hidden.empty() ? single_layer_prior : deep_prior);
+                       hidden.empty() ? single_layer_prior : deep_prior, checkpoint);
     };
 
     Fit single = attempt({}, 0);

@@ -46,7 +46,7 @@ double CorrelationSearch::prepare(const Place& place, double& /*phase*/)
     return d_dither;
 }
 
-void CorrelationSearch::observe(const Place& place, uint8_t /*sent*/, const Complex* signs,
+void CorrelationSearch::observe(const Place& place, uint8_t sent, const Complex* signs,
                                 double& phase)
 {
     const Plan& plan = d_plans.at(static_cast<size_t>(place.field));
@@ -54,9 +54,17 @@ void CorrelationSearch::observe(const Place& place, uint8_t /*sent*/, const Comp
         return;
     }
     const Complex* reference = &plan.reference[place.index * d_samples_per_symbol];
+    if (d_symbols == 0) {
+        d_first_sent = sent;
+        d_first_sign = signs[0];
+        d_sent_varied = false;
+        d_signs_varied = false;
+    }
+    d_sent_varied |= sent != d_first_sent;
     Complex sum;
     for (size_t n = 0; n < d_samples_per_symbol; ++n) {
         sum += std::conj(reference[n]) * signs[n];
+        d_signs_varied |= signs[n] != d_first_sign;
     }
     d_correlation += std::complex<double>(sum) * std::polar(1.0, -d_dither);
     d_scatter += std::norm(sum);
@@ -67,8 +75,11 @@ void CorrelationSearch::observe(const Place& place, uint8_t /*sent*/, const Comp
         return;
     }
     ++d_round;
+    if (d_sent_varied && !d_signs_varied) {
+        return; // Silence or overload has pinned the comparators.
+    }
     // The correlation's square is about the scatter if the signs are unrelated to the pilots, and
-    // up to d_symbols times that if they are. So hold the phase through silence and noise.
+    // up to d_symbols times that if they are. So hold the phase through noise.
     if (std::norm(d_correlation) > std::min(8.0, d_symbols / 3) * d_scatter) {
         // An error that is too large to be jitter is corrected whole.
         const double error = std::arg(d_correlation);

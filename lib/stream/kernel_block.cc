@@ -42,16 +42,41 @@ KernelBlock::KernelBlock(const std::string& name, std::shared_ptr<Kernel> kernel
     for (const std::string& port : signature.report_ports) {
         message_port_register_out(pmt::intern(port));
     }
-    d_kernel->set_listener([this](const Report& report) { publish(report); });
 }
-
-KernelBlock::~KernelBlock() { d_kernel->set_listener(nullptr); }
 
 bool KernelBlock::start()
 {
+    // Only while running: at other times the blocks that once listened may no longer exist.
+    const std::lock_guard lock(d_kernel->mutex());
+    d_kernel->set_listener([this](const Report& report) { publish(report); });
     d_flushed = false;
     d_outlets.resize(static_cast<size_t>(detail()->noutputs()));
     return true;
+}
+
+bool KernelBlock::stop()
+{
+    {
+        const std::lock_guard lock(d_kernel->mutex());
+        d_kernel->set_listener(nullptr);
+    }
+    // A block is done when a neighbour has ended the stream, as a head does. It is not when it was
+    // only interrupted, by stop() or lock(), and then the stream may go on.
+    if (detail() && detail()->done()) {
+        restart();
+    }
+    return true;
+}
+
+void KernelBlock::restart()
+{
+    const std::lock_guard lock(d_kernel->mutex());
+    d_outlets.assign(d_outlets.size(), {});
+    try {
+        d_kernel->abandon();
+    } catch (const std::exception& error) {
+        d_logger->error("{}", error.what());
+    }
 }
 
 bool KernelBlock::has_backlog() const
@@ -118,7 +143,6 @@ int KernelBlock::general_work(int noutput_items, gr_vector_int& ninput_items,
     } catch (const std::exception& error) {
         // Left to the scheduler, this would end one thread and leave the others waiting for ever.
         d_logger->error("{}", error.what());
-        d_outlets.assign(d_outlets.size(), {});
         return WORK_DONE;
     }
     for (const std::string& warning : d_kernel->take_warnings()) {

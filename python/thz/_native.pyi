@@ -29,6 +29,7 @@ class Kernel:
 
 class KernelBlock:
     def __init__(self, name: str, kernel: Kernel, /) -> None: ...
+    def restart(self) -> None: ...
 
 class ErrorCount:
     errors: int
@@ -114,6 +115,8 @@ class Fit:
     loss: float
     advantage: float
     learned: bool
+    dropped: int
+    first_dropped: int
 
 def train(
     samples: ArrayLike,

@@ -1,6 +1,8 @@
 import json
+import signal
 import subprocess
 import sys
+import threading
 
 import pytest
 
@@ -31,6 +33,17 @@ def test_the_demo_prints_a_table(command, tmp_path, monkeypatch):
     status, printed, _ = command("demo", "--out", tmp_path)
     assert status == 0
     assert "Eb/N0 (dB)   ML detector   Paper's DFNN   Context network" in printed
+
+
+def test_ctrl_c_in_a_flowgraph_gives_no_result(command, tmp_path, monkeypatch):
+    def start_and_interrupt(graph):
+        graph._impl.start(10_000_000)
+        threading.Timer(0.05, signal.pthread_kill, (threading.get_ident(), signal.SIGINT)).start()
+        monkeypatch.undo()
+
+    monkeypatch.setattr("gnuradio.gr.top_block.start", start_and_interrupt)
+    assert command("demo", "--out", tmp_path) == (130, "", "gr-thz demo: interrupted\n")
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_the_benchmark_reports_each_job_beside_its_peer():

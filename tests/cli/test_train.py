@@ -48,6 +48,7 @@ def test_the_report_names_the_model(train):
         ({"symbols": random_indices(3000, 4, 9).tobytes()}, "no better than guessing"),
         ({"symbols": np.roll(EXAMPLES.symbols, 1).tobytes()}, "shifted by about a symbol"),
         ({"symbols": (EXAMPLES.symbols + ord("0")).tobytes()}, "they look like text"),
+        ({"symbols": SYMBOLS[:1500] + SYMBOLS[1501:] + b"\0"}, "match only part of the recording"),
         ({"symbols": bytes(3000)}, "index 1 never occurs"),
         ({"output": "x.u8"}, "it is also an input"),
         ({"output": "nowhere/m.onnx"}, "there is no folder"),

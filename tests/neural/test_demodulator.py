@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -8,10 +10,12 @@ from onnx import helper
 from scipy.special import expit
 from skl2onnx import to_onnx
 from sklearn.ensemble import RandomForestClassifier
-from sklearn.linear_model import LogisticRegression
+from sklearn.linear_model import LogisticRegression, RidgeClassifier
+from sklearn.neighbors import KNeighborsClassifier
 from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
 
 from reference import onebit as reference
 from support import gaussian, onnx_models, random_indices
@@ -241,6 +245,67 @@ def with_external_weights():
     return model
 
 
+def with_embedding(last):
+    model = onnx_models.dense([8, 6, 4], "Tanh", last=last)
+    hidden = helper.make_tensor_value_info("/1/Tanh_output_0", onnx.TensorProto.FLOAT, ["n", 6])
+    model.graph.output.insert(0, hidden)
+    return model
+
+
+def test_probabilities_are_found_among_other_outputs():
+    x = gaussian(4000)
+    scores = reference.forward(onnx_models.layers([8, 6, 4]), reference.windows(x, 4), np.tanh)
+    assert_decides_like(thz.onnx_demodulator(with_embedding("Softmax")), x, scores)
+
+
+@pytest.mark.parametrize("is_probability", [False, True])
+def test_a_single_score_decides_between_two_symbols(is_probability):
+    ((weights, _),), x = onnx_models.layers([8, 1]), gaussian(4000)
+    nodes = [helper.make_node("MatMul", ["input", "weights"], ["logit"])]
+    nodes += [helper.make_node("Sigmoid", ["logit"], ["probability"])] * is_probability
+    block = thz.onnx_demodulator(
+        onnx_models.graph(nodes, {"weights": weights.T}, ["n", 8], ["n", 1])
+    )
+    assert_decides_like(block, x, reference.windows(x, 4) @ weights.T * [0, 1])
+
+
+@pytest.mark.parametrize(
+    ("estimator", "classes", "is_refused"),
+    [
+        (KNeighborsClassifier(1), 4, False),
+        (RidgeClassifier(), 2, False),
+        (SVC(decision_function_shape="ovo"), 3, True),
+    ],
+    ids=["neighbours", "ridge", "svc"],
+)
+def test_other_estimators_decide_as_they_predict_or_are_refused(estimator, classes, is_refused):
+    examples = thz.onebit.simulate(300, 8, seed=0)
+    rows = reference.windows(examples.samples, 20)
+    estimator.fit(rows, examples.symbols.astype(np.int64) % classes)
+    model = to_onnx(estimator, rows[:1], target_opset={"": 17, "ai.onnx.ml": 3})
+    if is_refused:
+        with pytest.raises(ValueError, match="highest score is not at the index"):
+            thz.onnx_demodulator(model, 20)
+    else:
+        np.testing.assert_array_equal(
+            thz.onnx_demodulator(model, 20).process(examples.samples), estimator.predict(rows)
+        )
+
+
+def test_python_can_exit_while_onnxruntime_runs():
+    code = """
+import time
+from gnuradio import blocks, gr, thz
+block = thz.onnx_demodulator(thz.onebit.matched_network(), backend="onnxruntime")
+graph = gr.top_block()
+graph.connect(blocks.null_source(8), block, blocks.null_sink(1))
+graph.start()
+while block.nitems_written(0) == 0:
+    time.sleep(0.01)
+"""
+    assert subprocess.run([sys.executable, "-c", code], timeout=60).returncode == 0
+
+
 def with_opset(version):
     model = onnx_models.dense([8, 4])
     model.opset_import[0].version = version
@@ -276,8 +341,8 @@ def one_node(operator, input_shape, output_shape):
         ),
         (onnx_models.dense([40, 4]), {"samples_per_symbol": 10}, "takes 40 inputs"),
         (onnx_models.dense([7, 4]), {}, "takes 7 inputs"),
-        (onnx_models.dense([8, 1]), {}, "2 to 256 classes"),
-        (onnx_models.dense([8, 257]), {}, "2 to 256 classes"),
+        (with_embedding(last=None), {}, "one output of scores"),
+        (onnx_models.dense([8, 257]), {}, "at most 256 classes"),
         (one_node("Relu", ["n", 2, 4], ["n", 2, 4]), {}, r"shape \[batch, signs\]"),
         (one_node("Relu", ["n", "m"], ["n", "m"]), {}, "no fixed width"),
         (one_node("Sqrt", ["n", 8], ["n", 8]), {}, "scores are NaN"),

@@ -89,6 +89,21 @@ def test_each_frame_trains_again_and_a_lost_training_changes_nothing():
     assert np.mean((soft > 0) == bits) > 0.9999
 
 
+@pytest.mark.filterwarnings("ignore:the signal passed", "ignore:the training field")
+@pytest.mark.parametrize("lost", [100, 3500, 7168])
+@pytest.mark.parametrize("noise_power", [0, 1])
+def test_a_dropout_in_a_training_field_does_not_spoil_the_frame(lost, noise_power):
+    frame = thz.onebit.Frame(thz.onebit.Waveform(symbol_period=1), data_fields=100)
+    x = send(frame, 10, phase=1)
+    x[len(x) // 2 + 20 * 256 :][: 20 * lost] = gaussian(20 * lost, power=noise_power)
+    assert np.mean((thz.onebit_receiver(frame).process(x) != BITS)[200_000:]) < 1.2e-3
+
+
+def test_the_deflection_method_is_refused_without_training():
+    with pytest.raises(ValueError, match="leaves the sign of the signal to the training"):
+        thz.onebit_receiver(thz.onebit.Frame.paper(), model=thz.onebit.matched_network())
+
+
 def test_a_stream_that_is_not_the_frame_gets_a_warning():
     receiver = thz.onebit_receiver()
     with pytest.warns(UserWarning, match="training field was not recognised"):

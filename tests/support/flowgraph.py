@@ -19,7 +19,7 @@ def tag(offset):
 class Bench:
     """Vector sources and sinks around a block, and a listener on each of its message ports."""
 
-    def __init__(self, block, inputs, *, tags=(), repeat=False, outputs=None):
+    def __init__(self, block, inputs, *, tags=(), repeat=False, outputs=None, head=None):
         self.graph = gr.top_block()
         self.sources = []
         for port, array in enumerate(inputs):
@@ -36,7 +36,8 @@ class Bench:
                 if repeat
                 else getattr(blocks, f"vector_sink_{_SUFFIXES[port.dtype]}")(port.width)
             )
-            self.graph.connect((block, index), self.sinks[-1])
+            limit = [blocks.head(port.dtype.itemsize * port.width, head)] if head else []
+            self.graph.connect((block, index), *limit, self.sinks[-1])
         self.listeners = {name: blocks.message_debug() for name in message_ports(block)}
         for name, listener in self.listeners.items():
             self.graph.msg_connect(block, name, listener, "store")

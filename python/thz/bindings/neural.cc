@@ -4,8 +4,30 @@
 #include <gnuradio/thz/neural/demodulator.h>
 #include <gnuradio/thz/neural/training.h>
 
+#include <shared_mutex>
+
 namespace gr::thz::bindings {
 namespace {
+
+/// Python kills a thread that asks for the GIL while it shuts down, and with it the process. So
+/// the way into Python is closed at exit, once the calls under way have returned.
+struct Door {
+    std::shared_mutex mutex;
+    bool closed = false;
+};
+
+Door& door()
+{
+    static auto* const instance = new Door; // Flowgraph threads may outlive static objects.
+    return *instance;
+}
+
+void close_door()
+{
+    const py::gil_scoped_release without_gil;
+    const std::unique_lock lock(door().mutex);
+    door().closed = true;
+}
 
 /// Hands batches to a Python function: [symbols, inputs] in, [symbols, classes] out.
 class PythonClassifier final : public Classifier {
@@ -19,13 +41,19 @@ public:
     // The last owner may be a flowgraph's thread, which does not hold the GIL.
     ~PythonClassifier() override
     {
-        const PyGILState_STATE state = PyGILState_Ensure();
-        Py_XDECREF(d_function.release().ptr());
-        PyGILState_Release(state);
+        PyObject* function = d_function.release().ptr();
+        const std::shared_lock lock(door().mutex);
+        if (!door().closed) {
+            const PyGILState_STATE state = PyGILState_Ensure();
+            Py_XDECREF(function);
+            PyGILState_Release(state);
+        }
     }
 
     Planes& score(const Rows& windows, size_t count) override
     {
+        const std::shared_lock lock(door().mutex);
+        require(!door().closed, "Python has exited, so onnxruntime can no longer be called");
         const py::gil_scoped_acquire gil;
         Array<float> by_input({inputs(), count});
         for (size_t input = 0; input < inputs(); ++input) {
@@ -55,13 +83,19 @@ Fit train(const Array<Complex>& samples, const Array<uint8_t>& sent, size_t samp
     SignRecord record(samples_per_symbol, symbols);
     record.append(samples.data(), symbols * samples_per_symbol);
     record.seal();
-    return train_network(Examples(record, sent.data(), classes), shape, seed);
+    return train_network(Examples(record, sent.data(), classes), shape, seed, [] {
+        const py::gil_scoped_acquire gil;
+        if (PyErr_CheckSignals() != 0) {
+            throw py::error_already_set();
+        }
+    });
 }
 
 } // namespace
 
 void bind_neural(py::module_& module)
 {
+    py::module_::import("atexit").attr("register")(py::cpp_function(&close_door));
     module.attr("max_context") = SignRecord::max_context;
 
     py::enum_<Activation>(module, "Activation")
@@ -92,6 +126,8 @@ void bind_neural(py::module_& module)
         .def_property_readonly("errors", [](const Fit& fit) { return fit.left_out.errors; })
         .def_property_readonly("symbols", [](const Fit& fit) { return fit.left_out.symbols; })
         .def_property_readonly("loss", [](const Fit& fit) { return fit.left_out.loss; })
+        .def_readonly("dropped", &Fit::dropped)
+        .def_readonly("first_dropped", &Fit::first_dropped)
         .def_property_readonly("advantage", &Fit::advantage)
         .def_property_readonly("learned", &Fit::learned);
     module.def("train", &train);

@@ -13,4 +13,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Runs the command. Companion runs flowgraphs with its own interpreter, so it gets ours."""
+    if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():
+        raise OSError("Companion needs a screen, and DISPLAY is not set")
     os.execv(sys.executable, [sys.executable, "-m", "gnuradio.grc", "--", *options.flowgraphs])

@@ -36,15 +36,21 @@ def run(options: argparse.Namespace) -> None:
                 "network": options.network,
                 "parameters": training.network.parameter_count,
                 "symbols": len(examples.symbols),
+                "dropped_symbols": training.dropped_symbols,
                 "left_out_symbols": left_out,
                 "left_out_errors": errors,
                 "left_out_loss": training.left_out_loss,
             }
         )
     else:
+        used = len(examples.symbols) - left_out - training.dropped_symbols
+        if training.dropped_symbols:
+            output.print_text(
+                f"Passed over {training.dropped_symbols:,} symbols that fit no label."
+            )
         output.print_text(
             f"Trained the {training.network.parameter_count} parameters of the {options.network} "
-            f"network on {len(examples.symbols) - left_out:,} symbols.\n"
+            f"network on {used:,} symbols.\n"
             f"Wrong: {errors:,} of {left_out:,} left-out symbols ({errors / left_out:.2e}).\n"
             f"The model is in {options.output}"
         )

@@ -31,11 +31,16 @@ class Block(_native.KernelBlock, Generic[KernelT]):
         """Like ``process``, but returns every output, such as the soft bits."""
         return self._run(inputs, len(self._kernel.outputs))
 
+    def restart(self) -> None:
+        """Forgets a stream that ``stop()`` cut short, so the next one starts afresh."""
+        _native.KernelBlock.restart(self)
+
     def _run(self, inputs: tuple[ArrayLike, ...], wanted: int) -> tuple[NDArray[Any], ...]:
         ports = self._kernel.inputs
         if len(inputs) != len(ports):
             raise TypeError(f"{type(self).__name__} takes {len(ports)} arrays, got {len(inputs)}")
         arrays = [_as_stream(values, port) for values, port in zip(inputs, ports, strict=True)]
+        self.restart()
         outputs, notices = self._kernel.process(arrays, wanted)
         for notice in notices:
             warnings.warn(notice, stacklevel=3)

@@ -23,6 +23,8 @@ def refuse(name: str, value: object, allowed: str) -> NoReturn:
 
 
 def _is_real(value: object) -> bool:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 

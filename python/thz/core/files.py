@@ -40,7 +40,7 @@ def read_bytes(what: str, path: PathLike, limit: int) -> bytes:
 def check_output(path: PathLike, *inputs: PathLike) -> None:
     """Refuses, before any work is done, an output that cannot be written or that is an input."""
     target = Path(path)
-    if target.is_dir():
+    if target.is_dir() or os.fspath(path).endswith(os.sep):
         raise ValueError(f"cannot write {path}: it is a folder")
     if not target.parent.is_dir():
         raise ValueError(f"cannot write {path}: there is no folder {target.parent}")

@@ -11,6 +11,7 @@ from ..core import files, plots
 from ..core.error_rate import ErrorCount, error_rate
 from ..impairments.oscillators import RandomWalk
 from ..onebit.link import onebit_receiver, onebit_transmitter
+from .flowgraphs import run_to_end
 
 NETWORKS = {"ml": "ML detector", "dfnn": "Paper's DFNN", "context": "Context network"}
 EBN0_DB = (0, 2, 4, 6, 8, 10, 12)
@@ -46,11 +47,7 @@ def measure(ebn0_db: float, seed: int) -> dict[str, ErrorCount]:
     for network, counter in counters.items():
         graph.connect(channel, onebit_receiver(replace(_FRAME, network=network)), (counter, 0))
         graph.connect(source, (counter, 1))
-    graph.start()
-    try:
-        graph.wait()
-    finally:
-        graph.stop()
+    run_to_end(graph)
     return {network: counter.result() for network, counter in counters.items()}
 
 

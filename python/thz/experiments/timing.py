@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
+from .flowgraphs import run_to_end
+
 BUFFER_ITEMS = 32_768
 
 
@@ -60,6 +62,6 @@ def in_flowgraph(name: str, items: int, chain: Callable[[], Sequence[Any]]) -> S
         for stage in graph.stages:
             stage.set_min_output_buffer(BUFFER_ITEMS)
         graph.connect(*graph.stages, blocks.null_sink(gr.sizeof_gr_complex))
-        return lambda: graph.run()
+        return lambda: run_to_end(graph)
 
     return Side(name, items, prepare)

@@ -53,8 +53,10 @@ def class_labels(model: onnx.ModelProto) -> list[Any] | None:
                     *attribute.ints,
                     *(text.decode(errors="replace") for text in attribute.strings),
                 ]
-        if node.op_type == "ArrayFeatureExtractor" and node.input[0] in constants:
-            return list(onnx.numpy_helper.to_array(constants[node.input[0]]).ravel().tolist())
+        if node.op_type == "ArrayFeatureExtractor" and node.input[0] in constants.keys() & {
+            "classes"
+        }:
+            return list(onnx.numpy_helper.to_array(constants["classes"]).ravel().tolist())
     return None
 
 

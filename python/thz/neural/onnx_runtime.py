@@ -62,37 +62,27 @@ class Scorer:
         if (self._fixed_batch or 0) > MAX_FIXED_BATCH:
             raise ValueError(f"its batch is fixed at {batch}; the limit is {MAX_FIXED_BATCH}")
 
-        trial = seeds.fixed_bytes("trial", 17 * inputs).reshape(17, inputs) % 2 * 2.0 - 1
-        self.output, scores = self._find_scores(trial)
-        self.classes = int(scores.shape[1])
+        trial = seeds.fixed_bytes("trial", 65 * inputs).reshape(65, inputs) % 2 * 2.0 - 1
+        try:
+            results = {each.name: self._run(each.name, trial) for each in session.get_outputs()}
+        except Exception as error:
+            raise ValueError(f"onnxruntime cannot run it: {_reason(error)}") from None
+        self.output = _score_output(results, len(trial))
+        scores = results[self.output].reshape(len(trial), -1)
         if np.isnan(scores).any():
             raise ValueError("its scores are NaN")
-        self.gives_probabilities = bool(
-            np.all(scores >= 0) and np.allclose(scores.sum(axis=1), 1, atol=1e-2)
-        )
+        self.classes = max(scores.shape[1], 2)
+        self.gives_probabilities = _are_probabilities(scores)
+        _check_labels(results, self(trial).argmax(axis=1))
 
     def __call__(self, windows: NDArray[Any]) -> NDArray[Any]:
         """[symbols, inputs] to [symbols, classes]."""
-        scores = self._run(self.output, windows)
+        scores = self._run(self.output, windows).reshape(len(windows), -1)
+        if scores.shape[1] == 1:
+            scores = np.hstack([1 - scores if self.gives_probabilities else 0 * scores, scores])
         if self.gives_probabilities:
             return np.asarray(np.log(np.maximum(scores, 1e-37, dtype=np.float32)))
         return scores
-
-    def _find_scores(self, trial: NDArray[Any]) -> tuple[str, NDArray[Any]]:
-        found = []
-        for output in self._session.get_outputs():
-            found.append(f"{output.type} {output.shape}")
-            if output.type in _INPUT_TYPES or output.type.startswith("seq(map("):
-                try:
-                    scores = self._run(output.name, trial)
-                except Exception as error:
-                    raise ValueError(f"onnxruntime cannot run it: {_reason(error)}") from None
-                if scores.shape[:-1] == trial.shape[:1] and 2 <= scores.shape[1] <= MAX_CLASSES:
-                    return output.name, scores
-        raise ValueError(
-            f"it must give scores of shape [batch, classes], with 2 to {MAX_CLASSES} classes, "
-            f"but gives {', '.join(found)}"
-        )
 
     def _run(self, output: str, windows: NDArray[Any]) -> NDArray[Any]:
         count = len(windows)
@@ -110,6 +100,44 @@ class Scorer:
                 result = np.array([[row[key] for key in sorted(row, key=int)] for row in result])
             pieces.append(np.atleast_1d(result))
         return np.asarray(np.concatenate(pieces)[:count])
+
+
+def _are_probabilities(scores: NDArray[Any]) -> bool:
+    rows = scores.reshape(len(scores), -1)
+    complete = rows.shape[1] == 1 or np.allclose(rows.sum(axis=1), 1, atol=1e-2)
+    return bool(complete and np.all((rows >= 0) & (rows <= 1.001)))
+
+
+def _score_output(results: dict[str, NDArray[Any]], batch: int) -> str:
+    """The name of the one output that can be the scores."""
+    names = [
+        name
+        for name, values in results.items()
+        if values.dtype.kind == "f"
+        and values.ndim <= 2
+        and len(values) == batch
+        and values.size <= batch * MAX_CLASSES
+    ]
+    if len(names) > 1:
+        names = [name for name in names if _are_probabilities(results[name])] or names
+    if len(names) != 1:
+        found = ", ".join(f"{name!r} {v.dtype} {list(v.shape)}" for name, v in results.items())
+        raise ValueError(
+            f"it must have one output of scores, [batch, classes] with at most {MAX_CLASSES} "
+            f"classes, but for a batch of {batch} it gives {found}"
+        )
+    return names[0]
+
+
+def _check_labels(results: dict[str, NDArray[Any]], decisions: NDArray[Any]) -> None:
+    """Some exports, such as those of an SVC, have scores that are not one for each class."""
+    for name, labels in results.items():
+        is_label = labels.dtype.kind in "iu" and labels.size == len(decisions)
+        if is_label and np.mean(labels.ravel() == decisions) < 0.75:
+            raise ValueError(
+                f"its highest score is not at the index that its output {name!r} gives: "
+                "export it with probabilities"
+            )
 
 
 def _reason(error: Exception) -> str:

@@ -22,18 +22,19 @@ class Training:
     left_out_symbols: int
     left_out_errors: int
     left_out_loss: float  # The mean cross-entropy, in nats.
+    dropped_symbols: int  # In stretches that do not fit their labels, such as dropouts.
 
     @classmethod
     def _from_native(cls, fit: _native.Fit, samples_per_symbol: int) -> "Training":
         network = Network._from_native(fit.layers, samples_per_symbol)
-        return cls(network, fit.symbols, fit.errors, fit.loss)
+        return cls(network, fit.symbols, fit.errors, fit.loss, fit.dropped)
 
 
 def train(examples: Examples, network: str = "context", seed: int | None = 0) -> Training:
     """Trains on the signs of the examples, by scaled conjugate gradient (He et al., IV-C).
 
     Every eleventh symbol is left out, to stop the training, to restart it if it stalls, and to
-    check that the labels belong to the recording.
+    check that the labels belong to the recording. Dropouts are passed over.
 
     Args:
         examples: The recording and its labels.
@@ -67,6 +68,11 @@ def train(examples: Examples, network: str = "context", seed: int | None = 0) ->
         raise ValueError(
             "the labels do not match the recording: they fit the neighbouring symbols, so one of "
             "the two is shifted by about a symbol"
+        )
+    if alone.dropped > len(examples.symbols) / 4:
+        raise ValueError(
+            f"the labels match only part of the recording: {alone.dropped:,} symbols do not, from "
+            f"about symbol {alone.first_dropped:,} on. Samples were lost, or the signal dropped out"
         )
     result = with_neighbours if network == "context" else fit(shape)
     return Training._from_native(result, examples.samples_per_symbol)

@@ -8,6 +8,7 @@ from ..neural import models
 from ..neural.training import SHAPES, Training
 from .detectors import matched_network
 from .frame import Frame
+from .phase_methods import Deflection
 
 
 class onebit_transmitter(Block[_native.OnebitTransmitter]):
@@ -15,6 +16,7 @@ class onebit_transmitter(Block[_native.OnebitTransmitter]):
 
     Input: one bit in each byte, d1 before d0.
     Output: complex samples. The stream ends with the last data field, padded with zero bits.
+    A tag lands on the first sample of its bit's symbol, so after any known field before it.
 
     Args:
         frame: The ``thz.onebit.Frame``, shared with the receiver. The default has the paper's
@@ -41,7 +43,8 @@ class onebit_receiver(Block[_native.OnebitReceiver]):
     Args:
         frame: The transmitter's ``thz.onebit.Frame``. It also names the method and the network.
         model: A trained QPSK model as for ``onnx_demodulator``, to use in place of training.
-        rotate: With False the phase is only published, as in ``phase_estimator``.
+        rotate: With False the phase is only published, as in ``phase_estimator``. Samples that
+            are already one-bit need False, since they cannot be rotated.
         seed: For the first weights of "dfnn". Any integer repeats a run; None draws a fresh one.
     """
 
@@ -54,6 +57,13 @@ class onebit_receiver(Block[_native.OnebitReceiver]):
         seed: int | None = 0,
     ) -> None:
         self._frame = checks.instance("frame", frame, Frame)
+        if isinstance(frame._method(), Deflection) and (
+            model is not None or not frame.training_len
+        ):
+            raise ValueError(
+                "the deflection method leaves the sign of the signal to the training, so it needs "
+                "a frame with a training_len and no model; or use the correlation method"
+            )
         start = seeds.derive(seeds.resolve(seed), "training")
         first = matched_network(frame.waveform) if model is None else model
         loaded = models.load(first, frame.waveform.samples_per_symbol)

@@ -30,6 +30,7 @@ class phase_estimator(Block[_native.PhaseEstimator]):
         samples_per_symbol: From 1 to 1024.
         pilots: The symbols that open the stream, as indices 0 to 3 or as complex QPSK points. Or a
             ``thz.onebit.Frame``, which then settles the method, the pulse and all later pilots.
+            Where pulses overlap, list random symbols: a short cycle biases the phase.
         method: "correlation", or "deflection" for the paper's Algorithm 1. A
             ``thz.onebit.Correlation`` or ``thz.onebit.Deflection`` gives other settings.
         data_len: Symbols between two fields of pilots. With None there are no later pilots.

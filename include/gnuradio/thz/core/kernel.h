@@ -69,6 +69,9 @@ public:
     /// starts a new stream, with the same generators and learned state.
     size_t flush(const Outputs& out);
 
+    /// Ends a stream that was cut short, and throws away what it still held.
+    void abandon();
+
     size_t room_to_push(size_t count) const { return steps_for(d_items + count) - d_steps; }
     /// Room for push(count) and the flush() after it.
     size_t room_to_finish(size_t count) const { return final_steps(d_items + count) - d_steps; }

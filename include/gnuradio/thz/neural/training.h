@@ -7,6 +7,8 @@ namespace gr::thz {
 
 /// Received signs and the symbols that were sent, split into a part to learn from and a part,
 /// every eleventh symbol, that is left out to judge the result.
+///
+/// Stretches in which the labels fit far worse than elsewhere, such as a dropout, are in neither.
 class Examples {
 public:
     /// The record is sealed and outlives this object. `sent` has one index below `classes` for
@@ -19,13 +21,19 @@ public:
     const Labels& left_out() const { return d_left_out; }
     /// The share of the left-out symbols that the best constant guess gets right.
     double chance() const { return d_chance; }
+    /// How many symbols lie in those stretches, and the first of them.
+    size_t dropped() const { return d_record.symbols() - d_training.count - d_left_out.count; }
+    size_t first_dropped() const { return d_first_dropped; }
 
 private:
+    void split(const uint8_t* sent, const std::vector<bool>& damaged);
+
     const SignRecord& d_record;
     size_t d_classes;
     Labels d_training;
     Labels d_left_out;
-    double d_chance;
+    double d_chance = 0;
+    size_t d_first_dropped = 0;
 };
 
 /// A trained network, and how it does on the symbols that were left out.
@@ -33,6 +41,8 @@ struct Fit {
     DenseLayers layers;
     Score left_out;
     double chance;
+    size_t dropped;
+    size_t first_dropped;
 
     Fit(const Examples& examples, DenseLayers trained);
 
@@ -49,6 +59,8 @@ struct NetworkShape {
 
 /// Minimises the cross-entropy by scaled conjugate gradient. A network with hidden layers is
 /// started afresh if it stalls short of what a single layer reaches on the left-out symbols.
-Fit train_network(const Examples& examples, const NetworkShape& shape, uint64_t seed);
+/// `checkpoint` is called every few iterations, and may throw to end the training.
+Fit train_network(const Examples& examples, const NetworkShape& shape, uint64_t seed,
+                  const std::function<void()>& checkpoint = {});
 
 } // namespace gr::thz

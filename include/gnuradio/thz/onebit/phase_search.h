@@ -47,6 +47,10 @@ private:
     std::complex<double> d_correlation;
     double d_scatter = 0; ///< The sum of squares of each symbol's part of the correlation.
     double d_symbols = 0;
+    uint8_t d_first_sent = 0;
+    Complex d_first_sign;
+    bool d_sent_varied = false;
+    bool d_signs_varied = false;
 };
 
 /// Algorithm 1 of He et al.: steps the rotation, and turns back when the deflection ratio falls.

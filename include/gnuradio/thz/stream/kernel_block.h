@@ -18,9 +18,12 @@ namespace gr::thz {
 class KernelBlock : public gr::block {
 public:
     KernelBlock(const std::string& name, std::shared_ptr<Kernel> kernel);
-    ~KernelBlock() override;
+
+    /// Forgets a stream that was cut short. Call it while no flowgraph runs this block.
+    void restart();
 
     bool start() override;
+    bool stop() override;
     void forecast(int noutput_items, gr_vector_int& ninput_items_required) override;
     int general_work(int noutput_items, gr_vector_int& ninput_items,
                      gr_vector_const_void_star& input_items,
