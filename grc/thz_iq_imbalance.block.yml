@@ -12,11 +12,15 @@ parameters:
   - transmitter
   - receiver
   - matrix
+  - coefficients
+  - rejection
   - 'off'
   option_labels:
   - Gain and phase, transmitter
   - Gain and phase, receiver
   - Matrix
+  - μ·x + ν·conj(x)
+  - Image rejection ratio
   - 'Off'
 - id: iq_gain
   label: Gain, Q over I (ratio)
@@ -33,9 +37,34 @@ parameters:
   dtype: raw
   default: '[[1, 0.04], [0, 1.2]]'
   hide: ${ 'none' if iq in ['matrix'] else 'all' }
+- id: iq_mu
+  label: μ
+  dtype: complex
+  default: '1'
+  hide: ${ 'none' if iq in ['coefficients'] else 'all' }
+- id: iq_nu
+  label: ν
+  dtype: complex
+  default: 0.1 - 0.02j
+  hide: ${ 'none' if iq in ['coefficients'] else 'all' }
+- id: iq_rejection_db
+  label: Image rejection (dB)
+  dtype: real
+  default: '25'
+  hide: ${ 'none' if iq in ['rejection'] else 'all' }
+- id: iq_angle_deg
+  label: Angle of the image (deg)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if iq in ['rejection'] else 'all' }
+- id: dc_offset
+  label: DC offset
+  dtype: complex
+  default: '0'
 asserts:
 - ${ not iq in ['transmitter', 'receiver'] or iq_gain > 0 }
 - ${ not iq in ['transmitter', 'receiver'] or -90 <= iq_phase_deg <= 90 }
+- ${ not iq in ['rejection'] or iq_rejection_db > 0 }
 inputs:
 - domain: stream
   dtype: complex
@@ -53,10 +82,15 @@ templates:
     thz.IqMismatch.receiver(${iq_gain}, ${iq_phase_deg})\
     % elif iq == 'matrix':
     thz.IqMismatch(${iq_matrix})\
+    % elif iq == 'coefficients':
+    thz.IqMismatch.from_coefficients(${iq_mu}, ${iq_nu})\
+    % elif iq == 'rejection':
+    thz.IqMismatch.from_image_rejection(${iq_rejection_db}, ${iq_angle_deg})\
     % elif iq == 'off':
     None\
     % endif
-    )
+    ,
+        dc_offset=${dc_offset})
   callbacks:
   - |-
     set_mismatch(\
@@ -66,9 +100,14 @@ templates:
     thz.IqMismatch.receiver(${iq_gain}, ${iq_phase_deg})\
     % elif iq == 'matrix':
     thz.IqMismatch(${iq_matrix})\
+    % elif iq == 'coefficients':
+    thz.IqMismatch.from_coefficients(${iq_mu}, ${iq_nu})\
+    % elif iq == 'rejection':
+    thz.IqMismatch.from_image_rejection(${iq_rejection_db}, ${iq_angle_deg})\
     % elif iq == 'off':
     None\
     % endif
     )
+  - set_dc_offset(${dc_offset})
 file_format: 1
 documentation: "An unbalanced mixer: multiplies [I, Q] by a real 2×2 matrix."

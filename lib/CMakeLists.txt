@@ -5,7 +5,10 @@ list(FILTER kernel_sources EXCLUDE REGEX "/stream/[^/]*$")
 
 add_library(thz_kernels STATIC ${kernel_sources})
 target_include_directories(thz_kernels PUBLIC "${PROJECT_SOURCE_DIR}/include" PRIVATE .)
-target_link_libraries(thz_kernels PUBLIC hwy::hwy Eigen3::Eigen PRIVATE Boost::boost)
+target_include_directories(thz_kernels SYSTEM PRIVATE "${FFTW_INCLUDE_DIR}")
+target_link_libraries(thz_kernels
+    PUBLIC hwy::hwy Eigen3::Eigen
+    PRIVATE Boost::boost "${FFTW_THREADS_LIBRARY}" "${FFTW_LIBRARY}")
 # Every target is built, the portable one too, so that the tests can compare them.
 target_compile_definitions(thz_kernels PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
 

@@ -145,7 +145,7 @@ def test_zero_or_none_switches_off_exactly(case):
 
 @cases()
 def test_every_setter_has_a_callback_in_companion(case):
-    setters = {name for name in vars(case.block) if name.startswith("set_")}
+    setters = {name for name in dir(case.block) if name.startswith("set_")} - set(dir(thz.Block))
     assert setters == {f"set_{name}" for name in case.setters}
     definition = yaml.safe_load((ROOT / f"grc/thz_{case.block.__name__}.block.yml").read_text())
     assert setters == {
@@ -177,7 +177,7 @@ def test_setters_are_safe_while_running(case):
 
 
 @cases()
-@pytest.mark.parametrize("junk", [float("nan"), float("inf"), "junk", [[1], [2, 3]], 1e300, 1j])
+@pytest.mark.parametrize("junk", [float("nan"), float("inf"), "junk", [[1], [2, 3]], 1e300, 1e300j])
 def test_a_bad_parameter_is_named(case, junk):
     for name in parameters(case):
         with pytest.raises(ValueError, match=name):

@@ -21,6 +21,12 @@ DEFINITIONS = {
     for path in sorted(ROOT.glob("grc/*.yml"))
 }
 
+USERS = {
+    "frame": "thz_onebit_transmitter",
+    "waveform": "thz_onebit_modulator",
+    "radio": "thz_los_channel",
+}
+
 
 def choices():
     """Each block with its defaults, and with each other entry of each drop-down."""
@@ -53,7 +59,15 @@ def user_files(tmp_path_factory):
     examples = thz.onebit.simulate(300, 8, seed=0)
     examples.samples.tofile(folder / "x.cf32")
     examples.symbols.tofile(folder / "x.u8")
-    return {"recording": str(folder / "x.cf32"), "symbols": str(folder / "x.u8")}
+    thz.amplifiers.save(thz.amplifiers.Rapp(), folder / "pa.json")
+    (folder / "mask.csv").write_text("1e3,-80\n1e6,-110\n")
+    names = {
+        "recording": "x.cf32",
+        "symbols": "x.u8",
+        "amp_file": "pa.json",
+        "osc_file": "mask.csv",
+    }
+    return {parameter: str(folder / name) for parameter, name in names.items()}
 
 
 def compile_flowgraph(platform, graph, folder):
@@ -81,9 +95,8 @@ def around(platform, key, values):
     add(graph, "variable", "knob", value="0.0")
     block = add(graph, key, "subject", **values)
     if block.is_variable:
-        use = "frame" if key.endswith("frame") else "waveform"
-        user = {"frame": "thz_onebit_transmitter", "waveform": "thz_onebit_modulator"}[use]
-        block = add(graph, user, "user", **{use: "subject"})
+        use = key.rpartition("_")[2]
+        block = add(graph, USERS[use], "user", **{use: "subject"})
     count = 200_000 if key == "thz_onebit_receiver" else 4000
     for index, port in enumerate(p for p in block.active_sinks if p.domain == "stream"):
         shape = {"type": port.dtype, "vlen": str(port.vlen)}
@@ -119,6 +132,16 @@ def test_a_variable_reaches_a_model_through_its_callback(platform, tmp_path):
     top = run_script(compile_flowgraph(platform, graph, tmp_path))
     top.set_knob(0.5)
     assert top.subject.process([1j]) == [1.5j]
+
+
+def test_a_variable_reaches_a_channel_through_the_radio(platform, tmp_path):
+    top = run_script(
+        compile_flowgraph(
+            platform, around(platform, "variable_thz_radio", {"tx_power_dbm": "knob"}), tmp_path
+        )
+    )
+    top.set_knob(3.0)
+    assert top.user.budget().tx_power_dbm == 3
 
 
 def test_a_value_out_of_range_turns_the_block_red(platform):

@@ -18,7 +18,12 @@ from gnuradio import thz
 import hardware_blocks
 
 ROOT = Path(__file__).parents[1]
-SECTIONS = {"Blocks": thz, "Amplifiers": thz.amplifiers, "Oscillators": thz.oscillators}
+SECTIONS = {
+    "Blocks": thz,
+    "Amplifiers": thz.amplifiers,
+    "Oscillators": thz.oscillators,
+    "Propagation": thz.propagation,
+}
 
 
 def _public_classes(module: Any) -> dict[str, type]:
@@ -48,12 +53,23 @@ def _markdown(documented: Any) -> str:
     return f"{text}\n\n{arguments.replace(' ' * 8, '  ')}".strip()
 
 
-def _entry(name: str, kind: type) -> str:
+def _members(kind: Any) -> list[str]:
+    """Its own, and those of our base classes that have no entry of their own."""
+    bases = [
+        base
+        for base in getattr(kind, "__mro__", ())
+        if base is kind
+        or (base.__module__.startswith(thz.__name__) and not issubclass(thz.Block, base))
+    ]
+    return list(dict.fromkeys(name for base in bases for name in vars(base)))
+
+
+def _entry(name: str, kind: Any) -> str:
     call = "" if kind is thz.Block else f"`{name}{_signature(kind)}`\n\n"
     methods = [
         f"- `.{method}{_signature(member) if callable(member) else ''}`: "
         + " ".join((inspect.getdoc(member) or "").replace("``", "`").split("\nArgs:")[0].split())
-        for method in vars(kind)
+        for method in _members(kind)
         if not method.startswith("_")
         and (inspect.isroutine(member := getattr(kind, method)) or isinstance(member, property))
     ]
@@ -66,6 +82,9 @@ def _reference() -> str:
     for title, module in SECTIONS.items():
         parts.append(f"## {title}\n\nThese are in `{module.__name__.removeprefix('gnuradio.')}`.\n")
         parts += [_entry(name, kind) for name, kind in _public_classes(module).items()]
+        parts += [
+            _entry(n, f) for n in module.__all__ if inspect.isfunction(f := getattr(module, n))
+        ]
     return "\n".join(parts)
 
 

@@ -2,7 +2,7 @@
 """The Companion files of the hardware blocks, put together from their shared dialogs."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import yaml
@@ -10,6 +10,7 @@ import yaml
 import hardware_dialogs as dialogs
 from hardware_dialogs import Choice, Field
 
+FIXED = ("seed", "signal_power")  # Arguments that have no setter.
 HEADER = "# Written by tools/generate.py from tools/hardware_dialogs.py. Edit that file.\n"
 
 
@@ -22,6 +23,7 @@ class Menu:
     label: str
     choices: tuple[Choice, ...]
     tab: str = "General"
+    wrapper: Choice | None = None  # Applied to every model, which stands in its code as MODEL.
 
     def parameters(self) -> list[dict[str, Any]]:
         """The dialog's entries."""
@@ -32,14 +34,12 @@ class Menu:
             "options": [choice.key for choice in self.choices],
             "option_labels": [choice.label for choice in self.choices],
         }
-        shown = "none" if self.tab == "General" else "part"
         entries = [
             _parameter(field, f"{self.prefix}_")
-            | {"hide": f"${{ '{shown}' if {self._uses(field)} else 'all' }}"}
+            | {"hide": f"${{ '{self._visibility(field)}' if {self._uses(field)} else 'all' }}"}
             for field in self._fields()
         ]
-        tab = {} if self.tab == "General" else {"category": self.tab}
-        return [entry | tab for entry in (menu, *entries)]
+        return [entry | _category(self.tab) for entry in (menu, *entries)]
 
     def asserts(self) -> list[str]:
         """The checks that turn the block red."""
@@ -54,13 +54,22 @@ class Menu:
         lines = ["\\"]
         for index, choice in enumerate(self.choices):
             lines.append(f"% {'elif' if index else 'if'} {self.prefix} == '{choice.key}':")
-            lines.append(re.sub(r"\{(\w+)\}", rf"${{{self.prefix}_\1}}", choice.code) + "\\")
+            code = choice.code
+            if self.wrapper and choice is not dialogs.OFF:
+                code = self.wrapper.code.replace("MODEL", code)
+            lines.append(re.sub(r"\{(\w+)\}", rf"${{{self.prefix}_\1}}", code) + "\\")
         return "\n".join([*lines, "% endif\n"])
 
     def _fields(self) -> list[Field]:
-        return list(dict.fromkeys(field for choice in self.choices for field in choice.fields))
+        choices = [*self.choices, *filter(None, [self.wrapper])]
+        return list(dict.fromkeys(field for choice in choices for field in choice.fields))
+
+    def _visibility(self, field: Field) -> str:
+        return "none" if self.tab == "General" and not field.minor else "part"
 
     def _uses(self, field: Field) -> str:
+        if self.wrapper and field in self.wrapper.fields:
+            return f"{self.prefix} != 'off'"
         return f"{self.prefix} in {[c.key for c in self.choices if field in c.fields]}"
 
 
@@ -69,6 +78,7 @@ class Plain:
     """An argument that is typed in."""
 
     field: Field
+    tab: str = "General"
 
     @property
     def argument(self) -> str:
@@ -77,7 +87,8 @@ class Plain:
 
     def parameters(self) -> list[dict[str, Any]]:
         """The dialog's entry."""
-        return [_parameter(self.field)]
+        hide = {"hide": "part"} if self.field.minor else {}
+        return [_parameter(self.field) | hide | _category(self.tab)]
 
     def asserts(self) -> list[str]:
         """The check that turns the block red."""
@@ -88,13 +99,19 @@ class Plain:
         return f"${{{self.field.name}}}"
 
 
+def _category(tab: str) -> dict[str, str]:
+    return {} if tab == "General" else {"category": tab}
+
+
 def _parameter(field: Field, prefix: str = "") -> dict[str, Any]:
-    return {
+    entry = {
         "id": prefix + field.name,
         "label": field.label,
         "dtype": field.dtype,
         "default": field.default,
     }
+    keys, labels = [key for key, _ in field.options], [label for _, label in field.options]
+    return {**entry, "options": keys, "option_labels": labels} if keys else entry
 
 
 def _check(field: Field, prefix: str = "") -> str:
@@ -102,15 +119,23 @@ def _check(field: Field, prefix: str = "") -> str:
 
 
 _TX, _RX = dialogs.TRANSMIT_MIXER, dialogs.RECEIVE_MIXER
+_MIXERS = dialogs.OTHER_MIXERS
+_AMPLIFIER = Menu("model", "amp", "Amplifier", dialogs.AMPLIFIERS, wrapper=dialogs.BACK_OFF)
+_OSCILLATOR = Menu("model", "osc", "Oscillator", dialogs.OSCILLATORS, wrapper=dialogs.MULTIPLIER)
 BLOCKS: dict[str, tuple[str, list[Menu | Plain]]] = {
     "iq_imbalance": (
         "I/Q Imbalance",
-        [Menu("mismatch", "iq", "Mismatch", (_TX, _RX, *dialogs.OTHER_MIXERS))],
+        [Menu("mismatch", "iq", "Mismatch", (_TX, _RX, *_MIXERS)), Plain(dialogs.DC_OFFSET)],
     ),
-    "power_amplifier": ("Power Amplifier", [Menu("model", "amp", "Model", dialogs.AMPLIFIERS)]),
-    "phase_noise": (
-        "Phase Noise",
-        [Menu("model", "osc", "Model", dialogs.OSCILLATORS), Plain(dialogs.SEED)],
+    "power_amplifier": ("Power Amplifier", [_AMPLIFIER]),
+    "phase_noise": ("Phase Noise", [_OSCILLATOR, Plain(dialogs.SEED)]),
+    "distortion_noise": (
+        "Distortion Noise",
+        [
+            Plain(replace(dialogs.DISTORTION, default="0.025")),
+            Plain(dialogs.SIGNAL_POWER),
+            Plain(dialogs.SEED),
+        ],
     ),
     "impairments": (
         "THz Impairments",
@@ -118,13 +143,15 @@ BLOCKS: dict[str, tuple[str, list[Menu | Plain]]] = {
             Plain(dialogs.NOISE_POWER),
             Plain(dialogs.PHASE),
             Plain(dialogs.FREQUENCY_OFFSET),
+            Plain(dialogs.DISTORTION),
+            Plain(dialogs.SIGNAL_POWER),
             Plain(dialogs.SEED),
-            Menu(
-                "tx_iq", "tx_iq", "Transmit mixer", (_TX, *dialogs.OTHER_MIXERS), "Transmit mixer"
-            ),
-            Menu("amplifier", "amp", "Amplifier", dialogs.AMPLIFIERS, "Amplifier"),
-            Menu("oscillator", "osc", "Oscillator", dialogs.OSCILLATORS, "Oscillator"),
-            Menu("rx_iq", "rx_iq", "Receive mixer", (_RX, *dialogs.OTHER_MIXERS), "Receive mixer"),
+            Menu("tx_iq", "tx_iq", "Transmit mixer", (_TX, *_MIXERS), "Transmit mixer"),
+            Plain(replace(dialogs.DC_OFFSET, name="tx_dc_offset", minor=True), "Transmit mixer"),
+            replace(_AMPLIFIER, argument="amplifier", tab="Amplifier"),
+            replace(_OSCILLATOR, argument="oscillator", tab="Oscillator"),
+            Menu("rx_iq", "rx_iq", "Receive mixer", (_RX, *_MIXERS), "Receive mixer"),
+            Plain(replace(dialogs.DC_OFFSET, name="rx_dc_offset", minor=True), "Receive mixer"),
         ],
     ),
 }
@@ -154,7 +181,9 @@ def block_file(name: str) -> str:
         "templates": {
             "imports": "from gnuradio import thz",
             "make": f"thz.{name}(\n    {arguments})",
-            "callbacks": [f"set_{p.argument}({p.code()})" for p in parts if p.argument != "seed"],
+            "callbacks": [
+                f"set_{p.argument}({p.code()})" for p in parts if p.argument not in FIXED
+            ],
         },
         "file_format": 1,
     }

@@ -91,5 +91,17 @@ void GaussianSource::fill(float* out, size_t count)
     }
 }
 
+void GaussianSource::add_to(float* values, size_t count, float deviation)
+{
+    std::array<float, 1024> noise;
+    for (size_t done = 0; done < count; done += noise.size()) {
+        const size_t piece = std::min(noise.size(), count - done);
+        fill(noise.data(), piece);
+        for (size_t n = 0; n < piece; ++n) {
+            values[done + n] += deviation * noise[n];
+        }
+    }
+}
+
 } // namespace gr::thz
 #endif

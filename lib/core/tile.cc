@@ -75,6 +75,15 @@ void add_scaled_row(float* row, const float* other, float scale, size_t count)
     }
 }
 
+void scale_tile(Tile& tile, const float* powers)
+{
+    for (size_t n = 0, count = tile.count; n < count; n += hn::Lanes(df)) {
+        const Floats scale = hn::Sqrt(hn::Load(df, powers + n));
+        hn::Store(hn::Mul(scale, hn::Load(df, &tile.i[n])), df, &tile.i[n]);
+        hn::Store(hn::Mul(scale, hn::Load(df, &tile.q[n])), df, &tile.q[n]);
+    }
+}
+
 } // namespace gr::thz::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -86,6 +95,7 @@ HWY_EXPORT(store_tile);
 HWY_EXPORT(mix_tile);
 HWY_EXPORT(rotate_tile);
 HWY_EXPORT(add_scaled_row);
+HWY_EXPORT(scale_tile);
 
 IqMatrix rotation_matrix(double angle)
 {
@@ -107,6 +117,26 @@ void Tile::mix(const IqMatrix& matrix) { HWY_DYNAMIC_DISPATCH(mix_tile)(*this, m
 void Tile::rotate(const Row<uint32_t>& turns)
 {
     HWY_DYNAMIC_DISPATCH(rotate_tile)(*this, turns.data());
+}
+
+void Tile::add(Complex offset)
+{
+    for (size_t n = 0; n < count; ++n) {
+        i[n] += offset.real();
+        q[n] += offset.imag();
+    }
+}
+
+void Tile::scale_to(const Row<float>& powers)
+{
+    HWY_DYNAMIC_DISPATCH(scale_tile)(*this, powers.data());
+}
+
+void Tile::drop_front(size_t samples)
+{
+    std::copy(i.begin() + samples, i.begin() + count, i.begin());
+    std::copy(q.begin() + samples, q.begin() + count, q.begin());
+    count -= samples;
 }
 
 void Tile::add_scaled(const Tile& other, float scale)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/thz/impairments/amplifier.h>
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "impairments/amplifier.cc"
 #include <hwy/foreach_target.h>
@@ -34,6 +36,28 @@ bool odd_polynomial(float* row, size_t count, const DualPolynomial::Branch& bran
     return !hn::AllFalse(df, any_past);
 }
 
+void apply_gains(Tile& tile, const float* segments, float steps, float knee)
+{
+    for (size_t n = 0, count = tile.count; n < count; n += hn::Lanes(df)) {
+        const Floats i = hn::Load(df, &tile.i[n]);
+        const Floats q = hn::Load(df, &tile.q[n]);
+        const Floats amplitude = hn::Sqrt(hn::MulAdd(i, i, hn::Mul(q, q)));
+        Floats position =
+            hn::Mul(splat(steps), hn::Div(splat(knee), hn::Add(splat(knee), amplitude)));
+        position = hn::IfThenElseZero(hn::Le(position, splat(steps)), position); // For NaN.
+
+        const auto segment = hn::ConvertTo(di, position);
+        const Floats fraction = hn::Sub(position, hn::ConvertTo(df, segment));
+        const auto part = [&](size_t k) HWY_ATTR {
+            return hn::GatherIndex(df, segments + k, hn::ShiftLeft<2>(segment));
+        };
+        const Floats real = hn::MulAdd(fraction, part(2), part(0));
+        const Floats imaginary = hn::MulAdd(fraction, part(3), part(1));
+        hn::Store(hn::NegMulAdd(imaginary, q, hn::Mul(real, i)), df, &tile.i[n]);
+        hn::Store(hn::MulAdd(imaginary, i, hn::Mul(real, q)), df, &tile.q[n]);
+    }
+}
+
 } // namespace gr::thz::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -41,6 +65,32 @@ HWY_AFTER_NAMESPACE();
 namespace gr::thz {
 
 HWY_EXPORT(odd_polynomial);
+HWY_EXPORT(apply_gains);
+
+bool ScaledAmplifier::apply(Tile& tile)
+{
+    tile.mix({d_before, 0, 0, d_before});
+    const bool past_range = d_inner->apply(tile);
+    tile.mix({d_after, 0, 0, d_after});
+    return past_range;
+}
+
+GainCurve::GainCurve(const std::vector<Complex>& gains, float knee) : d_knee(knee)
+{
+    require(gains.size() >= 2 && knee > 0, "a gain curve needs two points and a positive knee");
+    for (size_t k = 0; k < gains.size(); ++k) {
+        const Complex slope = gains[std::min(k + 1, gains.size() - 1)] - gains[k];
+        d_segments.insert(d_segments.end(),
+                          {gains[k].real(), gains[k].imag(), slope.real(), slope.imag()});
+    }
+}
+
+bool GainCurve::apply(Tile& tile)
+{
+    const size_t steps = d_segments.size() / 4 - 1;
+    HWY_DYNAMIC_DISPATCH(apply_gains)(tile, d_segments.data(), static_cast<float>(steps), d_knee);
+    return false;
+}
 
 DualPolynomial::DualPolynomial(Branch i, Branch q, bool saturate)
     : d_i(std::move(i)), d_q(std::move(q)), d_saturate(saturate)

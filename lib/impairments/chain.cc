@@ -23,14 +23,15 @@ ImpairmentChain::ImpairmentChain(uint64_t noise_seed)
 
 void ImpairmentChain::set_amplifier(std::shared_ptr<Amplifier> amplifier, std::string range_warning)
 {
-    d_amplifier = std::move(amplifier);
+    d_next_amplifier = std::move(amplifier);
     d_range_warning = std::move(range_warning);
 }
 
 void ImpairmentChain::set_oscillator(std::shared_ptr<Oscillator> oscillator)
 {
     d_oscillator = std::move(oscillator);
-    d_oscillator_start = d_oscillator ? d_oscillator_start + d_oscillator_last : 0;
+    d_oscillator_start =
+        d_oscillator && !d_oscillator->is_locked() ? d_oscillator_start + d_oscillator_last : 0;
     d_oscillator_last = 0;
 }
 
@@ -42,43 +43,90 @@ void ImpairmentChain::set_frequency_offset(double cycles_per_sample)
     }
 }
 
-void ImpairmentChain::set_noise_power(double power)
-{
-    d_noise_deviation = static_cast<float>(std::sqrt(power / 2));
-}
-
 size_t ImpairmentChain::consume(const Inputs& in, size_t count, const Outputs& out)
 {
-    for (size_t done = 0; done < count; done += d_tile.count) {
+    auto* samples = static_cast<Complex*>(out[0]);
+    size_t made = 0;
+    if (d_amplifier != d_next_amplifier) {
+        made = drain_amplifier(samples);
+        d_amplifier = d_next_amplifier;
+    }
+    for (size_t done = 0; done < count; done += Tile::capacity) {
         d_tile.load(static_cast<const Complex*>(in[0]) + done, count - done);
         if (d_tx_iq) {
             d_tile.mix(*d_tx_iq);
         }
-        amplify();
-        add_noise();
-        rotate();
-        if (d_rx_iq) {
-            d_tile.mix(*d_rx_iq);
+        if (d_tx_dc_offset != Complex()) {
+            d_tile.add(d_tx_dc_offset);
         }
-        d_tile.store(static_cast<Complex*>(out[0]) + done);
+        made += send_tile(samples + made);
     }
-    return count;
+    return made;
 }
 
-void ImpairmentChain::amplify()
+size_t ImpairmentChain::finish(const Outputs& out)
 {
-    if (d_amplifier && d_amplifier->apply(d_tile) && !std::exchange(d_warned, true)) {
-        warn(d_range_warning);
+    return drain_amplifier(static_cast<Complex*>(out[0]));
+}
+
+size_t ImpairmentChain::drain_amplifier(Complex* out)
+{
+    if (!d_amplifier) {
+        return 0;
     }
+    d_tile = {};
+    d_tile.count = d_amplifier->delay();
+    const size_t made = send_tile(out);
+    d_amplifier->reset();
+    d_held = 0;
+    return made;
+}
+
+size_t ImpairmentChain::send_tile(Complex* out)
+{
+    if (d_amplifier) {
+        if (d_amplifier->apply(d_tile) && !std::exchange(d_warned, true)) {
+            warn(d_range_warning);
+        }
+        if (const size_t early = std::min(d_amplifier->delay() - d_held, d_tile.count); early > 0) {
+            d_tile.drop_front(early);
+            d_held += early;
+        }
+    }
+    if (d_tile.count == 0) {
+        return 0;
+    }
+    add_noise();
+    rotate();
+    if (d_rx_iq) {
+        d_tile.mix(*d_rx_iq);
+    }
+    if (d_rx_dc_offset != Complex()) {
+        d_tile.add(d_rx_dc_offset);
+    }
+    d_tile.store(out);
+    return d_tile.count;
 }
 
 void ImpairmentChain::add_noise()
 {
-    if (d_noise_deviation > 0) {
-        d_noise_i.fill(d_noise.i.data(), d_tile.count);
-        d_noise_q.fill(d_noise.q.data(), d_tile.count);
-        d_tile.add_scaled(d_noise, d_noise_deviation);
+    if (d_noise_power == 0 && d_distortion == 0) {
+        return;
     }
+    d_noise.count = d_tile.count;
+    d_noise_i.fill(d_noise.i.data(), d_noise.count);
+    d_noise_q.fill(d_noise.q.data(), d_noise.count);
+
+    double power = d_noise_power + d_distortion * d_signal_power.value_or(0);
+    if (d_distortion > 0 && !d_signal_power) {
+        d_meter.measure(d_tile, d_powers);
+        for (size_t n = 0; n < d_tile.count; ++n) {
+            d_powers[n] = static_cast<float>(d_noise_power + d_distortion * d_powers[n]);
+        }
+        d_noise.scale_to(d_powers);
+        power = 1;
+    }
+    d_tile.add_scaled(d_noise, static_cast<float>(std::sqrt(power / 2)));
 }
 
 void ImpairmentChain::rotate()

@@ -4,19 +4,26 @@
 Every block works in a flowgraph, and on NumPy arrays through its ``process`` method.
 """
 
-from . import amplifiers, neural, onebit, oscillators
+from . import amplifiers, neural, onebit, oscillators, propagation, recordings
 from ._native import simd_target
 from ._native import version as __version__
 from .adc import sign_quantizer
 from .core.block import Block
 from .core.error_rate import ErrorCount, error_rate
-from .impairments.blocks import impairments, iq_imbalance, phase_noise, power_amplifier
+from .impairments.blocks import (
+    distortion_noise,
+    impairments,
+    iq_imbalance,
+    phase_noise,
+    power_amplifier,
+)
 from .impairments.iq import IqMismatch
 from .neural.demodulator import onnx_demodulator
 from .onebit.detectors import linear_detector, ml_detector, sector_detector
 from .onebit.link import onebit_receiver, onebit_transmitter
 from .onebit.phase import phase_estimator
 from .onebit.waveform import onebit_modulator
+from .propagation.channels import los_channel, room_channel
 
 __all__ = [
     "Block",
@@ -24,10 +31,12 @@ __all__ = [
     "IqMismatch",
     "__version__",
     "amplifiers",
+    "distortion_noise",
     "error_rate",
     "impairments",
     "iq_imbalance",
     "linear_detector",
+    "los_channel",
     "ml_detector",
     "neural",
     "onebit",
@@ -39,6 +48,9 @@ __all__ = [
     "phase_estimator",
     "phase_noise",
     "power_amplifier",
+    "propagation",
+    "recordings",
+    "room_channel",
     "sector_detector",
     "sign_quantizer",
     "simd_target",

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Oscillator models, for ``phase_noise`` and ``impairments``."""
 
-from .impairments.oscillators import Oscillator, RandomWalk
+from .impairments.oscillators import Mask, Oscillator, RandomWalk, Tr38803, Wiener
 
-__all__ = ["Oscillator", "RandomWalk"]
+__all__ = ["Mask", "Oscillator", "RandomWalk", "Tr38803", "Wiener"]

@@ -34,7 +34,7 @@ class Case:
 
 
 def _hardware():
-    signal = [gaussian(6001, power=0.05)]
+    signal = [gaussian(14_001, power=0.05)]
     paper = thz.onebit.Hardware.paper(saturate=True)
     walk, still = thz.oscillators.RandomWalk(3, 7), thz.oscillators.RandomWalk(0)
     balanced = thz.IqMismatch.transmitter(1, 0)
@@ -46,6 +46,9 @@ def _hardware():
         "frequency_offset": 0.01,
         "noise_power": 0.1,
         "rx_iq": paper.rx_iq,
+        "tx_dc_offset": 0.01j,
+        "rx_dc_offset": -0.02,
+        "distortion": 0.01,
     }
     zeros = {
         "tx_iq": balanced,
@@ -55,24 +58,61 @@ def _hardware():
         "noise_power": 0,
     }
 
-    def single(block, name, model, off, **extra):
+    def single(block, name, model, off, label="", **extra):
         return Case(
             block,
             {name: model, **extra},
             signal,
-            6001,
+            14_001,
             setters={name: model},
             off=[{name: value} for value in (None, *off)],
             is_random=bool(extra),
+            label=label,
         )
 
-    yield single(thz.iq_imbalance, "mismatch", paper.tx_iq, [balanced])
+    mixer = {"mismatch": paper.tx_iq, "dc_offset": 0.1}
+    off = [dict.fromkeys(mixer), {"mismatch": balanced, "dc_offset": 0}]
+    yield Case(thz.iq_imbalance, mixer, signal, 14_001, setters=mixer, off=off)
+    memory = thz.amplifiers.MemoryPolynomial(
+        [(0, 0, [1, 0, -0.2j]), (-20, -21, [0.1, 0.1]), (30, 2, [0.2j, 0.1])]
+    )
+    yield single(
+        thz.power_amplifier, "model", thz.amplifiers.BackedOff(memory, 12, 0.05, True), [], "memory"
+    )
+    yield single(thz.power_amplifier, "model", thz.amplifiers.Saleh(), [], "curve")
+    mask = thz.oscillators.Mask([1e3, 1e5], [-60, -100], 1e6)
+    yield single(thz.phase_noise, "model", mask, [], "mask", seed=1)
+    yield single(thz.distortion_noise, "distortion", 0.03, [0], seed=1)
     yield single(thz.power_amplifier, "model", paper.amplifier, [])
     yield single(thz.phase_noise, "model", walk, [still], seed=1)
     off = [dict.fromkeys(chain), dict.fromkeys(chain) | zeros]
     yield Case(
-        thz.impairments, chain | {"seed": 1}, signal, 6001, setters=chain, off=off, is_random=True
+        thz.impairments, chain | {"seed": 1}, signal, 14_001, setters=chain, off=off, is_random=True
     )
+
+
+def _paths():
+    signal, propagation = [gaussian(9001)], thz.propagation
+    link = {
+        "distance_m": 300,
+        "radio": propagation.Radio(322e9, 60),
+        "tx_pointing_deg": 1,
+        "rx_pointing_deg": 2,
+    }
+    yield Case(
+        thz.los_channel,
+        link | {"sample_rate": 2e10, "seed": 1},
+        signal,
+        9001,
+        setters=link,
+        is_random=True,
+    )
+    room = propagation.Room((3, 4, 2), roughness_m=1e-4)
+    paths = propagation.trace(
+        room, (1, 1, 1), (2, 3, 1), array=propagation.PlanarArray(3), patch_m=2
+    )
+    arguments = {"paths": paths, "sample_rate": 5e9, "seed": 1}
+    yield Case(thz.room_channel, arguments, signal, 9001, setters={"paths": paths}, is_random=True)
 
 
 def _converters():
@@ -151,4 +191,4 @@ def _measurement():
     yield Case(thz.error_rate, {"batch_len": 100}, streams, 51, lambda offset: offset // 100)
 
 
-CASES = [*_hardware(), *_converters(), *_detectors(), *_link(), *_measurement()]
+CASES = [*_hardware(), *_paths(), *_converters(), *_detectors(), *_link(), *_measurement()]

@@ -59,6 +59,7 @@ auto locked(Result (K::*method)() const)
 void bind_core(py::module_& module);
 void bind_stream(py::module_& module);
 void bind_impairments(py::module_& module);
+void bind_propagation(py::module_& module);
 void bind_adc(py::module_& module);
 void bind_neural(py::module_& module);
 void bind_onebit(py::module_& module);

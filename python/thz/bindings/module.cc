@@ -12,6 +12,7 @@ PYBIND11_MODULE(_native, module)
     bind_core(module);
     bind_stream(module);
     bind_impairments(module);
+    bind_propagation(module);
     bind_adc(module);
     bind_neural(module);
     bind_onebit(module);

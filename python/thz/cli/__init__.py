@@ -2,31 +2,42 @@
 """The gr-thz command. It exits with 0 on success, 1 if the job failed, and 2 on bad input."""
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .. import _native
-from . import bench, demo, grc, train
+from . import bench, demo, fit_pa, grc, link_budget, train
 
-COMMANDS = {"demo": demo, "train": train, "bench": bench, "grc": grc}
+COMMANDS = {
+    "demo": demo,
+    "train": train,
+    "fit-pa": fit_pa,
+    "link-budget": link_budget,
+    "bench": bench,
+    "grc": grc,
+}
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(allow_abbrev=False, **settings)
+        # argparse would take -10dBm for an option. No option of ours starts with a digit.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status."""
-    parser = _Parser(prog="gr-thz", description="Terahertz links in GNU Radio.", allow_abbrev=False)
+    parser = _Parser(prog="gr-thz", description="Terahertz links in GNU Radio.")
     parser.add_argument("--version", action="version", version=f"gr-thz {_native.version}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, module in COMMANDS.items():
         summary = (module.__doc__ or "").splitlines()[0]
-        module.add_arguments(
-            commands.add_parser(name, help=summary, description=module.__doc__, allow_abbrev=False)
-        )
+        module.add_arguments(commands.add_parser(name, help=summary, description=module.__doc__))
     options = parser.parse_args(arguments)
 
     def fail(status: int, cause: object) -> int:

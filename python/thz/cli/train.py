@@ -3,28 +3,33 @@
 
 import argparse
 
-from .. import neural
+from .. import neural, recordings
 from ..core import files
 from ..neural.training import SHAPES
-from . import output
+from . import output, reading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declares the options."""
     add = parser.add_argument
-    add("recording", metavar="RECORDING", help="raw .cf32, from the first sample of a symbol")
+    add("recording", metavar="RECORDING", help=".cf32 or CSV, from the first sample of a symbol")
     add("--symbols", required=True, metavar="FILE", help="the sent symbol indices, one byte each")
     add("--samples-per-symbol", required=True, type=int, metavar="N")
     add("--network", choices=SHAPES, default="context", help="default: %(default)s")
     add("--seed", type=int, default=0, help="for the first weights; default: %(default)s")
     add("-o", "--output", required=True, metavar="MODEL.onnx")
+    reading.add_arguments(parser)
     output.add_json_flag(parser)
 
 
 def run(options: argparse.Namespace) -> None:
     """Runs the command."""
     files.check_output(options.output, options.recording, options.symbols)
-    examples = neural.Examples.load(options.recording, options.symbols, options.samples_per_symbol)
+    examples = neural.Examples(
+        reading.samples(options.recording, options),
+        recordings.read_symbols(options.symbols),
+        options.samples_per_symbol,
+    )
     training = neural.train(examples, options.network, options.seed)
     training.network.save(options.output)
 

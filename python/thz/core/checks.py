@@ -95,6 +95,29 @@ def reals(name: str, values: ArrayLike, max_size: int, ndim: int = 1) -> NDArray
     return result
 
 
+def curve(max_points: int, min_points: int, **columns: ArrayLike) -> dict[str, tuple[float, ...]]:
+    """Columns of one length, sorted by the first. A repeated point counts once."""
+    (key, *others), arrays = columns, [reals(name, v, max_points) for name, v in columns.items()]
+    for name, array in zip(others, arrays[1:], strict=True):
+        if len(array) != len(arrays[0]):
+            raise ValueError(f"{name} has {len(array)} values, but {key} has {len(arrays[0])}")
+    points = np.unique(np.column_stack(arrays), axis=0)
+    for twice in points[1:][np.diff(points[:, 0]) == 0]:
+        raise ValueError(f"{key} has {twice[0]:g} twice, with different {' or '.join(others)}")
+    if len(points) < min_points:
+        refuse(key, columns[key], f"at least {min_points} different values")
+    return {name: tuple(values) for name, values in zip(columns, points.T.tolist(), strict=True)}
+
+
+def complex_number(name: str, value: complex) -> complex:
+    """A finite complex number."""
+    if not (
+        isinstance(value, numbers.Complex) and not isinstance(value, bool) and abs(value) <= 1e30
+    ):
+        refuse(name, value, "a finite complex number")
+    return complex(value)
+
+
 def indices(name: str, values: ArrayLike, count: int) -> NDArray[np.uint8]:
     """A list of whole numbers below `count`, as bytes."""
     array = np.frombuffer(values, np.uint8) if isinstance(values, bytes) else as_array(values)

@@ -17,6 +17,11 @@ MAX_COEFFICIENTS = 32
 class Amplifier(ABC):
     """What every amplifier model derives from."""
 
+    @property
+    @abstractmethod
+    def saturation_amplitude(self) -> float:
+        """The input amplitude from which a back-off is counted."""
+
     @abstractmethod
     def _to_native(self) -> _native.Amplifier:
         """A new kernel stage for this model."""
@@ -56,6 +61,11 @@ class DualPolynomial(Amplifier):
         """The inputs at which the I and Q outputs stop rising; infinity if they never do."""
         return _fold(self.i), _fold(self.q)
 
+    @property
+    def saturation_amplitude(self) -> float:
+        """That of a QPSK point at which the first branch folds."""
+        return math.sqrt(2) * min(self.fold_amplitudes)
+
     def _to_native(self) -> _native.Amplifier:
         i_fold, q_fold = self.fold_amplitudes
         return _native.DualPolynomial(self.i, i_fold, self.q, q_fold, self.saturate)
@@ -66,6 +76,65 @@ class DualPolynomial(Amplifier):
             f"the signal passed the amplitude at which the amplifier's polynomial folds back "
             f"({i_fold:.3g} on I, {q_fold:.3g} on Q); lower it, or set saturate=True"
         )
+
+
+@dataclass(frozen=True)
+class BackedOff(Amplifier):
+    """Another amplifier, with its input scaled to a back-off from its `saturation_amplitude`.
+
+    Args:
+        model: The amplifier.
+        backoff_db: How far the mean input power lies below saturation, from −60 to 100. None
+            leaves the amplifier as it is.
+        input_power: The mean power of the signal that the block gets.
+        unit_gain: Scale the output too, so that a steady signal of that power keeps it. The
+            back-off then changes only the distortion.
+    """
+
+    model: Amplifier
+    backoff_db: float | None
+    input_power: float = 1.0
+    unit_gain: bool = False
+
+    def __post_init__(self) -> None:
+        checks.instance("model", self.model, Amplifier)
+        if self.backoff_db is None:
+            return
+        if math.isinf(self.model.saturation_amplitude):
+            checks.refuse("model", self.model, "an amplifier that saturates, to back off from")
+        checks.store(
+            self,
+            backoff_db=checks.number("backoff_db", self.backoff_db, -60, 100),
+            input_power=checks.number("input_power", self.input_power, 1e-20, 1e20),
+            unit_gain=checks.flag("unit_gain", self.unit_gain),
+        )
+
+    @property
+    def saturation_amplitude(self) -> float:
+        """The amplitude, before the scaling, at which the amplifier saturates."""
+        if self.backoff_db is None:
+            return self.model.saturation_amplitude
+        return float(math.sqrt(self.input_power) * 10 ** (self.backoff_db / 20))
+
+    def _to_native(self) -> _native.Amplifier:
+        if self.backoff_db is None:
+            return self.model._to_native()
+        before = self.model.saturation_amplitude / self.saturation_amplitude
+        after = 1.0
+        if self.unit_gain:
+            probe = _native.ImpairmentChain(0)
+            probe.set_amplifier(self.model._to_native(), "")
+            steady = np.full(
+                1024, before * math.sqrt(self.input_power / 2) * (1 + 1j), np.complex64
+            )
+            amplitude = abs(probe.process([steady], 1)[0][0][512])
+            if not 1e-30 < amplitude < 1e30:
+                checks.refuse("backoff_db", self.backoff_db, "one at which the model has an output")
+            after = math.sqrt(self.input_power) / amplitude
+        return _native.ScaledAmplifier(before, self.model._to_native(), after)
+
+    def _range_warning(self) -> str:
+        return self.model._range_warning()
 
 
 def _fold(odd_coefficients: Sequence[float]) -> float:

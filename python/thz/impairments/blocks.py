@@ -44,15 +44,21 @@ class iq_imbalance(_Chain):
 
     Args:
         mismatch: An ``IqMismatch``, or None for a perfect mixer.
+        dc_offset: A complex constant that is added afterwards, such as the oscillator's leakage.
     """
 
-    def __init__(self, mismatch: IqMismatch | None) -> None:
+    def __init__(self, mismatch: IqMismatch | None, dc_offset: complex | None = 0j) -> None:
         super().__init__()
+        self.set_dc_offset(dc_offset)
         self.set_mismatch(mismatch)
 
     def set_mismatch(self, mismatch: IqMismatch | None) -> None:
         """Changes the mismatch."""
         self._kernel.set_tx_iq(self._mixer("mismatch", mismatch))
+
+    def set_dc_offset(self, dc_offset: complex | None) -> None:
+        """Changes the DC offset."""
+        self._kernel.set_tx_dc_offset(_offset("dc_offset", dc_offset))
 
 
 class power_amplifier(_Chain):
@@ -88,11 +94,44 @@ class phase_noise(_Chain):
         self.set_model(model)
 
     def set_model(self, model: Oscillator | None) -> None:
-        """Changes the model. The phase goes on from where it is."""
+        """Changes the model. A phase that walks goes on from where it is."""
         self._set_oscillator("model", model)
 
 
-class impairments(_Chain):
+class _Distorting(_Chain):
+    def set_distortion(self, distortion: float | None) -> None:
+        """Changes κ²."""
+        self._kernel.set_distortion(
+            _or_off("distortion (linear: −16 dB is 0.025)", distortion, 0, 1e3)
+        )
+
+    def _set_signal_power(self, power: float | None) -> None:
+        self._kernel.set_signal_power(
+            None if power is None else checks.positive("signal_power", power)
+        )
+
+
+class distortion_noise(_Distorting):
+    """A receiver's many small faults, as white Gaussian noise of power κ²·P (Mao and Wang, II).
+
+    Input and output: complex samples.
+
+    Args:
+        distortion: κ², linear, up to 1000.
+        signal_power: The signal's mean power P. With None it is measured over the last 4,096
+            samples.
+        seed: Any integer repeats a run; None draws a fresh one.
+    """
+
+    def __init__(
+        self, distortion: float | None, signal_power: float | None = None, seed: int | None = None
+    ) -> None:
+        super().__init__(seed)
+        self.set_distortion(distortion)
+        self._set_signal_power(signal_power)
+
+
+class impairments(_Distorting):
     """The hardware of a whole link, in one pass.
 
     The order is that of He et al., eq. 13: transmit mixer, amplifier, white Gaussian noise,
@@ -110,6 +149,10 @@ class impairments(_Chain):
         noise_power: Linear, per complex sample.
         rx_iq: The receiver's ``IqMismatch``.
         seed: Any integer repeats a run; None draws a fresh one.
+        tx_dc_offset: A complex constant that the transmit mixer adds.
+        rx_dc_offset: One that the receive mixer adds.
+        distortion: More noise, with this share κ² of the power after the amplifier.
+        signal_power: That power, as in ``distortion_noise``. With None it is measured.
     """
 
     def __init__(
@@ -122,6 +165,11 @@ class impairments(_Chain):
         noise_power: float | None = 0.0,
         rx_iq: IqMismatch | None = None,
         seed: int | None = None,
+        *,
+        tx_dc_offset: complex | None = 0j,
+        rx_dc_offset: complex | None = 0j,
+        distortion: float | None = 0.0,
+        signal_power: float | None = None,
     ) -> None:
         super().__init__(seed)
         self.set_tx_iq(tx_iq)
@@ -131,6 +179,10 @@ class impairments(_Chain):
         self.set_frequency_offset(frequency_offset)
         self.set_noise_power(noise_power)
         self.set_rx_iq(rx_iq)
+        self.set_tx_dc_offset(tx_dc_offset)
+        self.set_rx_dc_offset(rx_dc_offset)
+        self.set_distortion(distortion)
+        self._set_signal_power(signal_power)
 
     def set_tx_iq(self, tx_iq: IqMismatch | None) -> None:
         """Changes the transmit mixer."""
@@ -141,7 +193,7 @@ class impairments(_Chain):
         self._set_amplifier("amplifier", amplifier)
 
     def set_oscillator(self, oscillator: Oscillator | None) -> None:
-        """Changes the oscillator. Its phase goes on from where it is."""
+        """Changes the oscillator. A phase that walks goes on from where it is."""
         self._set_oscillator("oscillator", oscillator)
 
     def set_phase(self, phase: float | None) -> None:
@@ -160,6 +212,18 @@ class impairments(_Chain):
     def set_rx_iq(self, rx_iq: IqMismatch | None) -> None:
         """Changes the receive mixer."""
         self._kernel.set_rx_iq(self._mixer("rx_iq", rx_iq))
+
+    def set_tx_dc_offset(self, tx_dc_offset: complex | None) -> None:
+        """Changes the transmit mixer's DC offset."""
+        self._kernel.set_tx_dc_offset(_offset("tx_dc_offset", tx_dc_offset))
+
+    def set_rx_dc_offset(self, rx_dc_offset: complex | None) -> None:
+        """Changes the receive mixer's DC offset."""
+        self._kernel.set_rx_dc_offset(_offset("rx_dc_offset", rx_dc_offset))
+
+
+def _offset(name: str, value: complex | None) -> complex:
+    return 0j if value is None else checks.complex_number(name, value)
 
 
 def _or_off(name: str, value: float | None, low: float, high: float) -> float:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The mismatch between a mixer's I and Q branches."""
 
+import cmath
 import math
 from dataclasses import dataclass
 from typing import Self
@@ -39,6 +40,32 @@ class IqMismatch:
     def receiver(cls, gain: float, phase_deg: float) -> Self:
         """The transpose of ``transmitter``'s matrix, as in He et al., eq. 12."""
         return cls(cls.transmitter(gain, phase_deg).matrix.T)
+
+    @classmethod
+    def from_coefficients(cls, mu: complex, nu: complex) -> Self:
+        """The mismatch y = μ·x + ν·conj(x)."""
+        mu, nu = checks.complex_number("mu", mu), checks.complex_number("nu", nu)
+        return cls([[(mu + nu).real, (nu - mu).imag], [(mu + nu).imag, (mu - nu).real]])
+
+    @classmethod
+    def from_image_rejection(cls, rejection_db: float, angle_deg: float = 0.0) -> Self:
+        """μ = 1, and ν that far below it. At an angle of 0 the cause is gain, and at 90 phase."""
+        size = 10 ** (-checks.positive("rejection_db", rejection_db, math.inf) / 20)
+        return cls.from_coefficients(
+            1, cmath.rect(size, math.radians(checks.number("angle_deg", angle_deg)))
+        )
+
+    @property
+    def coefficients(self) -> tuple[complex, complex]:
+        """μ and ν."""
+        a, b, c, d = self._entries
+        return complex(a + d, c - b) / 2, complex(a - d, c + b) / 2
+
+    @property
+    def image_rejection_db(self) -> float:
+        """|μ|² over |ν|²."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return float(20 * np.log10(np.divide(*np.abs(self.coefficients))))
 
     @property
     def matrix(self) -> NDArray[np.float64]:

@@ -11,7 +11,7 @@ from ..core import files
 MAX_SYMBOLS = 2**28
 
 
-def read_samples(path: files.PathLike) -> NDArray[np.complex64]:
+def read_cf32(path: files.PathLike) -> NDArray[np.complex64]:
     """Maps a file of little-endian complex float32 samples into memory."""
     with files.reading("the recording", path) as file:
         size = os.fstat(file.fileno()).st_size

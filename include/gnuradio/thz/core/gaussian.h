@@ -22,6 +22,7 @@ public:
     explicit GaussianSource(uint64_t seed, uint32_t stream = 0);
 
     void fill(float* out, size_t count);
+    void add_to(float* values, size_t count, float deviation);
 
 private:
     alignas(64) std::array<uint32_t, 4 * max_lanes> d_state{};

@@ -33,7 +33,12 @@ struct Tile {
     void mix(const IqMatrix& matrix);
     /// Turns each sample by its own angle, in units of 2^-32 turn.
     void rotate(const Row<uint32_t>& turns);
+    void add(Complex offset);
     void add_scaled(const Tile& other, float scale);
+    /// Multiplies each sample by the square root of its own power.
+    void scale_to(const Row<float>& powers);
+    /// Removes the first samples, at most `count` of them.
+    void drop_front(size_t samples);
 };
 
 } // namespace gr::thz

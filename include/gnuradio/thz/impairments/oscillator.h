@@ -13,6 +13,8 @@ public:
 
     /// Writes the phase of the next `count` samples, in units of 2^-32 turn.
     virtual void draw(Tile::Row<uint32_t>& turns, size_t count) = 0;
+    /// True if the phase stays around zero, and false if it starts there and wanders off.
+    virtual bool is_locked() const { return false; }
 };
 
 /// Starts at zero and takes one Gaussian step after each block of samples.

@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Fit an amplifier model to recordings of its input and output, and save it as JSON."""
+
+import argparse
+from pathlib import Path
+
+from .. import amplifiers
+from ..core import files, plots
+from ..experiments import pictures
+from . import output, reading
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the options."""
+    add = parser.add_argument
+    add("input", metavar="INPUT", help="what went in: .cf32, or CSV with I and Q")
+    add("recorded", metavar="OUTPUT", help="what came out, at the same sample rate")
+    add("-o", "--output", required=True, metavar="MODEL.json")
+    add("--plot", metavar="FILE", help="default: the model's name with .png")
+    add("--delay", type=float, metavar="SAMPLES", help="how late the output is; default: found")
+    reading.add_arguments(parser)
+    output.add_json_flag(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    """Runs the command."""
+    inputs = options.input, options.recorded
+    files.check_output(options.output, *inputs)
+    plot = options.plot or str(Path(options.output).with_suffix(".png"))
+    plots.check_path(plot, *inputs)
+    if Path(plot).resolve() == Path(options.output).resolve():
+        raise ValueError(f"the model and the plot cannot both be {plot}")
+
+    sent, recorded = (reading.samples(path, options) for path in inputs)
+    fit = amplifiers.fit(sent, recorded, options.delay)
+    amplifiers.save(fit.model, options.output)
+    pictures.plot_fit(fit, plot)
+
+    if options.json:
+        figures = {
+            name: getattr(fit, name)
+            for name in ("nmse_db", "delay", "order", "memory", "coefficients")
+        }
+        output.print_json(
+            figures | {"samples": len(fit.input), "model": options.output, "plot": plot}
+        )
+        return
+    output.print_text(
+        f"The output is {fit.delay:.3f} samples late; the model leaves that delay out.\n"
+        f"Order {fit.order}, memory {fit.memory}: {fit.coefficients} coefficients "
+        f"from {len(fit.input):,} samples.\n"
+        f"It holds for input amplitudes up to {fit.model.max_input:.3g}.\n"
+        f"NMSE on left-out samples: {fit.nmse_db:.2f} dB\n"
+        f"The model is in {options.output}, and the plot in {plot}"
+    )

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The plots of an amplifier's fit and of a path's loss."""
+
+import numpy as np
+
+from .. import amplifiers, propagation
+from ..core import files, plots
+from ..impairments.blocks import power_amplifier
+from ..propagation.air import HIGHEST_HZ, LOWEST_HZ
+from ..propagation.budget import spreading_loss_db
+
+SCATTER_POINTS = 20_000
+
+
+def plot_fit(fit: amplifiers.Fit, path: files.PathLike) -> None:
+    """AM/AM, AM/PM and spectra of the recording and of the model."""
+    from scipy.signal import welch
+
+    modelled = power_amplifier(fit.model).process(fit.input)
+    figure, (am_am, am_pm, spectra) = plots.figure(3)
+    shown = np.flatnonzero(np.abs(fit.input) > 0.03 * fit.model.max_input)
+    shown = shown[:: len(shown) // SCATTER_POINTS + 1]
+    x = fit.input[shown]
+    mean_turn = np.exp(1j * np.angle(np.vdot(fit.input, fit.output)))
+    for y, label in ((fit.output[shown], "Recorded"), (modelled[shown], "Model")):
+        style = {"s": 2, "alpha": 0.4, "linewidths": 0, "label": label, "rasterized": True}
+        am_am.scatter(np.abs(x), np.abs(y), **style)
+        am_pm.scatter(np.abs(x), np.angle(y / x / mean_turn, deg=True), **style)
+    am_am.set(title="AM/AM", xlabel="Input amplitude", ylabel="Output amplitude")
+    am_pm.set(title="AM/PM", xlabel="Input amplitude", ylabel="Phase shift from the mean (deg)")
+    # Weak samples have almost any phase, and would hide the trend.
+    reach = 1.5 * np.percentile(np.abs(np.angle(fit.output[shown] / x / mean_turn, deg=True)), 97)
+    am_pm.set_ylim(-max(reach, 1), max(reach, 1))
+    for axes in (am_am, am_pm):
+        axes.legend(markerscale=6)
+
+    gain = np.linalg.norm(fit.output) / np.linalg.norm(fit.input)
+    signals = {
+        "Recorded": fit.output,
+        "Model": modelled,
+        "Error": modelled - fit.output,
+        "Input, scaled": gain * fit.input,
+    }
+    frequencies, densities = welch(
+        list(signals.values()), nperseg=256, return_onesided=False, detrend=False
+    )
+    levels = 10 * np.log10(np.maximum(densities / densities[0].max(), 1e-12))
+    for level, label, line in zip(levels, signals, ("-", "--", "-", ":"), strict=True):
+        spectra.plot(np.fft.fftshift(frequencies), np.fft.fftshift(level), line, label=label)
+    spectra.set(
+        title="Spectra", xlabel="Frequency (cycles per sample)", ylabel="Density (dB from the peak)"
+    )
+    spectra.legend()
+    figure.suptitle(f"NMSE {fit.nmse_db:.1f} dB on left-out samples")
+    plots.save(figure, path)
+
+
+def plot_loss(
+    radio: propagation.Radio, distance_m: float, bandwidth_hz: float, path: files.PathLike
+) -> None:
+    """The loss between isotropic antennas: up to 1 THz, and around the signal's band."""
+    figure, panels = plots.figure(2)
+    carrier = radio.frequency_hz
+    reach = max(1.5 * bandwidth_hz, 0.02 * carrier)
+    for axes, (low, high) in zip(
+        panels, ((min(carrier, 50e9), HIGHEST_HZ), (carrier - reach, carrier + reach)), strict=True
+    ):
+        hertz = np.linspace(max(low, LOWEST_HZ), min(high, HIGHEST_HZ), 4001)
+        spreading = spreading_loss_db(hertz, distance_m)
+        total = spreading + propagation.absorption_db_per_km(hertz, radio.air) * distance_m / 1000
+        axes.plot(hertz / 1e9, total, label="With gas absorption")
+        axes.plot(hertz / 1e9, spreading, "--", label="Spreading alone")
+        edges = np.array([-0.5, 0.5]) * bandwidth_hz + carrier
+        axes.axvspan(*edges / 1e9, color=plots.COLOURS[2], alpha=0.2, label="The signal's band")
+        axes.set(xlabel="Frequency (GHz)", ylabel="Path loss (dB)")
+        # The strongest lines reach thousands of dB, and would flatten everything else.
+        ceiling = max(spreading.max(), np.interp(carrier, hertz, total)) + 60
+        if total.max() > ceiling:
+            axes.set_ylim(spreading.min() - 3, ceiling)
+    panels[0].legend()
+    figure.suptitle(
+        f"{distance_m:g} m of air at {radio.air.temperature_c:g} °C "
+        f"with {radio.air.density_g_m3:.3g} g/m³ of water vapour"
+    )
+    plots.save(figure, path)

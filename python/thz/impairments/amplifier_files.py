@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Amplifiers as versioned JSON."""
+
+import json
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ..core import checks, files
+from ..recordings import text
+from ..recordings.samples import TEXT_SUFFIXES
+from .amplifiers import Amplifier, BackedOff, DualPolynomial
+from .memory import MemoryPolynomial
+from .memoryless import Cubic, Ghorbani, Rapp, Saleh, Table, Tanh
+
+FORMAT = "gr-thz amplifier"
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 2**24
+
+# The keys are what stored files hold, so they stay whatever becomes of the classes.
+_MODELS: dict[str, type] = {
+    "backed_off": BackedOff,
+    "cubic": Cubic,
+    "dual_polynomial": DualPolynomial,
+    "ghorbani": Ghorbani,
+    "memory_polynomial": MemoryPolynomial,
+    "rapp": Rapp,
+    "saleh": Saleh,
+    "table": Table,
+    "tanh": Tanh,
+}
+
+
+def save(model: Amplifier, path: files.PathLike) -> None:
+    """Writes a model as JSON."""
+    checks.instance("model", model, Amplifier)
+    document = {"format": FORMAT, "version": FORMAT_VERSION, "amplifier": model}
+    content = json.dumps(document, indent=1, default=_encode) + "\n"
+    with files.writing(path) as file:
+        file.write(content.encode())
+
+
+def load(path: files.PathLike) -> Amplifier:
+    """Reads a model that ``save`` or `gr-thz fit-pa` wrote, or a power sweep from a CSV file."""
+    if Path(str(path)).suffix.lower() in TEXT_SUFFIXES:
+        return Table.load(path)
+    content = files.read_bytes("the amplifier", path, MAX_FILE_BYTES)
+    try:
+        return _from_document(text.decode(content))
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"cannot use the amplifier {path}: {error}") from None
+
+
+def _encode(value: Any) -> dict[str, Any]:
+    if isinstance(value, complex):
+        return {"re": value.real, "im": value.imag}
+    key = next(key for key, kind in _MODELS.items() if isinstance(value, kind))
+    return {"type": key} | {field.name: getattr(value, field.name) for field in fields(value)}
+
+
+def _from_document(content: str) -> Amplifier:
+    try:
+        document = json.loads(content)
+    except json.JSONDecodeError as error:
+        raise ValueError(f"it is not JSON ({error})") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ValueError(f'it lacks "format": "{FORMAT}"')
+    version = checks.integer("its version", document.get("version"), 1, 2**31)  # type: ignore[arg-type]
+    if version > FORMAT_VERSION:
+        raise ValueError(
+            f"it has format version {version}, and this gr-thz reads up to "
+            f"{FORMAT_VERSION}: upgrade gr-thz"
+        )
+    model: Amplifier = checks.instance('"amplifier"', _decode(document.get("amplifier")), Amplifier)
+    return model
+
+
+def _decode(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_decode(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if value.keys() == {"re", "im"}:
+        return complex(checks.number("re", value["re"]), checks.number("im", value["im"]))
+    kind = _MODELS[checks.choice("type", value.get("type", ""), _MODELS)]
+    try:
+        return kind(**{name: _decode(item) for name, item in value.items() if name != "type"})
+    except TypeError as error:  # A field is missing or unknown.
+        raise ValueError(str(error).replace(".__init__()", "")) from None

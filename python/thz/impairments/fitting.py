@@ -1,0 +1,170 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Fitting an amplifier model to recordings of its input and output."""
+
+import functools
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core import checks
+from . import alignment
+from .alignment import EDGE, MIN_OVERLAP, Samples
+from .memory import MemoryPolynomial
+from .regression import Regression, Size, coefficient_count
+
+MAX_SAMPLES = 2**23
+FITTED_SAMPLES = 2**19
+ALIGNING_SAMPLES = 2**15
+
+_START = Size(order=7, memory=3, lead=1, linear_memory=8, cross=0, ridge=1e-8)
+_SHORT = replace(_START, memory=2, lead=0, linear_memory=0)
+_CHOICES: dict[str, tuple[float, ...]] = {
+    "linear_memory": (0, 2, 4, 8, 16, 32),
+    "order": (1, 3, 5, 7, 9, 11),
+    "memory": (0, 1, 2, 3, 5, 8, 12, 16, 24),
+    "lead": (0, 1, 2, 4),
+    "cross": (0, 1, 2),
+    "ridge": (1e-11, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3),
+}
+_PRICE_DB = 3e-4  # What a coefficient must earn.
+_ALIGNMENT_MARGIN_DB = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fitted model, and what was found on the way.
+
+    `delay` is the number of samples by which the output recording was late, which the model does
+    not include. `nmse_db` is the error on samples left out of the fit, over their power. `input`
+    and `output` are the aligned recordings.
+    """
+
+    model: MemoryPolynomial
+    delay: float
+    nmse_db: float
+    order: int
+    memory: int
+    coefficients: int
+    input: Samples = field(repr=False)
+    output: Samples = field(repr=False)
+
+
+def fit(input: ArrayLike, output: ArrayLike, delay: float | None = None) -> Fit:
+    """Aligns two recordings, and fits the memory polynomial that predicts left-out samples best.
+
+    Args:
+        input: What went into the amplifier: 1,000 to 2^23 complex samples. The first 2^19 that
+            the recordings share are fitted.
+        output: What came out, at the same rate. It may start earlier or later.
+        delay: The samples by which the output is late. None finds that.
+    """
+    x, y = _recording("input", input), _recording("output", output)
+    if delay is None:
+        whole = alignment.whole_delay(x, y)
+        fraction, moves_input = _find_fraction(*_shared(x, y, whole, ALIGNING_SAMPLES), whole == 0)
+    else:
+        delay = checks.number("delay", delay, MIN_OVERLAP - len(x), len(y) - MIN_OVERLAP)
+        whole = round(delay)
+        alignment.whole_delay(*_shared(x, y, whole, FITTED_SAMPLES))
+        fraction, moves_input = _first_that_fits(
+            *_shared(x, y, whole, ALIGNING_SAMPLES), [(delay - whole, _START)]
+        )
+    x, y = _shifted(*_shared(x, y, whole, FITTED_SAMPLES), fraction, moves_input)
+
+    regression = Regression(x, y)
+    size = _best_size(regression)
+    model = MemoryPolynomial(regression.terms(size), regression.max_input)
+    nmse_db = regression.left_out_nmse_db(size)
+    return Fit(
+        model, whole + fraction, nmse_db, size.order, size.memory, coefficient_count(size), x, y
+    )
+
+
+def _recording(name: str, samples: ArrayLike) -> Samples:
+    array = checks.as_array(samples)
+    if array.ndim != 1 or array.dtype.kind not in "iufc":
+        checks.refuse(name, samples, "a list of complex numbers")
+    if not MIN_OVERLAP <= len(array) <= MAX_SAMPLES:
+        raise ValueError(
+            f"the {name} is too {'short' if len(array) < MIN_OVERLAP else 'long'}: it has "
+            f"{len(array):,} samples, and a fit takes {MIN_OVERLAP:,} to {MAX_SAMPLES:,}"
+        )
+    for bad in np.flatnonzero(~np.isfinite(array))[:1]:
+        raise ValueError(f"the {name} has {array[bad]} at sample {bad}")
+    if np.all(array == array[0]):
+        raise ValueError(f"the {name} holds no signal: every sample is {array[0]}")
+    return array.astype(np.complex128)
+
+
+def _shared(x: Samples, y: Samples, delay: int, most: int) -> tuple[Samples, Samples]:
+    """At most so many of the common samples, from where the signal starts."""
+    x, y = alignment.overlap(x, y, delay)
+    start = min(int(np.argmax(np.abs(x) > 0.1 * np.abs(x).max())), max(len(x) - most, 0))
+    return x[start : start + most], y[start : start + most]
+
+
+def _shifted(x: Samples, y: Samples, fraction: float, moves_input: bool) -> tuple[Samples, Samples]:
+    if fraction == 0:
+        return x, y
+    x, y = (
+        (alignment.advanced(x, -fraction), y)
+        if moves_input
+        else (x, alignment.advanced(y, fraction))
+    )
+    return x[EDGE:-EDGE], y[EDGE:-EDGE]
+
+
+def _find_fraction(x: Samples, y: Samples, is_aligned: bool) -> tuple[float, bool]:
+    """The rest of the delay, and whether the input is the one to shift.
+
+    An amplifier's memory moves the peak of the correlation, and a large model absorbs a small
+    error. So the fit alone does not settle the delay, and the more credible one wins a tie.
+    """
+    peak = alignment.best_fraction(x[:, None], y)
+    powers = [x * np.abs(x / np.std(x)) ** power for power in (0, 2, 4, 6)]
+    columns = np.transpose(
+        [np.roll(each, delay) for each in powers for delay in range(_SHORT.memory + 1)]
+    )
+    causal = alignment.best_fraction(columns, y)
+    candidates = [
+        *([(0.0, _START)] if is_aligned else []),  # Recordings that were made in step.
+        (0.0, _SHORT),
+        (causal, _SHORT),  # Only the true delay lets a short, causal model explain everything.
+        (peak, _START),
+        (0.0, _START),
+        (causal, _START),
+    ]
+    return _first_that_fits(x, y, candidates)
+
+
+def _first_that_fits(
+    x: Samples, y: Samples, candidates: list[tuple[float, Size]]
+) -> tuple[float, bool]:
+    """Shifting the output is exact unless that is aliased, so both are tried."""
+
+    @functools.cache
+    def regression(fraction: float, moves_input: bool) -> Regression:
+        return Regression(*_shifted(x, y, fraction, moves_input))
+
+    errors = [
+        (regression(fraction, moves).left_out_nmse_db(size), fraction, moves)
+        for fraction, size in candidates
+        for moves in ((False, True) if fraction else (False,))
+    ]
+    return next(each[1:] for each in errors if each[0] <= min(errors)[0] + _ALIGNMENT_MARGIN_DB)
+
+
+def _best_size(regression: Regression) -> Size:
+    """Changes one dimension at a time, until none gains."""
+
+    @functools.cache
+    def cost(size: Size) -> float:
+        return regression.left_out_nmse_db(size) + _PRICE_DB * coefficient_count(size)
+
+    size, before = _START, None
+    while size != before:
+        before = size
+        for name, choices in _CHOICES.items():
+            size = min((size, *(replace(size, **{name: c}) for c in choices)), key=cost)  # type: ignore[arg-type]
+    return size

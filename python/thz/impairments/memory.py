@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The amplifier with memory."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _native
+from ..core import checks
+from .amplifiers import MAX_COEFFICIENTS, Amplifier
+
+MAX_TERMS = 1024
+MAX_DELAY = 128
+
+
+class Term(NamedTuple):
+    """x[n − delay] · Σ coefficients[k] · (|x[n − envelope_delay]| / max_input)^k.
+
+    It is a cross term if the two delays differ. A negative delay looks ahead.
+    """
+
+    delay: int
+    envelope_delay: int
+    coefficients: Sequence[complex]
+
+
+@dataclass(frozen=True)
+class MemoryPolynomial(Amplifier):
+    """A sum of polynomials in the envelope, at several delays and with cross terms.
+
+    A polynomial runs wild beyond the range that it was fitted on. So the input's amplitude is first
+    limited to that range, and a block warns once when it is passed by more than 10 %.
+
+    Args:
+        terms: At most 1,024 of ``Term``, or of plain triples. Delays are from −128 to 128.
+        max_input: The largest input amplitude that the model holds for.
+    """
+
+    terms: Sequence[Term]
+    max_input: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.terms, Sequence) and 0 < len(self.terms) <= MAX_TERMS):
+            checks.refuse("terms", self.terms, f"a list of 1 to {MAX_TERMS} terms")
+        checks.store(
+            self,
+            terms=tuple(map(_checked, self.terms)),
+            max_input=checks.number("max_input", self.max_input, 1e-15, 1e15),
+        )
+
+    @property
+    def saturation_amplitude(self) -> float:
+        """`max_input`."""
+        return self.max_input
+
+    def _to_native(self) -> _native.Amplifier:
+        return _native.MemoryPolynomial(
+            [_native.MemoryTerm(*t) for t in self.terms], self.max_input
+        )
+
+    def _range_warning(self) -> str:
+        return (
+            f"the signal passed the amplitude up to which the amplifier's model holds "
+            f"({self.max_input:.3g}), and is limited to it; lower it, or use BackedOff"
+        )
+
+
+def _checked(term: Term) -> Term:
+    if not (isinstance(term, Sequence) and len(term) == 3):
+        checks.refuse("terms", term, "triples of delay, envelope_delay and coefficients")
+    values = checks.as_array(term[2])
+    sound = values.dtype.kind in "iufc" and values.ndim == 1 and 0 < len(values) <= MAX_COEFFICIENTS
+    if not (sound and np.all(np.abs(values) <= 1e30)):
+        checks.refuse("coefficients", term[2], f"a list of 1 to {MAX_COEFFICIENTS} finite numbers")
+    return Term(
+        checks.integer("delay", term[0], -MAX_DELAY, MAX_DELAY),
+        checks.integer("envelope_delay", term[1], -MAX_DELAY, MAX_DELAY),
+        tuple(values.astype(complex).tolist()),
+    )

@@ -1,0 +1,331 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Amplifiers whose output depends on the present amplitude alone: AM/AM and AM/PM curves.
+
+Where a figure is in dBm, a sample of power 1 stands for 1 mW.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from ..core import checks, files, units
+from ..recordings.tables import Column, read_table
+from .amplifiers import Amplifier
+
+Reals = NDArray[np.float64]
+
+GAIN_STEPS = 4096
+ONE_DB_DOWN = 10 ** (-1 / 20)
+TANH_ONE_DB_AT = 0.6124646942  # Where tanh(u)/u has fallen by 1 dB.
+MAX_TABLE_POINTS = 100_000
+
+
+class Memoryless(Amplifier):
+    """An amplifier that is given by two curves."""
+
+    @abstractmethod
+    def _curves(self, amplitude: Reals) -> tuple[Reals, Reals]:
+        """The output amplitude and the phase shift in radians."""
+
+    def response(self, amplitude: ArrayLike) -> NDArray[np.complex128]:
+        """The output for a real input of this amplitude: AM/AM is its size, AM/PM its angle."""
+        size, phase = self._curves(np.abs(np.asarray(amplitude, np.float64)))
+        return np.asarray(size * np.exp(1j * phase))
+
+    def _to_native(self) -> _native.Amplifier:
+        knee = self.saturation_amplitude
+        positions = np.clip(np.linspace(0, 1, GAIN_STEPS + 1), 1e-9, 1 - 1e-9)
+        amplitudes = knee * (1 / positions - 1)
+        gains = self.response(amplitudes) / amplitudes
+        if abs(gains[0]) < 1e-3 * abs(gains[1]):  # A bounded output has no gain at infinity.
+            gains[0] = 0
+        return _native.GainCurve(gains, knee)
+
+
+def _amplitude(level_db: float) -> float:
+    return float(10 ** (level_db / 20))
+
+
+@dataclass(frozen=True)
+class _DataSheet(Memoryless):
+    gain_db: float = 0.0
+    output_p1db_dbm: float | None = None
+    input_p1db_dbm: float | None = None
+    iip3_dbm: float | None = None
+
+    def __post_init__(self) -> None:
+        checks.store(self, gain_db=checks.number("gain_db", self.gain_db, -200, 200))
+        names = ("output_p1db_dbm", "input_p1db_dbm", "iip3_dbm")
+        given = {name: value for name in names if (value := getattr(self, name)) is not None}
+        if len(given) != 1:
+            raise ValueError(f"give exactly one of {', '.join(names)}; got {given or 'none'}")
+        checks.store(self, **{n: checks.number(n, value, -200, 200) for n, value in given.items()})
+
+    def _scale(self, at_one_db: float, at_intercept: float) -> float:
+        """The unit of input amplitude in which the curve has its two points at these values."""
+        if self.iip3_dbm is not None:
+            return _amplitude(self.iip3_dbm) / at_intercept
+        if self.output_p1db_dbm is not None:
+            return _amplitude(self.output_p1db_dbm + 1 - self.gain_db) / at_one_db
+        return _amplitude(self.input_p1db_dbm or 0.0) / at_one_db
+
+
+class Cubic(_DataSheet):
+    """y = g·x·(1 − |x|²/IIP3), held at its peak beyond |x|² = IIP3/3. Give one of the three powers.
+
+    Args:
+        gain_db: The small-signal gain g.
+        output_p1db_dbm: The output power at which the gain has fallen by 1 dB.
+        input_p1db_dbm: The input power there.
+        iip3_dbm: The input third-order intercept, as the power of each of two tones.
+    """
+
+    @property
+    def saturation_amplitude(self) -> float:
+        """The input at the peak."""
+        return self._scale(math.sqrt(3 * (1 - ONE_DB_DOWN)), math.sqrt(3))
+
+    def _curves(self, amplitude: Reals) -> tuple[Reals, Reals]:
+        held = np.minimum(amplitude, self.saturation_amplitude)
+        compression = 1 - (held / self.saturation_amplitude) ** 2 / 3
+        return _amplitude(self.gain_db) * held * compression, 0 * held
+
+
+class Tanh(_DataSheet):
+    """|y| = g·a·tanh(|x|/a), with a set by one of the three powers.
+
+    Args:
+        gain_db: The small-signal gain g.
+        output_p1db_dbm: The output power at which the gain has fallen by 1 dB.
+        input_p1db_dbm: The input power there.
+        iip3_dbm: The input third-order intercept, as the power of each of two tones.
+    """
+
+    @property
+    def saturation_amplitude(self) -> float:
+        """The scale a."""
+        return self._scale(TANH_ONE_DB_AT, math.sqrt(3))
+
+    def _curves(self, amplitude: Reals) -> tuple[Reals, Reals]:
+        scale = self.saturation_amplitude
+        return _amplitude(self.gain_db) * scale * np.tanh(amplitude / scale), 0 * amplitude
+
+
+@dataclass(frozen=True)
+class Rapp(Memoryless):
+    """|y| = g·r / (1 + (g·r/s)^2p)^(1/2p), with a phase of α·r^q1 / (1 + (r/β)^q2), for r = |x|.
+
+    Args:
+        gain: The small-signal gain g, as a ratio of amplitudes.
+        saturation: The largest output amplitude s.
+        smoothness: p, from 0.1 to 100. The larger, the sharper the knee.
+        alpha_deg: α. Zero gives no AM/PM.
+        beta: β, an input amplitude.
+        q1: From 0 to 10.
+        q2: From 0 to 10.
+    """
+
+    gain: float = 1.0
+    saturation: float = 1.0
+    smoothness: float = 2.0
+    alpha_deg: float = 0.0
+    beta: float = 1.0
+    q1: float = 4.0
+    q2: float = 4.0
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            **{
+                n: checks.number(n, getattr(self, n), 1e-9, 1e9)
+                for n in ("gain", "saturation", "beta")
+            },
+            **{n: checks.number(n, getattr(self, n), 0, 10) for n in ("q1", "q2")},
+            smoothness=checks.number("smoothness", self.smoothness, 0.1, 100),
+            alpha_deg=checks.number("alpha_deg", self.alpha_deg, -1e12, 1e12),
+        )
+
+    @property
+    def saturation_amplitude(self) -> float:
+        """s/g, where the straight line would reach the largest output."""
+        return self.saturation / self.gain
+
+    def _curves(self, amplitude: Reals) -> tuple[Reals, Reals]:
+        drive, power = amplitude / self.saturation_amplitude, 2 * self.smoothness
+        # Divided through by the larger of the two, so that a sharp knee cannot overflow.
+        larger = np.maximum(drive, 1)
+        size = drive / larger / (larger**-power + (drive / larger) ** power) ** (1 / power)
+        phase_deg = self.alpha_deg * amplitude**self.q1 / (1 + (amplitude / self.beta) ** self.q2)
+        return self.saturation * size, np.radians(phase_deg)
+
+
+@dataclass(frozen=True)
+class Saleh(Memoryless):
+    """|y| = αa·r / (1 + βa·r²), with a phase of αφ·r² / (1 + βφ·r²) radians, for r = |x|.
+
+    The defaults are the usual ones for a travelling-wave tube, whose output does fall when it is
+    overdriven. They are not those of a THz amplifier.
+
+    Args:
+        alpha_a: The small-signal gain αa.
+        beta_a: βa.
+        alpha_phi: αφ. Zero gives no AM/PM.
+        beta_phi: βφ.
+        saturate: Hold the output at its peak beyond r = 1/√βa.
+    """
+
+    alpha_a: float = 2.1587
+    beta_a: float = 1.1517
+    alpha_phi: float = 4.0033
+    beta_phi: float = 9.1040
+    saturate: bool = False
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            **{
+                n: checks.number(n, getattr(self, n), 1e-12, 1e12)
+                for n in ("alpha_a", "beta_a", "beta_phi")
+            },
+            alpha_phi=checks.number("alpha_phi", self.alpha_phi, -1e12, 1e12),
+            saturate=checks.flag("saturate", self.saturate),
+        )
+
+    @property
+    def saturation_amplitude(self) -> float:
+        """The input at the peak."""
+        return 1 / math.sqrt(self.beta_a)
+
+    def _curves(self, amplitude: Reals) -> tuple[Reals, Reals]:
+        r = np.minimum(amplitude, self.saturation_amplitude) if self.saturate else amplitude
+        return self.alpha_a * r / (1 + self.beta_a * r**2), self.alpha_phi * r**2 / (
+            1 + self.beta_phi * r**2
+        )
+
+
+@dataclass(frozen=True)
+class Ghorbani(Memoryless):
+    """|y| and its phase in radians are each c1·r^c2 / (1 + c3·r^c2) + c4·r, for r = |x|.
+
+    The formula can turn negative for very small and very large r. So the amplitude is kept above
+    zero, and both curves are held beyond its peak. The defaults are the usual ones for a
+    solid-state amplifier, not those of a THz amplifier.
+
+    Args:
+        am_am: c1 to c4 of the amplitude. The first three are positive, and c2 is from 1 to 10.
+        am_pm: c1 to c4 of the phase.
+    """
+
+    am_am: Sequence[float] = (8.1081, 1.5413, 6.5202, -0.0718)
+    am_pm: Sequence[float] = (4.6645, 2.0965, 10.88, -0.003)
+
+    def __post_init__(self) -> None:
+        for name in ("am_am", "am_pm"):
+            c = checks.reals(name, getattr(self, name), 4)
+            least_c1, least_c2 = (1e-9, 1) if name == "am_am" else (-1e9, 0)
+            if (
+                len(c) != 4
+                or c[0] < least_c1
+                or not least_c2 <= c[1] <= 10
+                or c[2] < 1e-9
+                or max(abs(c)) > 1e9
+            ):
+                allowed = (
+                    f"four numbers up to 1e9, with c1 from {least_c1:g}, "
+                    f"c2 from {least_c2} to 10 and c3 above 0"
+                )
+                checks.refuse(name, getattr(self, name), allowed)
+            checks.store(self, **{name: tuple(c.tolist())})
+
+    @property
+    def saturation_amplitude(self) -> float:
+        """The input at the peak or, if the output never falls, at the knee c3^(−1/c2)."""
+        return self._peak() or self._knee()
+
+    def _knee(self) -> float:
+        return float(self.am_am[2] ** (-1 / self.am_am[1]))
+
+    def _peak(self) -> float | None:
+        amplitudes = self._knee() * np.geomspace(1e-2, 1e4, 20_001)
+        return (
+            float(amplitudes[self._curve(self.am_am, amplitudes).argmax()])
+            if self.am_am[3] < 0
+            else None
+        )
+
+    @staticmethod
+    def _curve(c: Sequence[float], r: Reals) -> Reals:
+        return np.asarray(c[0] * r ** c[1] / (1 + c[2] * r ** c[1]) + c[3] * r)
+
+    def _curves(self, amplitude: Reals) -> tuple[Reals, Reals]:
+        r = np.minimum(amplitude, self._peak() or np.inf)
+        return np.maximum(self._curve(self.am_am, r), 0), self._curve(self.am_pm, r)
+
+
+_TABLE_COLUMNS = (
+    Column(
+        "the input power",
+        r"\b(p ?in|input|in)\b(?<!out in)(?<!output in)(?<!phase in)(?<!power in)",
+        units.DBM,
+    ),
+    Column("the output power", r"\b(p ?out|output|out)\b(?! phase)", units.DBM),
+    Column("the phase", r"\b(phase|pm|ampm|phi|angle)\b", units.DEGREES, optional=True),
+)
+
+
+@dataclass(frozen=True)
+class Table(Memoryless):
+    """A measured power sweep, interpolated without overshoot.
+
+    Below the first point the gain stays that of the first. Above the last, the output stays that
+    of the last.
+
+    Args:
+        input_dbm: The input powers, in any order: 2 to 100,000 of them.
+        output_dbm: The output power at each.
+        phase_deg: The phase shift at each, or None for no AM/PM. It may wrap.
+    """
+
+    input_dbm: Sequence[float]
+    output_dbm: Sequence[float]
+    phase_deg: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        inputs = checks.reals("input_dbm", self.input_dbm, MAX_TABLE_POINTS)
+        phases = np.zeros(len(inputs)) if self.phase_deg is None else self.phase_deg
+        columns = checks.curve(
+            MAX_TABLE_POINTS, 2, input_dbm=inputs, output_dbm=self.output_dbm, phase_deg=phases
+        )
+        for name in ("input_dbm", "output_dbm"):
+            checks.number(name, max(columns[name], key=abs), -200, 200)
+        checks.store(self, **columns)
+
+    @classmethod
+    def load(
+        cls, path: files.PathLike, columns: Sequence[int] | None = None, decimal: str | None = None
+    ) -> Self:
+        """Reads input power, output power and, if it is there, phase from a CSV file."""
+        values = read_table("the amplifier table", path, _TABLE_COLUMNS, columns, decimal)
+        return cls(*(column.tolist() for column in values))
+
+    @property
+    def saturation_amplitude(self) -> float:
+        """The input at the largest output."""
+        return _amplitude(self.input_dbm[int(np.argmax(self.output_dbm))])
+
+    def _curves(self, amplitude: Reals) -> tuple[Reals, Reals]:
+        from scipy.interpolate import PchipInterpolator
+
+        level = 20 * np.log10(np.maximum(amplitude, 1e-300))
+        inside = np.clip(level, self.input_dbm[0], self.input_dbm[-1])
+        output = PchipInterpolator(self.input_dbm, self.output_dbm)(inside) + np.minimum(
+            level - inside, 0
+        )
+        phases = np.unwrap(np.radians(self.phase_deg or ()))
+        return 10 ** (output / 20), PchipInterpolator(self.input_dbm, phases)(inside)
