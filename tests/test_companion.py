@@ -22,9 +22,10 @@ DEFINITIONS = {
 }
 
 USERS = {
-    "frame": "thz_onebit_transmitter",
-    "waveform": "thz_onebit_modulator",
-    "radio": "thz_los_channel",
+    "variable_thz_lowres_frame": "thz_array_transmitter",
+    "variable_thz_onebit_frame": "thz_onebit_transmitter",
+    "variable_thz_onebit_waveform": "thz_onebit_modulator",
+    "variable_thz_radio": "thz_los_channel",
 }
 
 
@@ -95,8 +96,7 @@ def around(platform, key, values):
     add(graph, "variable", "knob", value="0.0")
     block = add(graph, key, "subject", **values)
     if block.is_variable:
-        use = key.rpartition("_")[2]
-        block = add(graph, USERS[use], "user", **{use: "subject"})
+        block = add(graph, USERS[key], "user", **{key.rpartition("_")[2]: "subject"})
     count = 200_000 if key == "thz_onebit_receiver" else 4000
     for index, port in enumerate(p for p in block.active_sinks if p.domain == "stream"):
         shape = {"type": port.dtype, "vlen": str(port.vlen)}

@@ -23,6 +23,10 @@ SECTIONS = {
     "Amplifiers": thz.amplifiers,
     "Oscillators": thz.oscillators,
     "Propagation": thz.propagation,
+    "Low-resolution arrays": thz.lowres,
+    "The one-bit link": thz.onebit,
+    "Neural demodulators": thz.neural,
+    "Recordings": thz.recordings,
 }
 
 

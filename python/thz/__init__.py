@@ -4,10 +4,10 @@
 Every block works in a flowgraph, and on NumPy arrays through its ``process`` method.
 """
 
-from . import amplifiers, neural, onebit, oscillators, propagation, recordings
+from . import amplifiers, lowres, neural, onebit, oscillators, propagation, recordings
 from ._native import simd_target
 from ._native import version as __version__
-from .adc import sign_quantizer
+from .adc import quantizer, sign_quantizer
 from .core.block import Block
 from .core.error_rate import ErrorCount, error_rate
 from .impairments.blocks import (
@@ -18,6 +18,9 @@ from .impairments.blocks import (
     power_amplifier,
 )
 from .impairments.iq import IqMismatch
+from .lowres.detector import multinomial_detector
+from .lowres.front_end import array_channel, array_front_end
+from .lowres.link import array_receiver, array_transmitter
 from .neural.demodulator import onnx_demodulator
 from .onebit.detectors import linear_detector, ml_detector, sector_detector
 from .onebit.link import onebit_receiver, onebit_transmitter
@@ -31,13 +34,19 @@ __all__ = [
     "IqMismatch",
     "__version__",
     "amplifiers",
+    "array_channel",
+    "array_front_end",
+    "array_receiver",
+    "array_transmitter",
     "distortion_noise",
     "error_rate",
     "impairments",
     "iq_imbalance",
     "linear_detector",
     "los_channel",
+    "lowres",
     "ml_detector",
+    "multinomial_detector",
     "neural",
     "onebit",
     "onebit_modulator",
@@ -49,6 +58,7 @@ __all__ = [
     "phase_noise",
     "power_amplifier",
     "propagation",
+    "quantizer",
     "recordings",
     "room_channel",
     "sector_detector",

@@ -5,7 +5,7 @@ import time
 import numpy as np
 import onnx
 import pytest
-from gnuradio import blocks, fec, gr, thz
+from gnuradio import blocks, gr, thz
 from onnx import helper
 from scipy.special import expit
 from skl2onnx import to_onnx
@@ -18,8 +18,8 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
 from reference import onebit as reference
-from support import gaussian, onnx_models, random_indices
-from support.flowgraph import Bench, run_to_end
+from support import coding, gaussian, onnx_models, random_indices
+from support.flowgraph import Bench
 
 ACTIVATIONS = {"Sigmoid": expit, "Tanh": np.tanh, "Relu": lambda x: np.maximum(x, 0)}
 BACKENDS = ("native", "onnxruntime")
@@ -209,22 +209,12 @@ def test_a_model_that_fails_in_the_stream_ends_the_flowgraph(capfd):
 
 
 def test_soft_bits_have_the_sign_that_gr_fec_expects():
-    code = (1000, 7, 2, [109, 79])
-    bits, graph = random_indices(1000, 2), gr.top_block()
-    encoder = fec.encoder(fec.cc_encoder_make(*code, 0, fec.CC_TERMINATED), 1, 1)
-    coded = blocks.vector_sink_b()
-    graph.connect(blocks.vector_source_b(bits.tolist() * 3), encoder, coded)
-    run_to_end(graph)
-    symbols = np.reshape(coded.data(), (-1, 2)) @ [2, 1]
+    bits = random_indices(1000, 2)
+    symbols = coding.encode(bits).reshape(-1, 2) @ [2, 1]
     x = thz.onebit.channel(6, seed=0).process(thz.onebit.Waveform().modulate(symbols))
     indices, soft = thz.onnx_demodulator(thz.onebit.matched_network()).process_all(x)
     assert np.sum(indices != symbols) > 30
-
-    graph, decoded = gr.top_block(), blocks.vector_sink_b()
-    decoder = fec.extended_decoder(fec.cc_decoder.make(*code, 0, -1, fec.CC_TERMINATED), None)
-    graph.connect(blocks.vector_source_f((soft / 8).tolist()), decoder, decoded)
-    run_to_end(graph)
-    np.testing.assert_array_equal(decoded.data()[:1000], bits)
+    np.testing.assert_array_equal(coding.decode(soft / 8, 1000), bits)
 
 
 def changed(model, **fields):

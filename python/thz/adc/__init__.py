@@ -2,5 +2,6 @@
 """Converters of low resolution."""
 
 from .signs import sign_quantizer
+from .uniform import quantizer
 
-__all__ = ["sign_quantizer"]
+__all__ = ["quantizer", "sign_quantizer"]

@@ -15,5 +15,6 @@ PYBIND11_MODULE(_native, module)
     bind_propagation(module);
     bind_adc(module);
     bind_neural(module);
+    bind_lowres(module);
     bind_onebit(module);
 }

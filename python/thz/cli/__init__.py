@@ -8,13 +8,15 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import _native
-from . import bench, demo, fit_pa, grc, link_budget, train
+from . import bench, demo, design, fit_pa, grc, link_budget, reproduce, train
 
 COMMANDS = {
     "demo": demo,
     "train": train,
     "fit-pa": fit_pa,
     "link-budget": link_budget,
+    "design": design,
+    "reproduce": reproduce,
     "bench": bench,
     "grc": grc,
 }

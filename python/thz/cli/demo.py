@@ -7,7 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from .. import _native
-from ..core import plots
+from ..core import files, plots
 from ..experiments import demo
 from . import output
 
@@ -22,11 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Runs the command."""
-    try:
-        options.out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise ValueError(f"cannot make the folder {options.out}: {error.strerror}") from None
-    plot = options.out / "ber.png"
+    plot = files.make_folder(options.out) / "ber.png"
     plots.check_path(plot)
 
     points = output.progress(demo.EBN0_DB, "Running flowgraphs")

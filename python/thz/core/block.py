@@ -54,6 +54,8 @@ def _as_stream(values: ArrayLike, port: _native.Port) -> NDArray[Any]:
     if port.dtype == np.uint8:
         return checks.indices("the input", values, 256)
     array = checks.as_array(values)
+    if port.width == 1 and array.shape[1:] == (1,):  # An array of one branch.
+        array = array[:, 0]
     item_shape = () if port.width == 1 else (port.width,)
     if array.ndim == 0 or array.shape[1:] != item_shape or array.dtype.kind not in "biufc":
         shape = f"(n, {port.width})" if item_shape else "(n,)"

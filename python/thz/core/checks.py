@@ -35,6 +35,11 @@ def number(name: str, value: float, low: float = -1e30, high: float = 1e30) -> f
     return float(value)
 
 
+def or_off(name: str, value: float | None, low: float, high: float) -> float:
+    """The same, where None stands for the zero that switches something off."""
+    return 0.0 if value is None else number(name, value, low, high)
+
+
 def positive(name: str, value: float, high: float = 1e30) -> float:
     """A real number above zero and at most `high`."""
     if not (_is_real(value) and 0 < value <= high):
@@ -93,6 +98,15 @@ def reals(name: str, values: ArrayLike, max_size: int, ndim: int = 1) -> NDArray
     result = array.astype(np.float64)
     result.flags.writeable = False
     return result
+
+
+def complexes(name: str, values: ArrayLike, max_size: int) -> tuple[complex, ...]:
+    """A list of 1 to `max_size` finite numbers."""
+    array = as_array(values)
+    sound = array.dtype.kind in "iufc" and array.ndim == 1 and 0 < len(array) <= max_size
+    if not (sound and np.all(np.abs(array) <= 1e30)):
+        refuse(name, values, f"a list of 1 to {max_size} finite numbers")
+    return tuple(array.astype(complex).tolist())
 
 
 def curve(max_points: int, min_points: int, **columns: ArrayLike) -> dict[str, tuple[float, ...]]:

@@ -37,6 +37,15 @@ def read_bytes(what: str, path: PathLike, limit: int) -> bytes:
         return file.read(size)
 
 
+def make_folder(path: PathLike) -> Path:
+    """Makes a folder for outputs, if it is not there."""
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ValueError(f"cannot make the folder {path}: {error.strerror}") from None
+    return Path(path)
+
+
 def check_output(path: PathLike, *inputs: PathLike) -> None:
     """Refuses, before any work is done, an output that cannot be written or that is an input."""
     target = Path(path)

@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import neural, onebit
+from .. import lowres, neural, onebit
+from ..adc import quantizer
 from ..impairments.oscillators import RandomWalk
+from ..lowres.detector import multinomial_detector
+from ..lowres.front_end import array_channel
 from ..neural.demodulator import onnx_demodulator
-from .timing import Rate, Side, in_flowgraph, measure
+from .timing import Rate, Side, in_flowgraph, measure, on_arrays
 
 
 @dataclass(frozen=True)
@@ -83,11 +86,7 @@ def _dfnn(scale: float, runs: int) -> Comparison:
             session.run(None, {"signs": signs[start : start + batch]})
 
     def side(name: str, call: Callable[[], object]) -> Side:
-        def repeat() -> None:
-            for _ in range(passes):
-                call()
-
-        return Side(name, symbols * passes, lambda: repeat)
+        return on_arrays(name, symbols, passes, call)
 
     return _compare(
         "244-parameter DFNN, on arrays",
@@ -99,5 +98,34 @@ def _dfnn(scale: float, runs: int) -> Comparison:
     )
 
 
-JOBS: dict[str, Callable[[float, int], Comparison]] = {"impairments": _impairments, "dfnn": _dfnn}
+def _thresholds(scale: float, runs: int) -> Comparison:
+    symbols, passes = 32_768, max(1, int(40 * scale))
+    levels, snr_db, branches = [1, 3], 5.6, 64
+    sent = np.random.default_rng(0).choice(lowres.constellation(levels), symbols)
+    noisy = array_channel(branches, lowres.noise_power(levels, snr_db), seed=0).process(sent)
+    samples = quantizer(1, 2, branches).process(noisy)
+    detector = multinomial_detector(levels, 1, 2, branches, snr_db)
+    table = np.zeros(branches + 1, np.uint8)
+
+    def in_numpy() -> object:
+        i, q = (table[np.count_nonzero(axis > 0, axis=1)] for axis in (samples.real, samples.imag))
+        return 4 * i + q
+
+    return _compare(
+        "threshold detection on 64 branches, on arrays",
+        "symbols",
+        on_arrays("thz.multinomial_detector", symbols, passes, partial(detector.process, samples)),
+        [on_arrays("NumPy", symbols, passes, in_numpy)],
+        on_arrays(
+            "numpy.copyto", symbols, passes, partial(np.copyto, np.empty_like(samples), samples)
+        ),
+        runs,
+    )
+
+
+JOBS: dict[str, Callable[[float, int], Comparison]] = {
+    "impairments": _impairments,
+    "dfnn": _dfnn,
+    "thresholds": _thresholds,
+}
 """Each takes the share of its full size to run at, and the number of runs."""

@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The plots of an amplifier's fit and of a path's loss."""
+"""The plots that the commands save."""
+
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .. import amplifiers, propagation
+from .. import amplifiers, lowres, propagation
 from ..core import files, plots
 from ..impairments.blocks import power_amplifier
 from ..propagation.air import HIGHEST_HZ, LOWEST_HZ
@@ -82,4 +85,28 @@ def plot_loss(
         f"{distance_m:g} m of air at {radio.air.temperature_c:g} °C "
         f"with {radio.air.density_g_m3:.3g} g/m³ of water vapour"
     )
+    plots.save(figure, path)
+
+
+def plot_converters(
+    levels: ArrayLike, snr_db: float, choices: Sequence[lowres.Converters], path: files.PathLike
+) -> None:
+    """SER against SNR for converters of equal power, each with its best step at `snr_db`."""
+    figure, (axes,) = plots.figure()
+    grid = np.linspace(snr_db - 12, snr_db + 12, 97)
+    for each, marker in zip(choices, plots.MARKERS, strict=False):
+        rates = [
+            lowres.symbol_error_rate(levels, each.bits, each.step, each.branches, x) for x in grid
+        ]
+        label = f"{each.bits}-bit × {each.branches}"
+        (line,) = axes.plot(grid, rates, marker=marker, markevery=8, label=label)
+        axes.plot(grid, np.minimum.accumulate(rates), "--", color=line.get_color())
+    axes.plot([], [], "--", color="grey", label="With dither")
+    axes.axvline(snr_db, color="grey", linewidth=1)
+    bottom = max(min(choices[0].ser * 1e-3, 1e-6), 1e-30)
+    axes.set(
+        yscale="log", ylim=(bottom, 1), xlabel="SNR per antenna (dB)", ylabel="Symbol error rate"
+    )
+    axes.set_title(f"{4 * np.size(levels) ** 2}-QAM within one power budget")
+    axes.legend()
     plots.save(figure, path)

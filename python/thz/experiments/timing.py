@@ -48,6 +48,16 @@ def measure(sides: Sequence[Side], runs: int) -> list[Rate]:
     ]
 
 
+def on_arrays(name: str, items: int, passes: int, call: Callable[[], object]) -> Side:
+    """A call on so many items, repeated until it takes long enough to time."""
+
+    def repeat() -> None:
+        for _ in range(passes):
+            call()
+
+    return Side(name, items * passes, lambda: repeat)
+
+
 def in_flowgraph(name: str, items: int, chain: Callable[[], Sequence[Any]]) -> Side:
     """A chain of complex blocks between a source and a sink, whose cost is counted too."""
 

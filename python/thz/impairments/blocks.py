@@ -102,7 +102,7 @@ class _Distorting(_Chain):
     def set_distortion(self, distortion: float | None) -> None:
         """Changes κ²."""
         self._kernel.set_distortion(
-            _or_off("distortion (linear: −16 dB is 0.025)", distortion, 0, 1e3)
+            checks.or_off("distortion (linear: −16 dB is 0.025)", distortion, 0, 1e3)
         )
 
     def _set_signal_power(self, power: float | None) -> None:
@@ -198,16 +198,16 @@ class impairments(_Distorting):
 
     def set_phase(self, phase: float | None) -> None:
         """Changes the channel's phase."""
-        self._kernel.set_phase(_or_off("phase", phase, -1e9, 1e9))
+        self._kernel.set_phase(checks.or_off("phase", phase, -1e9, 1e9))
 
     def set_frequency_offset(self, frequency_offset: float | None) -> None:
         """Changes the frequency offset, with no jump in phase unless it is switched off."""
         name = "frequency_offset (cycles per sample)"
-        self._kernel.set_frequency_offset(_or_off(name, frequency_offset, -0.5, 0.5))
+        self._kernel.set_frequency_offset(checks.or_off(name, frequency_offset, -0.5, 0.5))
 
     def set_noise_power(self, noise_power: float | None) -> None:
         """Changes the noise power."""
-        self._kernel.set_noise_power(_or_off("noise_power", noise_power, 0, 1e30))
+        self._kernel.set_noise_power(checks.or_off("noise_power", noise_power, 0, 1e30))
 
     def set_rx_iq(self, rx_iq: IqMismatch | None) -> None:
         """Changes the receive mixer."""
@@ -224,7 +224,3 @@ class impairments(_Distorting):
 
 def _offset(name: str, value: complex | None) -> complex:
     return 0j if value is None else checks.complex_number(name, value)
-
-
-def _or_off(name: str, value: float | None, low: float, high: float) -> float:
-    return 0.0 if value is None else checks.number(name, value, low, high)

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from .. import _native
 from ..core import checks
 from .amplifiers import MAX_COEFFICIENTS, Amplifier
@@ -70,12 +68,8 @@ class MemoryPolynomial(Amplifier):
 def _checked(term: Term) -> Term:
     if not (isinstance(term, Sequence) and len(term) == 3):
         checks.refuse("terms", term, "triples of delay, envelope_delay and coefficients")
-    values = checks.as_array(term[2])
-    sound = values.dtype.kind in "iufc" and values.ndim == 1 and 0 < len(values) <= MAX_COEFFICIENTS
-    if not (sound and np.all(np.abs(values) <= 1e30)):
-        checks.refuse("coefficients", term[2], f"a list of 1 to {MAX_COEFFICIENTS} finite numbers")
     return Term(
         checks.integer("delay", term[0], -MAX_DELAY, MAX_DELAY),
         checks.integer("envelope_delay", term[1], -MAX_DELAY, MAX_DELAY),
-        tuple(values.astype(complex).tolist()),
+        checks.complexes("coefficients", term[2], MAX_COEFFICIENTS),
     )

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/thz/core/kernel.h>
+
+#include <Eigen/Core>
+
+namespace gr::thz {
+
+/// The most likely gain of each branch, and the noise that they share, from quantised pilots.
+///
+/// All that a converter tells is that a value lay between two edges. The log-likelihood of that is
+/// concave in gain / deviation and 1 / deviation, so Newton's method finds its only maximum.
+class ChannelEstimator {
+public:
+    /// `deviation` is a first guess, and sets the scale of a weak prior.
+    ChannelEstimator(size_t branches, double deviation);
+
+    /// Notes that Re(gain * pilot) plus noise lay from `low` to `high` on this branch.
+    void add(size_t branch, Complex pilot, double low, double high);
+    void solve();
+
+    std::complex<double> gain(size_t branch) const;
+    /// Of the noise, on each axis.
+    double deviation() const { return 1 / d_point.precision; }
+
+private:
+    struct Observation {
+        Complex pilot;
+        float low;
+        float high;
+    };
+    struct Point {
+        Eigen::Matrix2Xd gains; ///< Times the precision.
+        double precision;       ///< One over the deviation.
+    };
+
+    /// The log-likelihood at a point, Newton's step from there, and the gain that it promises.
+    double evaluate(const Point& point, Point& step, double& promise) const;
+
+    std::vector<std::vector<Observation>> d_observations;
+    double d_least_deviation;
+    Point d_point;
+};
+
+} // namespace gr::thz

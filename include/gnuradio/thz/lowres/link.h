@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/thz/lowres/channel_estimator.h>
+#include <gnuradio/thz/lowres/detectors.h>
+
+#include <optional>
+
+namespace gr::thz {
+
+/// Pilots and then data, over and over from the first symbol of a stream.
+struct ArrayFrame {
+    Axis axis;
+    std::vector<Complex> pilots;
+    uint64_t data_len;
+
+    uint64_t length() const { return pilots.size() + data_len; }
+};
+
+/// Symbol indices to the points of whole frames. The last frame is padded with index 0.
+class ArrayTransmitter final : public Kernel {
+public:
+    /// `points` is the constellation. An index past its end wraps around.
+    ArrayTransmitter(ArrayFrame frame, std::vector<Complex> points);
+
+    uint64_t steps_for(uint64_t items) const override;
+
+private:
+    size_t consume(const Inputs& in, size_t count, const Outputs& out) override;
+    size_t finish(const Outputs& out) override;
+    uint64_t final_steps(uint64_t items) const override;
+
+    ArrayFrame d_frame;
+    std::vector<Complex> d_points;
+};
+
+/// Weights, converters and a detector that set themselves up from quantised pilots.
+///
+/// The first eighth of the pilots finds the gain. The rest are quantised against known offsets,
+/// which show the signal's size even to one bit, and the weights are refined three times. The data
+/// gets staggered thresholds for the noise that was found. Pilots that show no signal change
+/// nothing.
+class ArrayReceiver final : public Kernel {
+public:
+    ArrayReceiver(ArrayFrame frame, QuantizerLaw law, size_t branches);
+
+    struct Estimate {
+        std::vector<Complex> gains;
+        std::vector<double> offsets;
+        double snr_db;
+    };
+    /// From the last pilots that showed a signal.
+    const std::optional<Estimate>& estimate() const { return d_estimate; }
+
+    uint64_t steps_for(uint64_t items) const override;
+
+private:
+    size_t consume(const Inputs& in, size_t count, const Outputs& out) override;
+    /// The only place that sees the samples. It fills d_levels with what the converters give.
+    void convert(const Complex* samples, const std::vector<Complex>& weights,
+                 const std::vector<float>& offsets);
+    void find_gain(const Complex* samples, size_t pilot);
+    void observe(const Complex* samples, size_t pilot);
+    void refine_weights();
+    void adopt();
+
+    ArrayFrame d_frame;
+    QuantizerLaw d_law;
+    size_t d_branches;
+    double d_level_rms = 0;
+    LikelihoodDetector d_detector;
+    std::vector<Complex> d_levels;
+
+    double d_log_gain = 0;
+    size_t d_exceeded = 0;
+    std::optional<ChannelEstimator> d_estimator;
+    std::vector<Complex> d_pilot_weights;
+    std::vector<float> d_pilot_offsets; ///< For I and Q of each branch.
+
+    std::optional<Estimate> d_estimate;
+    std::vector<Complex> d_data_weights;
+    std::vector<float> d_data_offsets;
+    bool d_warned = false;
+};
+
+} // namespace gr::thz

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/thz/adc/quantizer.h>
+
+// What one axis of an array's converters gives for a sent level (Forsch et al., IV-A).
+// Probabilities are logarithms throughout, because at high SNR they underflow.
+namespace gr::thz {
+
+using Logs = std::vector<double>;
+/// The levels of one axis, negative ones included, in rising order.
+using Axis = std::vector<double>;
+
+/// Branches with the same threshold offset and the same noise on each axis.
+struct BranchGroup {
+    double offset;
+    double deviation;
+    size_t count;
+};
+using Branches = std::vector<BranchGroup>;
+
+/// log P(low <= z < high) for a standard normal z. It keeps its digits far out in either tail.
+double log_normal_mass(double low, double high);
+
+/// Eq. 10, for each cell of one branch of a group.
+Logs cell_probabilities(const QuantizerLaw& law, const BranchGroup& group, double level);
+
+/// Eq. 19, for each sum of the cell numbers: the convolution of eq. 10 over the branches.
+Logs sum_probabilities(const QuantizerLaw& law, const Branches& branches, double level);
+
+/// The logarithm of the error rate of an axis, from the Bhattacharyya distances between
+/// neighbouring levels. It is exact without quantisation, and otherwise good for ranking designs.
+double approximate_error_rate(const Axis& axis, const QuantizerLaw& law, const Branches& branches);
+
+/// Offsets that deal the branches' thresholds in turn to the boundaries between the levels, from
+/// the middle outwards. A `spread` of 1 puts them on the boundaries, and 0 leaves them where they
+/// are.
+std::vector<double> staggered_offsets(const Axis& axis, const QuantizerLaw& law, size_t branches,
+                                      double spread);
+
+} // namespace gr::thz

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/thz/lowres/channel_estimator.h>
+
+#include <gnuradio/thz/core/tile.h>
+#include <gnuradio/thz/lowres/statistics.h>
+
+#include <Eigen/LU>
+
+#include <cmath>
+
+namespace gr::thz {
+namespace {
+
+constexpr int max_iterations = 30;
+
+/// The log-likelihood of one branch, with its slope and minus its curvature in (gain, precision).
+struct Quadratic {
+    double value = 0;
+    Eigen::Vector3d slope = Eigen::Vector3d::Zero();
+    Eigen::Matrix3d curvature = Eigen::Matrix3d::Zero();
+
+    void add(const Eigen::Vector3d& at, Complex pilot, double low, double high)
+    {
+        const auto row = [&](double edge) {
+            return Eigen::Vector3d(-pilot.real(), pilot.imag(), edge);
+        };
+        const auto standard = [&](double edge) {
+            return std::isinf(edge) ? edge : row(edge).dot(at);
+        };
+        const double mass = log_normal_mass(standard(low), standard(high));
+        Eigen::Vector3d own_slope = Eigen::Vector3d::Zero();
+        for (const auto& [edge, sign] : {std::pair(low, -1.0), std::pair(high, 1.0)}) {
+            if (!std::isinf(edge)) {
+                const double z = standard(edge);
+                const double density = sign * std::exp(-z * z / 2 - mass) / std::sqrt(2 * pi);
+                own_slope += density * row(edge);
+                curvature += z * density * row(edge) * row(edge).transpose();
+            }
+        }
+        value += mass;
+        slope += own_slope;
+        curvature += own_slope * own_slope.transpose();
+    }
+};
+
+} // namespace
+
+ChannelEstimator::ChannelEstimator(size_t branches, double deviation)
+    : d_observations(branches), d_least_deviation(deviation / 100),
+      d_point{Eigen::Matrix2Xd::Zero(2, static_cast<Eigen::Index>(branches)), 1 / deviation}
+{
+}
+
+void ChannelEstimator::add(size_t branch, Complex pilot, double low, double high)
+{
+    d_observations[branch].push_back({pilot, static_cast<float>(low), static_cast<float>(high)});
+}
+
+std::complex<double> ChannelEstimator::gain(size_t branch) const
+{
+    const auto column = d_point.gains.col(static_cast<Eigen::Index>(branch));
+    return std::complex(column[0], column[1]) / d_point.precision;
+}
+
+double ChannelEstimator::evaluate(const Point& point, Point& step, double& promise) const
+{
+    // Without noise the pilots are explained ever better by an ever larger precision.
+    const double prior = d_least_deviation * d_least_deviation;
+    double value = std::log(point.precision) - prior * point.precision * point.precision / 2;
+    double slope = 1 / point.precision - prior * point.precision;
+    double curvature = 1 / (point.precision * point.precision) + prior;
+
+    // The branches meet only in the precision, so each one's gain is eliminated on its own.
+    Eigen::Matrix2Xd coupling(2, point.gains.cols());
+    step.gains.resize(2, point.gains.cols());
+    promise = 0;
+    for (Eigen::Index branch = 0; branch < point.gains.cols(); ++branch) {
+        const Eigen::Vector3d at(point.gains(0, branch), point.gains(1, branch), point.precision);
+        Quadratic own;
+        for (const Observation& each : d_observations[static_cast<size_t>(branch)]) {
+            own.add(at, each.pilot, each.low, each.high);
+        }
+        const Eigen::Matrix2d inverse =
+            (own.curvature.topLeftCorner<2, 2>() + prior * Eigen::Matrix2d::Identity()).inverse();
+        const Eigen::Vector2d cross = own.curvature.topRightCorner<2, 1>();
+        step.gains.col(branch) = inverse * own.slope.head<2>();
+        coupling.col(branch) = inverse * cross;
+        value += own.value;
+        promise += own.slope.head<2>().dot(step.gains.col(branch));
+        slope += own.slope[2] - cross.dot(step.gains.col(branch));
+        curvature += own.curvature(2, 2) - cross.dot(coupling.col(branch));
+    }
+    step.precision = slope / curvature;
+    step.gains -= coupling * step.precision;
+    promise += slope * step.precision;
+    return value;
+}
+
+void ChannelEstimator::solve()
+{
+    Point step;
+    double promise = 0;
+    double value = evaluate(d_point, step, promise);
+    double length = 1;
+    // The estimate scatters by about two nats a branch, so a tenth of one is near enough.
+    const double enough = 0.1 * static_cast<double>(d_observations.size());
+    for (int iteration = 0; iteration < max_iterations && promise > enough; ++iteration) {
+        const Point trial{d_point.gains + length * step.gains,
+                          d_point.precision + length * step.precision};
+        Point next;
+        double next_promise = 0;
+        const double next_value =
+            trial.precision > 0 ? evaluate(trial, next, next_promise) : -HUGE_VAL;
+        if (next_value > value && std::isfinite(next_promise)) {
+            d_point = trial;
+            step = std::move(next);
+            promise = next_promise;
+            value = next_value;
+            length = 1;
+        } else {
+            length /= 2;
+        }
+    }
+}
+
+} // namespace gr::thz

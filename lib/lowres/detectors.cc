@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/thz/lowres/detectors.h>
+
+#include <gnuradio/thz/neural/decision.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::thz {
+namespace {
+
+using Scores = std::array<double, AxisLabels::max_levels>;
+
+/// The number of levels is a template argument so that the sums stay in registers.
+template <size_t Levels>
+void sum_scores(const double* table, const QuantizerLaw& law, const Complex* samples,
+                size_t branches, Scores& i_scores, Scores& q_scores)
+{
+    std::array<double, Levels> i{};
+    std::array<double, Levels> q{};
+    for (size_t branch = 0; branch < branches; ++branch, table += law.cells() * Levels) {
+        const double* i_row = table + law.cell(samples[branch].real()) * Levels;
+        const double* q_row = table + law.cell(samples[branch].imag()) * Levels;
+        for (size_t level = 0; level < Levels; ++level) {
+            i[level] += i_row[level];
+            q[level] += q_row[level];
+        }
+    }
+    std::copy(i.begin(), i.end(), i_scores.begin());
+    std::copy(q.begin(), q.end(), q_scores.begin());
+}
+
+constexpr std::array sum_scores_by_half_levels{&sum_scores<2>,  &sum_scores<4>,  &sum_scores<6>,
+                                               &sum_scores<8>,  &sum_scores<10>, &sum_scores<12>,
+                                               &sum_scores<14>, &sum_scores<16>};
+
+} // namespace
+
+AxisLabels::AxisLabels(size_t levels) : d_levels(levels)
+{
+    require(levels >= 2 && levels <= max_levels && levels % 2 == 0,
+            "an axis has 2, 4, … or 16 levels");
+    if ((levels & (levels - 1)) == 0) {
+        d_bits = bits_for(levels);
+    }
+}
+
+Signature AxisLabels::signature(size_t branches) const
+{
+    Signature result{{{ItemType::complex, 1, branches}}, {{ItemType::byte}}};
+    if (d_bits > 0) {
+        result.outputs.push_back({ItemType::real, 2 * d_bits});
+    }
+    return result;
+}
+
+void AxisLabels::soft_bits(const double* scores, float* soft) const
+{
+    const double best = *std::max_element(scores, scores + d_levels);
+    Scores weights{};
+    std::transform(scores, scores + d_levels, weights.begin(),
+                   [&](double score) { return std::exp(std::max(score - best, -100.0)); });
+    for (size_t bit = 0; bit < d_bits; ++bit) {
+        std::array<double, 2> sums{};
+        for (size_t level = 0; level < d_levels; ++level) {
+            sums[label(level) >> (d_bits - 1 - bit) & 1U] += weights[level];
+        }
+        soft[bit] = std::clamp(static_cast<float>(std::log(sums[1] / sums[0])), -max_soft_bit,
+                               max_soft_bit);
+    }
+}
+
+size_t best_level(const double* scores, size_t levels)
+{
+    const double best = *std::max_element(scores, scores + levels);
+    size_t level = levels - 1;
+    while (level > 0 && scores[level] < best - tie_tolerance - 1e-13 * std::abs(best)) {
+        --level;
+    }
+    return level;
+}
+
+SumDetector::SumDetector(size_t levels, QuantizerLaw law, size_t branches)
+    : Kernel(AxisLabels(levels).signature(branches)), d_labels(levels), d_law(law),
+      d_branches(branches)
+{
+    require(branches > 0 && branches * (law.cells() - 1) <= 0xFFFF, "the sums must fit 16 bits");
+    d_decisions.resize(branches * (law.cells() - 1) + 1);
+    d_soft_bits.resize(d_decisions.size() * d_labels.bits());
+}
+
+void SumDetector::set_tables(const std::vector<double>& scores, const Logs& likelihoods)
+{
+    const size_t levels = d_labels.levels();
+    require(scores.size() == d_decisions.size() * levels && likelihoods.size() == scores.size(),
+            "the tables need a value for each sum and level");
+    for (size_t sum = 0; sum < d_decisions.size(); ++sum) {
+        d_decisions[sum] = static_cast<uint8_t>(best_level(&scores[sum * levels], levels));
+        d_labels.soft_bits(&likelihoods[sum * levels], d_soft_bits.data() + sum * d_labels.bits());
+    }
+}
+
+size_t SumDetector::consume(const Inputs& in, size_t count, const Outputs& out)
+{
+    auto* indices = static_cast<uint8_t*>(out[0]);
+    auto* soft = static_cast<float*>(out[1]);
+    const size_t bits = d_labels.bits();
+    std::array<uint32_t, 256> sums; // Filled before it is read.
+    for (size_t done = 0; done < count; done += sums.size()) {
+        const size_t rows = std::min(sums.size(), count - done);
+        d_law.sum_cells(static_cast<const Complex*>(in[0]) + done * d_branches, rows, d_branches,
+                        sums.data());
+        for (size_t row = 0; row < rows; ++row) {
+            const size_t i = sums[row] & 0xFFFFU;
+            const size_t q = sums[row] >> 16;
+            indices[done + row] = d_labels.index(d_decisions[i], d_decisions[q]);
+            if (soft != nullptr) {
+                soft = std::copy_n(&d_soft_bits[i * bits], bits, soft);
+                soft = std::copy_n(&d_soft_bits[q * bits], bits, soft);
+            }
+        }
+    }
+    return count;
+}
+
+LikelihoodDetector::LikelihoodDetector(Axis axis, QuantizerLaw law, size_t branches)
+    : Kernel(AxisLabels(axis.size()).signature(branches)), d_axis(std::move(axis)),
+      d_labels(d_axis.size()), d_law(law), d_branches(branches),
+      d_table(branches * law.cells() * d_axis.size())
+{
+    require(branches > 0, "a detector needs a branch");
+}
+
+void LikelihoodDetector::set_branches(const Branches& branches)
+{
+    Logs table;
+    Logs rows(d_law.cells() * d_axis.size());
+    for (const BranchGroup& group : branches) {
+        for (size_t level = 0; level < d_axis.size(); ++level) {
+            const Logs cells = cell_probabilities(d_law, group, d_axis[level]);
+            for (size_t cell = 0; cell < cells.size(); ++cell) {
+                rows[cell * d_axis.size() + level] = cells[cell];
+            }
+        }
+        for (size_t branch = 0; branch < group.count; ++branch) {
+            table.insert(table.end(), rows.begin(), rows.end());
+        }
+    }
+    require(table.size() == d_table.size(), "the groups must hold every branch");
+    d_table = std::move(table);
+}
+
+size_t LikelihoodDetector::consume(const Inputs& in, size_t count, const Outputs& out)
+{
+    const size_t levels = d_axis.size();
+    const auto sum = sum_scores_by_half_levels.at(levels / 2 - 1);
+    Scores i{};
+    Scores q{};
+    for (size_t n = 0; n < count; ++n) {
+        sum(d_table.data(), d_law, static_cast<const Complex*>(in[0]) + n * d_branches, d_branches,
+            i, q);
+        static_cast<uint8_t*>(out[0])[n] =
+            d_labels.index(best_level(i.data(), levels), best_level(q.data(), levels));
+        if (out[1] != nullptr) {
+            float* soft = static_cast<float*>(out[1]) + 2 * n * d_labels.bits();
+            d_labels.soft_bits(i.data(), soft);
+            d_labels.soft_bits(q.data(), soft + d_labels.bits());
+        }
+    }
+    return count;
+}
+
+} // namespace gr::thz

@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/thz/lowres/statistics.h>
+
+#include <gnuradio/thz/core/tile.h>
+
+#include <algorithm>
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "lowres/statistics.cc"
+#include <hwy/foreach_target.h>
+
+#include "core/vector-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::thz::HWY_NAMESPACE {
+
+/// log of the sum of exp(first[k] + second[k]). Both are followed by a vector's worth of padding,
+/// and past `count` one of the two is hugely negative.
+double log_dot(const double* first, const double* second, size_t count)
+{
+#if HWY_HAVE_FLOAT64
+    const hn::CappedTag<double, max_lanes> dd;
+    const auto terms = [&](size_t k) HWY_ATTR {
+        return hn::Add(hn::LoadU(dd, first + k), hn::LoadU(dd, second + k));
+    };
+    auto peak = terms(0);
+    for (size_t k = hn::Lanes(dd); k < count; k += hn::Lanes(dd)) {
+        peak = hn::Max(peak, terms(k));
+    }
+    peak = hn::MaxOfLanes(dd, peak);
+    auto sum = hn::Zero(dd);
+    const auto negligible = hn::Set(dd, -45.0);
+    for (size_t k = 0; k < count; k += hn::Lanes(dd)) {
+        const auto below = hn::Sub(terms(k), peak);
+        if (!hn::AllTrue(dd, hn::Lt(below, negligible))) {
+            sum = hn::Add(sum, hn::Exp(dd, hn::Max(below, negligible)));
+        }
+    }
+    return hn::GetLane(peak) + std::log(hn::GetLane(hn::SumOfLanes(dd, sum)));
+#else
+    double peak = first[0] + second[0];
+    double sum = 0;
+    for (size_t k = 0; k < count; ++k) {
+        peak = std::max(peak, first[k] + second[k]);
+    }
+    for (size_t k = 0; k < count; ++k) {
+        sum += std::exp(first[k] + second[k] - peak);
+    }
+    return peak + std::log(sum);
+#endif
+}
+
+} // namespace gr::thz::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::thz {
+
+HWY_EXPORT(log_dot);
+
+namespace {
+
+constexpr double impossible = -1e300;
+
+double log_upper_tail(double z)
+{
+    if (z < 35) {
+        const double small = std::erfc(std::abs(z) / std::sqrt(2.0)) / 2;
+        return z < 0 ? std::log1p(-small) : std::log(small);
+    }
+    const double r = 1 / (z * z); // erfc underflows out here, and its asymptotic series takes over.
+    return -z * z / 2 - std::log(z * std::sqrt(2 * pi)) +
+           std::log1p(-r * (1 - 3 * r * (1 - 5 * r)));
+}
+
+Logs padded(Logs values)
+{
+    values.insert(values.end(), max_lanes, impossible);
+    return values;
+}
+
+double log_sum(const Logs& first, const Logs& second)
+{
+    return HWY_DYNAMIC_DISPATCH(log_dot)(padded(first).data(), padded(second).data(), first.size());
+}
+
+Logs convolve(const Logs& first, const Logs& second)
+{
+    const auto dot = HWY_DYNAMIC_DISPATCH(log_dot);
+    const Logs forwards = padded(first);
+    const Logs backwards = padded({second.rbegin(), second.rend()});
+    Logs result(first.size() + second.size() - 1);
+    for (size_t sum = 0; sum < result.size(); ++sum) {
+        const size_t low = sum - std::min(sum, second.size() - 1);
+        const size_t high = std::min(sum, first.size() - 1);
+        result[sum] =
+            dot(&forwards[low], &backwards[second.size() - 1 - (sum - low)], high - low + 1);
+    }
+    return result;
+}
+
+} // namespace
+
+double log_normal_mass(double low, double high)
+{
+    if (-high > low) {
+        return log_normal_mass(-high, -low);
+    }
+    const double beyond_low = log_upper_tail(low);
+    if (std::isinf(high)) {
+        return beyond_low;
+    }
+    return beyond_low + std::log(std::max(-std::expm1(log_upper_tail(high) - beyond_low), 1e-300));
+}
+
+Logs cell_probabilities(const QuantizerLaw& law, const BranchGroup& group, double level)
+{
+    const auto edge = [&](size_t cell) {
+        return (law.edge(cell) + group.offset - level) / group.deviation;
+    };
+    Logs result(law.cells());
+    for (size_t cell = 0; cell < result.size(); ++cell) {
+        result[cell] = log_normal_mass(edge(cell), edge(cell + 1));
+    }
+    return result;
+}
+
+Logs sum_probabilities(const QuantizerLaw& law, const Branches& branches, double level)
+{
+    Logs total;
+    for (const BranchGroup& group : branches) {
+        Logs power = cell_probabilities(law, group, level);
+        for (size_t left = group.count; left > 0; left /= 2) {
+            if (left % 2 == 1) {
+                total = total.empty() ? power : convolve(total, power);
+            }
+            if (left > 1) {
+                power = convolve(power, power);
+            }
+        }
+    }
+    return total;
+}
+
+double approximate_error_rate(const Axis& axis, const QuantizerLaw& law, const Branches& branches)
+{
+    require(axis.size() >= 2, "an axis needs two levels");
+    std::vector<double> distances(axis.size() - 1);
+    for (const BranchGroup& group : branches) {
+        Logs lower;
+        for (size_t index = 0; index < axis.size(); ++index) {
+            Logs roots = cell_probabilities(law, group, axis[index]);
+            for (double& value : roots) {
+                value /= 2;
+            }
+            if (index > 0) {
+                distances[index - 1] -= static_cast<double>(group.count) * log_sum(lower, roots);
+            }
+            lower = std::move(roots);
+        }
+    }
+    for (double& value : distances) {
+        value = log_upper_tail(std::sqrt(2 * std::max(value, 0.0)));
+    }
+    return log_sum(distances,
+                   Logs(distances.size(), std::log(2.0 / static_cast<double>(axis.size()))));
+}
+
+std::vector<double> staggered_offsets(const Axis& axis, const QuantizerLaw& law, size_t branches,
+                                      double spread)
+{
+    require(axis.size() >= 2, "an axis needs two levels");
+    std::vector<double> offsets(branches);
+    for (size_t branch = 0; branch < branches; ++branch) {
+        const size_t turn = branch % (axis.size() - 1);
+        const size_t above =
+            turn % 2 == 1 ? axis.size() / 2 + (turn + 1) / 2 : axis.size() / 2 - turn / 2;
+        const double boundary = (axis[above - 1] + axis[above]) / 2;
+        const double nearest = std::clamp(std::round(boundary / law.step()) * law.step(),
+                                          law.edge(1), law.edge(law.cells() - 1));
+        offsets[branch] = spread * (boundary - nearest);
+    }
+    return offsets;
+}
+
+} // namespace gr::thz
+#endif
