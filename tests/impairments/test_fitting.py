@@ -56,7 +56,7 @@ def error_on(model, x, y):
 @pytest.mark.parametrize("count", [3000, 30_000])
 def test_it_predicts_fresh_data_as_well_as_a_plain_polynomial_and_says_how_well(amplifier, count):
     x, fresh = signal(count, 1), signal(20_000, 2)
-    fresh *= np.minimum(1, abs(x).max() / abs(fresh))
+    fresh *= np.minimum(1, 1.1 * abs(x).max() / abs(fresh))
     y, true = (amplifier(s) + gaussian(len(s), len(s), 1e-5) for s in (x, fresh))
     fit = thz.amplifiers.fit(x, y)
     plain = columns(fresh) @ np.linalg.lstsq(columns(x)[9:], y[9:], rcond=None)[0]
@@ -72,6 +72,31 @@ def test_a_delay_is_found_and_left_out_of_the_model(delay, gain):
     fit = thz.amplifiers.fit(x, gain * (late(polynomial(x), delay) + gaussian(len(x), 3, 1e-7)))
     assert fit.delay == pytest.approx(delay, abs=0.01)
     assert error_on(fit.model, fresh, gain * polynomial(fresh)) < -45
+
+
+@pytest.mark.parametrize("delay", [0.1, 0.45, 5.3])
+def test_a_small_delay_behind_an_amplifier_with_no_memory(delay):
+    x = signal(20_000, 1)
+    y = late(x * (1 - 0.3 * abs(x) ** 2), delay) + gaussian(len(x), 3, 1e-4)
+    assert thz.amplifiers.fit(x, y).delay == pytest.approx(delay, abs=0.01)
+
+
+def test_an_echo_beyond_the_taps_does_not_make_the_model_wild():
+    def echoing(x):
+        return filtered_rapp(x) + 0.03 * np.roll(filtered_rapp(x), 40)
+
+    x = np.fft.ifft(np.fft.fft(gaussian(20_000, power=0.4)) * (abs(np.fft.fftfreq(20_000)) < 0.125))
+    model = thz.amplifiers.fit(x, echoing(x) + gaussian(20_000, 3, 1e-6)).model
+    fresh = signal(20_000, 2) + gaussian(20_000, 4, 1e-5)
+    assert error_on(model, fresh, echoing(fresh)) < -29
+
+
+@pytest.mark.parametrize("noise_power", [1e-6, 1e-2])
+def test_a_burst_in_silence_with_a_dc_offset(noise_power):
+    x, fresh = np.pad(signal(2000, 1), (60_000, 38_000)), 0.8 * signal(5000, 2)
+    fit = thz.amplifiers.fit(x, polynomial(x) + 0.2 + gaussian(len(x), 3, noise_power))
+    assert fit.dc_offset == pytest.approx(0.2, abs=0.01)
+    assert error_on(fit.model, fresh, polynomial(fresh)) < (-40 if noise_power < 1e-3 else -20)
 
 
 def test_a_given_delay_is_used():

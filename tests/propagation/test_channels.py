@@ -188,6 +188,8 @@ def test_the_command_prints_a_table(command, tmp_path):
         (("--frequency", "1.5THz"), "above the 1 THz"),
         (("--frequency", "1,500 GHz"), "ambiguous"),
         (("--bandwidth", "20"), "has no unit"),
+        (("--frequency", "10GHz", "--bandwidth", "100GHz"), "less than twice"),
+        (("--distance", "2mm"), "more would arrive than is sent"),
         (("--distance", "9 parsec"), "--distance must be a number, with a unit from m, km"),
         (("--humidity", "50"), "needs its unit"),
         (("--tx-power", "-1mW"), "--tx-power must be"),

@@ -19,6 +19,7 @@ def saved(tmp_path):
     "content",
     [
         "I,Q\n0.5,-0.25\n-1.5,2\n0.125,0\n0,1e-3\n",
+        "# Q I\n-0.25 0.5\n2 -1.5\n0 0.125\n0.001 0\n",
         "0.5 -0.25\r-1.5   2\r0.125 0\r0 1E-3",
         "Messung 5 µs;\r\n\r\nq;i\r\n-0,25;0,5\r\n;\r\n2;-1,5\r\n0;0,125\r\n0,001;0\r\n",
         'sep=,\n"Real (V)","Imag (V)"\n"0,5","-0,25"\n"-1,5","2"\n"0,125","0"\n"0","0,001"\n',
@@ -35,6 +36,9 @@ def test_a_recording_reads_the_same_however_it_was_saved(saved, content, encodin
     "content",
     [
         "1000,-80.5\n1e6,-110\n",
+        "# offset_khz level\n1 -80.5\n1000 -110\n",
+        "Offset (kHz) Level (dBc/Hz)\n1 -80.5\n1000 -110\n",
+        "offsetkHz,level\n1,-80.5\n1000,-110\n",
         "Offset (kHz),L(f) [dBc/Hz]\n1000,-110\n1,-80.5\n",
         "Phase noise;Frequency\ndBc/Hz;MHz\n−80,5;0,001\n−110;1\n",
         "1 kHz, -80.5 dBc/Hz\n1 MHz, -110 dBc/Hz\n",
@@ -99,6 +103,19 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(
 def test_a_damaged_row_is_never_skipped(saved, content, message):
     with pytest.raises(ValueError, match=message):
         thz.recordings.read_samples(saved(content))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("-20,0,0,1\n-10,9,1,5\n0,12,4,20\n", "option columns"),
+        ("input_amplitude,output_amplitude\n1,2\n2,3\n", "must be one of dbm"),
+        ("Input power (mW) Output power (mW)\n1 2\n2 3\n", "separate them by commas"),
+    ],
+)
+def test_a_sweep_is_not_guessed_at(saved, content, message):
+    with pytest.raises(ValueError, match=message):
+        thz.amplifiers.load(saved(content))
 
 
 def test_an_unknown_unit_is_refused(saved):

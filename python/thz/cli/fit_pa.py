@@ -2,12 +2,15 @@
 """Fit an amplifier model to recordings of its input and output, and save it as JSON."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from .. import amplifiers
 from ..core import files, plots
 from ..experiments import pictures
 from . import output, reading
+
+POOR_NMSE_DB = -18
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +39,13 @@ def run(options: argparse.Namespace) -> None:
     amplifiers.save(fit.model, options.output)
     pictures.plot_fit(fit, plot)
 
+    if fit.nmse_db > POOR_NMSE_DB:
+        print(
+            "gr-thz fit-pa: the fit is poor. Look for noise, clipping, "
+            "or a phase that drifts between the recordings",
+            file=sys.stderr,
+        )
+
     if options.json:
         figures = {
             name: getattr(fit, name)
@@ -45,6 +55,8 @@ def run(options: argparse.Namespace) -> None:
             figures | {"samples": len(fit.input), "model": options.output, "plot": plot}
         )
         return
+    if fit.dc_offset:
+        output.print_text(f"The output has a DC offset of {fit.dc_offset:.3g}, which is left out.")
     output.print_text(
         f"The output is {fit.delay:.3f} samples late; the model leaves that delay out.\n"
         f"Order {fit.order}, memory {fit.memory}: {fit.coefficients} coefficients "

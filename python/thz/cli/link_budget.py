@@ -65,6 +65,9 @@ def run(options: argparse.Namespace) -> None:
     if value["bandwidth"] < 1e3 and not "".join(options.bandwidth).lower().endswith("hz"):
         raise ValueError(f"--bandwidth {value['bandwidth']:g} has no unit: add Hz, MHz or GHz")
 
+    if value["bandwidth"] >= 2 * value["frequency"]:
+        raise ValueError("--bandwidth must be less than twice --frequency")
+
     air = propagation.Air(value["temperature"], value.get("pressure"), *_humidity(options.humidity))
     radio = propagation.Radio(
         value["frequency"],
@@ -108,5 +111,7 @@ def _humidity(words: list[str] | None) -> tuple[float | None, float | None]:
     text = " ".join(words)
     if not (units.split(text) or ("", ""))[1]:
         raise ValueError(f"--humidity {text} needs its unit: % or g/m3")
-    value = units.parse("--humidity", text, {"%": float, "g/m3": float, "g/m^3": float})
-    return (None, value) if text.endswith("%") else (value, None)
+    value = units.parse(
+        "--humidity", text, {"%": float, "%rh": float, "g/m3": float, "g/m^3": float}
+    )
+    return (None, value) if "%" in text else (value, None)

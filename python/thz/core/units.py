@@ -28,7 +28,7 @@ def _dbm(milliwatts: float) -> Callable[[Any], Any]:
 
 
 HERTZ = _times(hz=1, khz=1e3, mhz=1e6, ghz=1e9, thz=1e12, k=1e3, m=1e6, g=1e9, t=1e12)
-METRES = _times(m=1, km=1e3, cm=1e-2, mm=1e-3, um=1e-6, ft=0.3048)
+METRES = _times(m=1, km=1e3, cm=1e-2, mm=1e-3, um=1e-6, ft=0.3048, meters=1, metres=1)
 WATTS = _times(w=1, mw=1e-3, uw=1e-6, kw=1e3)
 DECIBELS = _times(**dict.fromkeys(("db", "dbi", "dbc", "dbc/hz"), 1))
 DEGREES = _times(

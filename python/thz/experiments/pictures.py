@@ -21,7 +21,7 @@ def plot_fit(fit: amplifiers.Fit, path: files.PathLike) -> None:
 
     modelled = power_amplifier(fit.model).process(fit.input)
     figure, (am_am, am_pm, spectra) = plots.figure(3)
-    shown = np.flatnonzero(np.abs(fit.input) > 0.03 * fit.model.max_input)
+    shown = np.flatnonzero(np.abs(fit.input) > 0.03 * np.abs(fit.input).max())
     shown = shown[:: len(shown) // SCATTER_POINTS + 1]
     x = fit.input[shown]
     mean_turn = np.exp(1j * np.angle(np.vdot(fit.input, fit.output)))

@@ -25,7 +25,7 @@ def whole_delay(x: Samples, y: Samples) -> int:
             f"the recordings are unrelated: at no delay does the output follow the input (the best "
             f"correlation is {match:.2f}), {cause}"
         )
-    shared = len(overlap(x, y, delay)[0])
+    shared = len(without_silence(*overlap(x, y, delay))[0])
     if shared < MIN_OVERLAP:
         raise ValueError(
             f"the recordings are too short: they overlap by {shared} samples, "
@@ -38,6 +38,23 @@ def overlap(x: Samples, y: Samples, delay: int) -> tuple[Samples, Samples]:
     """The samples that both have, once y is moved earlier by the delay."""
     x, y = x[max(-delay, 0) :], y[max(delay, 0) :]
     return x[: len(y)], y[: len(x)]
+
+
+def without_silence(x: Samples, y: Samples) -> tuple[Samples, Samples]:
+    """The bursts of x, with enough of the silence around each for the amplifier's memory."""
+    from scipy.ndimage import maximum_filter1d
+
+    nearby_peak = maximum_filter1d(np.abs(x), 8 * EDGE)
+    active = nearby_peak > 0.05 * np.percentile(nearby_peak, 99.9)
+    return x[active], y[active]
+
+
+def dc_offset(x: Samples, y: Samples) -> complex:
+    """A constant in y that is not in x, or zero if chance explains it."""
+    centred = x - x.mean()
+    rest = y - x * np.vdot(centred, y) / np.vdot(centred, centred)
+    block_means = [part.mean() for part in np.array_split(rest, 32)]
+    return complex(rest.mean()) if abs(rest.mean()) > np.std(block_means) else 0j
 
 
 def advanced(samples: Samples, fraction: float) -> Samples:
@@ -75,5 +92,5 @@ def _best_match(x: Samples, y: Samples) -> tuple[int, float]:
         signal.correlate(y.astype(np.complex64), x.astype(np.complex64), method="fft")
     )
     delay = int(correlation.argmax()) - (len(x) - 1)
-    energy = np.prod([np.linalg.norm(each) for each in overlap(x, y, delay)])
-    return delay, float(correlation.max() / max(energy, 1e-300))
+    x, y = without_silence(*overlap(x, y, delay))
+    return delay, float(abs(np.vdot(x, y)) / (np.linalg.norm(x) * np.linalg.norm(y) + 1e-300))

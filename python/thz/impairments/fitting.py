@@ -2,6 +2,7 @@
 """Fitting an amplifier model to recordings of its input and output."""
 
 import functools
+import itertools
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..core import checks
 from . import alignment
 from .alignment import EDGE, MIN_OVERLAP, Samples
-from .memory import MemoryPolynomial
+from .memory import MemoryPolynomial, Term
 from .regression import Regression, Size, coefficient_count
 
 MAX_SAMPLES = 2**23
@@ -19,6 +20,7 @@ ALIGNING_SAMPLES = 2**15
 
 _START = Size(order=7, memory=3, lead=1, linear_memory=8, cross=0, ridge=1e-8)
 _SHORT = replace(_START, memory=2, lead=0, linear_memory=0)
+_MEMORYLESS = replace(_SHORT, memory=0)
 _CHOICES: dict[str, tuple[float, ...]] = {
     "linear_memory": (0, 2, 4, 8, 16, 32),
     "order": (1, 3, 5, 7, 9, 11),
@@ -29,19 +31,25 @@ _CHOICES: dict[str, tuple[float, ...]] = {
 }
 _PRICE_DB = 3e-4  # What a coefficient must earn.
 _ALIGNMENT_MARGIN_DB = 0.3
+_IN_STEP = 0.25  # Recordings whose correlation peaks this near zero were made in step.
+# A fit can predict a band-limited input by huge taps that cancel. The least thing outside that band
+# then swamps its output, so a fit is scored as if its input had a white floor.
+_WHITE_FLOOR = 1e-4
+_HARMLESS_NOISE_GAIN = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
     """A fitted model, and what was found on the way.
 
-    `delay` is the number of samples by which the output recording was late, which the model does
-    not include. `nmse_db` is the error on samples left out of the fit, over their power. `input`
-    and `output` are the aligned recordings.
+    `delay` is the number of samples by which the output recording was late, and `dc_offset` a
+    constant in it. The model includes neither. `nmse_db` is the error on samples left out of the
+    fit, over their power. `input` and `output` are the aligned recordings, less any silence.
     """
 
     model: MemoryPolynomial
     delay: float
+    dc_offset: complex
     nmse_db: float
     order: int
     memory: int
@@ -62,22 +70,34 @@ def fit(input: ArrayLike, output: ArrayLike, delay: float | None = None) -> Fit:
     x, y = _recording("input", input), _recording("output", output)
     if delay is None:
         whole = alignment.whole_delay(x, y)
-        fraction, moves_input = _find_fraction(*_shared(x, y, whole, ALIGNING_SAMPLES), whole == 0)
     else:
-        delay = checks.number("delay", delay, MIN_OVERLAP - len(x), len(y) - MIN_OVERLAP)
-        whole = round(delay)
-        alignment.whole_delay(*_shared(x, y, whole, FITTED_SAMPLES))
-        fraction, moves_input = _first_that_fits(
-            *_shared(x, y, whole, ALIGNING_SAMPLES), [(delay - whole, _START)]
-        )
-    x, y = _shifted(*_shared(x, y, whole, FITTED_SAMPLES), fraction, moves_input)
+        whole = round(checks.number("delay", delay, MIN_OVERLAP - len(x), len(y) - MIN_OVERLAP))
+        alignment.whole_delay(*alignment.overlap(x, y, whole))
+    x, y = _shared(x, y, whole, FITTED_SAMPLES)
+    offset = alignment.dc_offset(x, y)
+    y = y - offset
+    start = x[:ALIGNING_SAMPLES], y[:ALIGNING_SAMPLES]
+    fraction, moves_input = (
+        _find_fraction(*start, whole == 0)
+        if delay is None
+        else _first_that_fits(*start, [(delay - whole, _START)])
+    )
+    x, y = _shifted(x, y, fraction, moves_input)
 
     regression = Regression(x, y)
     size = _best_size(regression)
-    model = MemoryPolynomial(regression.terms(size), regression.max_input)
+    model = _with_headroom(regression.terms(size), regression.max_input)
     nmse_db = regression.left_out_nmse_db(size)
     return Fit(
-        model, whole + fraction, nmse_db, size.order, size.memory, coefficient_count(size), x, y
+        model,
+        whole + fraction,
+        offset,
+        nmse_db,
+        size.order,
+        size.memory,
+        coefficient_count(size),
+        x,
+        y,
     )
 
 
@@ -98,10 +118,9 @@ def _recording(name: str, samples: ArrayLike) -> Samples:
 
 
 def _shared(x: Samples, y: Samples, delay: int, most: int) -> tuple[Samples, Samples]:
-    """At most so many of the common samples, from where the signal starts."""
-    x, y = alignment.overlap(x, y, delay)
-    start = min(int(np.argmax(np.abs(x) > 0.1 * np.abs(x).max())), max(len(x) - most, 0))
-    return x[start : start + most], y[start : start + most]
+    """At most so many of the common samples, less any silence."""
+    x, y = alignment.without_silence(*alignment.overlap(x, y, delay))
+    return x[:most], y[:most]
 
 
 def _shifted(x: Samples, y: Samples, fraction: float, moves_input: bool) -> tuple[Samples, Samples]:
@@ -128,7 +147,9 @@ def _find_fraction(x: Samples, y: Samples, is_aligned: bool) -> tuple[float, boo
     )
     causal = alignment.best_fraction(columns, y)
     candidates = [
-        *([(0.0, _START)] if is_aligned else []),  # Recordings that were made in step.
+        (0.0, _MEMORYLESS),
+        (peak, _MEMORYLESS),  # With no memory, nothing is ambiguous.
+        *([(0.0, _START)] if is_aligned and abs(peak) < _IN_STEP else []),
         (0.0, _SHORT),
         (causal, _SHORT),  # Only the true delay lets a short, causal model explain everything.
         (peak, _START),
@@ -155,12 +176,34 @@ def _first_that_fits(
     return next(each[1:] for each in errors if each[0] <= min(errors)[0] + _ALIGNMENT_MARGIN_DB)
 
 
+def _with_headroom(terms: list[Term], largest: float) -> MemoryPolynomial:
+    """Lets the model reach up to 2 dB past the recording, for as long as it bends only gently.
+
+    More of the same signal has slightly higher peaks, and limiting those would be the main error.
+    """
+    polynomials = [np.polynomial.Polynomial(term.coefficients) for term in terms]
+    gain = abs(sum(each(1) for each in polynomials))
+
+    def is_gentle(reach: float) -> bool:
+        bend = sum(abs(p(reach) - p(1) - (reach - 1) * p.deriv()(1)) for p in polynomials)
+        return bool(bend <= 0.02 * gain and reach * abs(sum(p(reach) for p in polynomials)) >= gain)
+
+    reach = max([1.0, *itertools.takewhile(is_gentle, np.linspace(1.01, 1.26, 26).tolist())])
+    stretched = [
+        term._replace(coefficients=[c * reach**k for k, c in enumerate(term.coefficients)])
+        for term in terms
+    ]
+    return MemoryPolynomial(stretched, largest * reach)
+
+
 def _best_size(regression: Regression) -> Size:
     """Changes one dimension at a time, until none gains."""
 
     @functools.cache
     def cost(size: Size) -> float:
-        return regression.left_out_nmse_db(size) + _PRICE_DB * coefficient_count(size)
+        error = 10 ** (regression.left_out_nmse_db(size) / 10)
+        error += _WHITE_FLOOR * max(regression.noise_gain(size) - _HARMLESS_NOISE_GAIN, 0)
+        return float(10 * np.log10(error)) + _PRICE_DB * coefficient_count(size)
 
     size, before = _START, None
     while size != before:

@@ -90,6 +90,10 @@ class Regression:
             error += float(np.real(residual.conj() @ own @ residual))
         return float(10 * np.log10(max(error / self._whole[-1, -1].real, 1e-14)))
 
+    def noise_gain(self, size: Size) -> float:
+        """About the fit's gain on a white input, over its gain on the recorded one."""
+        return float(np.sum(np.abs(self._solve(self._whole[self._chosen(size)], size)) ** 2))
+
     def terms(self, size: Size) -> list[Term]:
         """The fit to all samples."""
         solution = (
@@ -112,9 +116,8 @@ class Regression:
         indices = [*(_INDEX[column] for column in _columns(size)), -1]
         return np.ix_(indices, indices)
 
-    @staticmethod
-    def _solve(gram: Samples, size: Size) -> Samples:
-        damping = size.ridge * gram[0, 0].real * np.eye(len(gram) - 1)
+    def _solve(self, gram: Samples, size: Size) -> Samples:
+        damping = size.ridge * self._whole[0, 0].real * np.eye(len(gram) - 1)
         return np.asarray(np.linalg.solve(gram[:-1, :-1] + damping, gram[:-1, -1]), np.complex128)
 
     def _gram(self, x: Samples, y: Samples) -> Samples:

@@ -111,6 +111,10 @@ def link_budget(
         - absorption
         - pointing
     )
+    if received > radio.tx_power_dbm:
+        checks.refuse(
+            "distance_m", distance_m, "in the horns' far field: more would arrive than is sent"
+        )
     return LinkBudget(
         radio.tx_power_dbm,
         radio.tx_gain_dbi,

@@ -139,8 +139,8 @@ class room_channel(_Channel):
         sample_rate: In samples per second. It is also the bandwidth of the noise.
         rolloff: With a number from 0 to 1, the input and output are symbols, and the block
             includes root-raised-cosine filters of that roll-off at both ends.
-        scale: With "unit" the rays deliver a mean power of 1 to an antenna, and the loss shows as
-            noise. With "physical" the output's power is in milliwatts.
+        scale: With "unit" the rays' powers at an antenna add up to 1 on average; they still fade
+            where they interfere. With "physical" the output's power is in milliwatts.
         seed: Any integer repeats a run; None draws a fresh one.
     """
 

@@ -67,18 +67,31 @@ def _required(wanted: Sequence[Column]) -> int:
 def _titles(grid: text.Grid) -> dict[int, str]:
     """What stands above each column: a row of names, and perhaps one of units."""
     width = max(grid.numeric) + 1
-    rows = [
-        row
-        for row in grid.headings[-2:]
-        if len(row) >= width and all(row[n] for n in grid.numeric[1:])
-    ]
+    rows = [[row[0].lstrip("#%!/ "), *row[1:]] for row in grid.headings[-2:]]
+    if grid.separator == " ":  # A unit in brackets belongs to the word before it.
+        rows = [
+            re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])*|\S+", " ".join(row)) for row in rows
+        ]
+        for row in rows[-1:]:
+            if len(row) != len(grid.rows[0]) and re.search(r"[(\[]", " ".join(row)):
+                raise ValueError(
+                    "its headings have units but also spaces, so which column "
+                    "each is for is not clear: separate them by commas or tabs"
+                )
+        rows = [row for row in rows if len(row) == len(grid.rows[0])]
+    rows = [row for row in rows if len(row) >= width and all(row[n] for n in grid.numeric[1:])]
     if len(rows) == 2 and not all(len(cell) <= 8 for cell in rows[1]):
         rows = rows[1:]
     return {n: " ".join(row[n] for row in rows) for n in range(width)}
 
 
 def _words(title: str) -> str:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", title)
+    spaced = re.sub(
+        r"(?i)(?<=[a-z]{3})([kmgt]hz|dbm|dbw)\b",
+        r" \1",
+        re.sub(r"(?<=[Oo]ffset)(?=[Hh]z)", " ", title),
+    )
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", spaced)
     return " ".join(re.findall(r"[^\W_]+|°", spaced.lower()))
 
 
@@ -98,7 +111,12 @@ def _by_heading(grid: text.Grid, titles: dict[int, str], wanted: Sequence[Column
 
 def _by_position(grid: text.Grid, titles: dict[int, str], wanted: Sequence[Column]) -> list[int]:
     positions = grid.numeric
-    if len(positions) == len(wanted) + 1 and _is_counter(grid, positions[0]):
+    # The first column of a sweep or a mask rises evenly too, and is no counter.
+    if (
+        len(positions) == len(wanted) + 1
+        and not wanted[0].known_units
+        and _is_counter(grid, positions[0])
+    ):
         positions = positions[1:]
     if len(positions) < _required(wanted):
         names = " and ".join(column.name for column in wanted if not column.optional)
@@ -137,6 +155,9 @@ def _unit(title: str, column: Column) -> str:
         return ""
     words = [units.spelling(word) for word in _words(title).split()]
     named = [word for word in words[1:] or words if word in column.known_units]
-    if not named and re.search(r"[(\[](?!f\))[^)\]]+[)\]]\s*$", title):
+    is_voltage = "dbm" in column.known_units and {"v", "mv", "volts", "voltage", "amplitude"} & {
+        *words
+    }
+    if not named and (is_voltage or re.search(r"[(\[](?!f\))[^)\]]+[)\]]\s*$", title)):
         raise ValueError(f"the unit in {title!r} must be one of {', '.join(column.known_units)}")
     return named[-1] if named else ""
