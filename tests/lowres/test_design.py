@@ -122,19 +122,36 @@ def test_the_command_prints_a_table_or_a_reason(command, tmp_path, options, stat
     assert (result[0], text in result[1] + result[2]) == (status, True)
 
 
-def test_in_the_room_dither_holds_the_rate_and_one_bit_wins_far_away(tmp_path):
-    points = [point for distance in (3, 17) for point in indoor.measure(distance, 20_000, [16])]
-    rate = {
-        (p.distance_m, p.bits, p.dither, p.estimate_error): p.errors / p.symbols for p in points
+def rates_in_the_room(distances, room):
+    return {
+        (p.distance_m, p.bits, p.dither, p.estimate_error): p.errors / p.symbols
+        for distance in distances
+        for p in indoor.measure(distance, 20_000, [16], room)
     }
-    assert_rate(rate[3, 1, True, 0], 60_000, 9.84e-4)
+
+
+def test_between_walls_dither_holds_the_rate_and_one_bit_wins_far_away():
+    rate = rates_in_the_room((3, 9, 17), indoor.WALLS_ONLY)
+    for distance in (3, 9):
+        assert_rate(rate[distance, 1, True, 0], 60_000, 9.84e-4)
+        assert rate[distance, 2, True, 0] < rate[distance, 1, True, 0]
     assert rate[3, 1, False, 0] > 0.1
-    assert rate[17, 1, True, 0] < rate[17, 2, True, 0] < rate[17, 3, True, 0]
-    assert rate[17, 1, True, 0] == pytest.approx(rate[17, 1, True, 1e-3], rel=0.2)
-    assert rate[3, 1, True, 5e-2] > rate[3, 1, True, 0]
+    assert 4 * rate[17, 1, True, 0] < 2 * rate[17, 2, True, 0] < rate[17, 3, True, 0]
+    assert_rate(rate[17, 1, True, 1e-3], 60_000, rate[17, 1, True, 0], 60_000)
+    assert rate[3, 1, True, 5e-2] > 2 * rate[3, 1, True, 0]
 
 
-def test_reproduce_saves_both_figures(command, tmp_path, monkeypatch):
+def test_an_echo_from_the_ceiling_breaks_the_flat_channel():
+    rate = rates_in_the_room((3, 9), indoor.ALL_SURFACES)
+    assert_rate(rate[3, 1, True, 0], 60_000, 9.84e-4)
+    assert rate[9, 1, True, 0] > 0.1
+
+
+def test_reproduce_saves_the_figures(command, tmp_path, monkeypatch):
     monkeypatch.setattr(indoor, "DISTANCES_M", (15,))
     assert command("reproduce", "forsch", "--out", tmp_path)[0] == 0
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["forsch-10.png", "forsch-11.png"]
+    assert {path.stem for path in tmp_path.iterdir()} == {
+        "forsch-10",
+        "forsch-11",
+        "forsch-10-ceiling",
+    }

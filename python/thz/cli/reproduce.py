@@ -26,7 +26,13 @@ def run(options: argparse.Namespace) -> None:
     distances = output.progress(indoor.DISTANCES_M, "Moving the receiver")
     points = [point for distance in distances for point in indoor.measure(distance, symbols)]
     for number in (10, 11):
-        indoor.plot(points, folder / f"forsch-{number}.png", with_errors=number == 11)
+        indoor.plot(points, folder / f"forsch-{number}.png", number == 11, "the walls")
+    echoing = [
+        p
+        for distance in indoor.DISTANCES_M
+        for p in indoor.measure(distance, symbols // 10, room=indoor.ALL_SURFACES)
+    ]
+    indoor.plot(echoing, folder / "forsch-10-ceiling.png", False, "walls, floor and ceiling")
     if options.json:
         output.print_json({"indoor": [asdict(point) for point in points]})
     else:

@@ -16,9 +16,10 @@ from ..lowres.qam import axis_of, even_step
 from ..propagation import PlanarArray, Room, trace
 from ..propagation.channels import room_channel
 
-# The paper's plaster is "very rough", and it gives no figure. Nor does it give the positions
-# across the room, other than in the middle, near the wall and between.
-ROOM = Room(roughness_m=0.15e-3)
+# The paper names rough plaster for the walls, with no figure, and nothing for floor and ceiling.
+# Nor does it give the positions across the room, other than the middle, near the wall and between.
+ALL_SURFACES = Room(roughness_m=0.15e-3)
+WALLS_ONLY = replace(ALL_SURFACES, floor=None, ceiling=None)
 TRANSMITTER = (5.0, 1.5, 2.4)
 RECEIVER_HEIGHT = 1.5
 ACROSS = (0.0, 0.5, 1.0)
@@ -45,13 +46,15 @@ class Point:
     symbols: int
 
 
-def measure(distance_m: float, symbols: int, orders: Sequence[int] = (16, 64)) -> list[Point]:
+def measure(
+    distance_m: float, symbols: int, orders: Sequence[int] = (16, 64), room: Room = WALLS_ONLY
+) -> list[Point]:
     """Every receiver at one distance, over so many symbols at each of three positions."""
     errors: dict[tuple[int, int, bool, float], int] = {}
     random = np.random.default_rng(round(1000 * distance_m))
     for across in ACROSS:
         for bits, array in ARRAYS.items():
-            paths = trace(ROOM, TRANSMITTER, _position(distance_m, across), array=array)
+            paths = trace(room, TRANSMITTER, _position(distance_m, across), array=array)
             louder = 10 * math.log10(NOISE_BANDWIDTH / SYMBOL_RATE)
             radio = replace(
                 paths.radio, noise_figure_db=(paths.radio.noise_figure_db or 0) + louder
@@ -102,7 +105,7 @@ def _receive(
     return counts
 
 
-def plot(points: Sequence[Point], path: files.PathLike, with_errors: bool) -> None:
+def plot(points: Sequence[Point], path: files.PathLike, with_errors: bool, surfaces: str) -> None:
     """Fig. 10, with and without dither, or Fig. 11, with errors in the channel estimate."""
     lines = (
         [(True, error) for error in ESTIMATE_ERRORS] if with_errors else [(True, 0.0), (False, 0.0)]
@@ -142,5 +145,7 @@ def plot(points: Sequence[Point], path: files.PathLike, with_errors: bool) -> No
         )
         panels[1].plot([], [], style, color="grey", label=label)
     panels[1].legend(fontsize="small")
-    figure.suptitle("Indoors at 300 GHz. Points with no errors are left out.")
+    figure.suptitle(
+        f"Indoors at 300 GHz, with echoes from {surfaces}. Points with no errors are left out."
+    )
     plots.save(figure, path)
