@@ -35,12 +35,14 @@ parameters:
   dtype: enum
   options:
   - transmitter
+  - symmetric
   - matrix
   - coefficients
   - rejection
   - 'off'
   option_labels:
   - Gain and phase, transmitter
+  - ε and φ (Mao and Wang)
   - Matrix
   - μ·x + ν·conj(x)
   - Image rejection ratio
@@ -57,6 +59,18 @@ parameters:
   dtype: real
   default: '2.0'
   hide: ${ 'part' if tx_iq in ['transmitter'] else 'all' }
+  category: Transmit mixer
+- id: tx_iq_imbalance
+  label: Amplitude imbalance ε
+  dtype: real
+  default: '0.2'
+  hide: ${ 'part' if tx_iq in ['symmetric'] else 'all' }
+  category: Transmit mixer
+- id: tx_iq_turn_deg
+  label: Phase imbalance φ (deg)
+  dtype: real
+  default: '2.0'
+  hide: ${ 'part' if tx_iq in ['symmetric'] else 'all' }
   category: Transmit mixer
 - id: tx_iq_matrix
   label: Matrix on [I, Q]
@@ -301,6 +315,7 @@ parameters:
   dtype: enum
   options:
   - walk
+  - uniform
   - wiener
   - mask
   - file
@@ -308,6 +323,7 @@ parameters:
   - 'off'
   option_labels:
   - Block random walk
+  - Uniform in each block (Mao and Wang)
   - Wiener, by linewidth
   - Mask
   - Mask from a CSV file
@@ -325,6 +341,18 @@ parameters:
   dtype: int
   default: '20000'
   hide: ${ 'part' if osc in ['walk'] else 'all' }
+  category: Oscillator
+- id: osc_hold_len
+  label: Block (samples)
+  dtype: int
+  default: '64'
+  hide: ${ 'part' if osc in ['uniform'] else 'all' }
+  category: Oscillator
+- id: osc_lead_len
+  label: Before the first block (samples)
+  dtype: int
+  default: '2'
+  hide: ${ 'part' if osc in ['uniform'] else 'all' }
   category: Oscillator
 - id: osc_linewidth_hz
   label: Linewidth (Hz)
@@ -373,12 +401,14 @@ parameters:
   dtype: enum
   options:
   - receiver
+  - symmetric
   - matrix
   - coefficients
   - rejection
   - 'off'
   option_labels:
   - Gain and phase, receiver
+  - ε and φ (Mao and Wang)
   - Matrix
   - μ·x + ν·conj(x)
   - Image rejection ratio
@@ -395,6 +425,18 @@ parameters:
   dtype: real
   default: '2.0'
   hide: ${ 'part' if rx_iq in ['receiver'] else 'all' }
+  category: Receive mixer
+- id: rx_iq_imbalance
+  label: Amplitude imbalance ε
+  dtype: real
+  default: '0.2'
+  hide: ${ 'part' if rx_iq in ['symmetric'] else 'all' }
+  category: Receive mixer
+- id: rx_iq_turn_deg
+  label: Phase imbalance φ (deg)
+  dtype: real
+  default: '2.0'
+  hide: ${ 'part' if rx_iq in ['symmetric'] else 'all' }
   category: Receive mixer
 - id: rx_iq_matrix
   label: Matrix on [I, Q]
@@ -440,6 +482,8 @@ asserts:
 - ${ seed is None or isinstance(seed, int) }
 - ${ not tx_iq in ['transmitter'] or tx_iq_gain > 0 }
 - ${ not tx_iq in ['transmitter'] or -90 <= tx_iq_phase_deg <= 90 }
+- ${ not tx_iq in ['symmetric'] or -1 <= tx_iq_imbalance <= 1 }
+- ${ not tx_iq in ['symmetric'] or -45 <= tx_iq_turn_deg <= 45 }
 - ${ not tx_iq in ['rejection'] or tx_iq_rejection_db > 0 }
 - ${ not amp in ['dual'] or len(amp_i) > 0 }
 - ${ not amp in ['dual'] or len(amp_q) > 0 }
@@ -461,6 +505,8 @@ asserts:
 - ${ not amp != 'off' or amp_input_power > 0 }
 - ${ not osc in ['walk'] or 0 <= osc_step_deg <= 360 }
 - ${ not osc in ['walk'] or osc_block_len >= 1 }
+- ${ not osc in ['uniform'] or osc_hold_len >= 1 }
+- ${ not osc in ['uniform'] or osc_lead_len >= 0 }
 - ${ not osc in ['wiener'] or osc_linewidth_hz >= 0 }
 - ${ not osc in ['wiener', 'mask', 'file', 'tr38803'] or osc_sample_rate > 0 }
 - ${ not osc in ['mask'] or min(osc_offsets_hz) > 0 }
@@ -469,6 +515,8 @@ asserts:
 - ${ not osc != 'off' or osc_multiplier > 0 }
 - ${ not rx_iq in ['receiver'] or rx_iq_gain > 0 }
 - ${ not rx_iq in ['receiver'] or -90 <= rx_iq_phase_deg <= 90 }
+- ${ not rx_iq in ['symmetric'] or -1 <= rx_iq_imbalance <= 1 }
+- ${ not rx_iq in ['symmetric'] or -45 <= rx_iq_turn_deg <= 45 }
 - ${ not rx_iq in ['rejection'] or rx_iq_rejection_db > 0 }
 inputs:
 - domain: stream
@@ -489,6 +537,8 @@ templates:
         tx_iq=\
     % if tx_iq == 'transmitter':
     thz.IqMismatch.transmitter(${tx_iq_gain}, ${tx_iq_phase_deg})\
+    % elif tx_iq == 'symmetric':
+    thz.IqMismatch.symmetric(${tx_iq_imbalance}, ${tx_iq_turn_deg})\
     % elif tx_iq == 'matrix':
     thz.IqMismatch(${tx_iq_matrix})\
     % elif tx_iq == 'coefficients':
@@ -526,6 +576,8 @@ templates:
         oscillator=\
     % if osc == 'walk':
     thz.oscillators.RandomWalk(${osc_step_deg}, ${osc_block_len}).multiplied(${osc_multiplier})\
+    % elif osc == 'uniform':
+    thz.oscillators.BlockPhase(${osc_hold_len}, ${osc_lead_len}).multiplied(${osc_multiplier})\
     % elif osc == 'wiener':
     thz.oscillators.Wiener(${osc_linewidth_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'mask':
@@ -541,6 +593,8 @@ templates:
         rx_iq=\
     % if rx_iq == 'receiver':
     thz.IqMismatch.receiver(${rx_iq_gain}, ${rx_iq_phase_deg})\
+    % elif rx_iq == 'symmetric':
+    thz.IqMismatch.symmetric(${rx_iq_imbalance}, ${rx_iq_turn_deg})\
     % elif rx_iq == 'matrix':
     thz.IqMismatch(${rx_iq_matrix})\
     % elif rx_iq == 'coefficients':
@@ -561,6 +615,8 @@ templates:
     set_tx_iq(\
     % if tx_iq == 'transmitter':
     thz.IqMismatch.transmitter(${tx_iq_gain}, ${tx_iq_phase_deg})\
+    % elif tx_iq == 'symmetric':
+    thz.IqMismatch.symmetric(${tx_iq_imbalance}, ${tx_iq_turn_deg})\
     % elif tx_iq == 'matrix':
     thz.IqMismatch(${tx_iq_matrix})\
     % elif tx_iq == 'coefficients':
@@ -600,6 +656,8 @@ templates:
     set_oscillator(\
     % if osc == 'walk':
     thz.oscillators.RandomWalk(${osc_step_deg}, ${osc_block_len}).multiplied(${osc_multiplier})\
+    % elif osc == 'uniform':
+    thz.oscillators.BlockPhase(${osc_hold_len}, ${osc_lead_len}).multiplied(${osc_multiplier})\
     % elif osc == 'wiener':
     thz.oscillators.Wiener(${osc_linewidth_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'mask':
@@ -616,6 +674,8 @@ templates:
     set_rx_iq(\
     % if rx_iq == 'receiver':
     thz.IqMismatch.receiver(${rx_iq_gain}, ${rx_iq_phase_deg})\
+    % elif rx_iq == 'symmetric':
+    thz.IqMismatch.symmetric(${rx_iq_imbalance}, ${rx_iq_turn_deg})\
     % elif rx_iq == 'matrix':
     thz.IqMismatch(${rx_iq_matrix})\
     % elif rx_iq == 'coefficients':

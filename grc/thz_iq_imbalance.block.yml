@@ -11,6 +11,7 @@ parameters:
   options:
   - transmitter
   - receiver
+  - symmetric
   - matrix
   - coefficients
   - rejection
@@ -18,6 +19,7 @@ parameters:
   option_labels:
   - Gain and phase, transmitter
   - Gain and phase, receiver
+  - ε and φ (Mao and Wang)
   - Matrix
   - μ·x + ν·conj(x)
   - Image rejection ratio
@@ -32,6 +34,16 @@ parameters:
   dtype: real
   default: '2.0'
   hide: ${ 'none' if iq in ['transmitter', 'receiver'] else 'all' }
+- id: iq_imbalance
+  label: Amplitude imbalance ε
+  dtype: real
+  default: '0.2'
+  hide: ${ 'none' if iq in ['symmetric'] else 'all' }
+- id: iq_turn_deg
+  label: Phase imbalance φ (deg)
+  dtype: real
+  default: '2.0'
+  hide: ${ 'none' if iq in ['symmetric'] else 'all' }
 - id: iq_matrix
   label: Matrix on [I, Q]
   dtype: raw
@@ -64,6 +76,8 @@ parameters:
 asserts:
 - ${ not iq in ['transmitter', 'receiver'] or iq_gain > 0 }
 - ${ not iq in ['transmitter', 'receiver'] or -90 <= iq_phase_deg <= 90 }
+- ${ not iq in ['symmetric'] or -1 <= iq_imbalance <= 1 }
+- ${ not iq in ['symmetric'] or -45 <= iq_turn_deg <= 45 }
 - ${ not iq in ['rejection'] or iq_rejection_db > 0 }
 inputs:
 - domain: stream
@@ -80,6 +94,8 @@ templates:
     thz.IqMismatch.transmitter(${iq_gain}, ${iq_phase_deg})\
     % elif iq == 'receiver':
     thz.IqMismatch.receiver(${iq_gain}, ${iq_phase_deg})\
+    % elif iq == 'symmetric':
+    thz.IqMismatch.symmetric(${iq_imbalance}, ${iq_turn_deg})\
     % elif iq == 'matrix':
     thz.IqMismatch(${iq_matrix})\
     % elif iq == 'coefficients':
@@ -98,6 +114,8 @@ templates:
     thz.IqMismatch.transmitter(${iq_gain}, ${iq_phase_deg})\
     % elif iq == 'receiver':
     thz.IqMismatch.receiver(${iq_gain}, ${iq_phase_deg})\
+    % elif iq == 'symmetric':
+    thz.IqMismatch.symmetric(${iq_imbalance}, ${iq_turn_deg})\
     % elif iq == 'matrix':
     thz.IqMismatch(${iq_matrix})\
     % elif iq == 'coefficients':

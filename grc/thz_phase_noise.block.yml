@@ -10,6 +10,7 @@ parameters:
   dtype: enum
   options:
   - walk
+  - uniform
   - wiener
   - mask
   - file
@@ -17,6 +18,7 @@ parameters:
   - 'off'
   option_labels:
   - Block random walk
+  - Uniform in each block (Mao and Wang)
   - Wiener, by linewidth
   - Mask
   - Mask from a CSV file
@@ -32,6 +34,16 @@ parameters:
   dtype: int
   default: '20000'
   hide: ${ 'none' if osc in ['walk'] else 'all' }
+- id: osc_hold_len
+  label: Block (samples)
+  dtype: int
+  default: '64'
+  hide: ${ 'none' if osc in ['uniform'] else 'all' }
+- id: osc_lead_len
+  label: Before the first block (samples)
+  dtype: int
+  default: '2'
+  hide: ${ 'none' if osc in ['uniform'] else 'all' }
 - id: osc_linewidth_hz
   label: Linewidth (Hz)
   dtype: real
@@ -74,6 +86,8 @@ parameters:
 asserts:
 - ${ not osc in ['walk'] or 0 <= osc_step_deg <= 360 }
 - ${ not osc in ['walk'] or osc_block_len >= 1 }
+- ${ not osc in ['uniform'] or osc_hold_len >= 1 }
+- ${ not osc in ['uniform'] or osc_lead_len >= 0 }
 - ${ not osc in ['wiener'] or osc_linewidth_hz >= 0 }
 - ${ not osc in ['wiener', 'mask', 'file', 'tr38803'] or osc_sample_rate > 0 }
 - ${ not osc in ['mask'] or min(osc_offsets_hz) > 0 }
@@ -94,6 +108,8 @@ templates:
         model=\
     % if osc == 'walk':
     thz.oscillators.RandomWalk(${osc_step_deg}, ${osc_block_len}).multiplied(${osc_multiplier})\
+    % elif osc == 'uniform':
+    thz.oscillators.BlockPhase(${osc_hold_len}, ${osc_lead_len}).multiplied(${osc_multiplier})\
     % elif osc == 'wiener':
     thz.oscillators.Wiener(${osc_linewidth_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'mask':
@@ -112,6 +128,8 @@ templates:
     set_model(\
     % if osc == 'walk':
     thz.oscillators.RandomWalk(${osc_step_deg}, ${osc_block_len}).multiplied(${osc_multiplier})\
+    % elif osc == 'uniform':
+    thz.oscillators.BlockPhase(${osc_hold_len}, ${osc_lead_len}).multiplied(${osc_multiplier})\
     % elif osc == 'wiener':
     thz.oscillators.Wiener(${osc_linewidth_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'mask':

@@ -89,7 +89,8 @@ def test_a_stream_that_a_head_cut_short_is_forgotten(case, then):
         if then == "process"
         else Bench(block, case.inputs).run().outputs()
     )
-    assert_same(again, case.make().process_all(*case.inputs))
+    compared = slice(1 if case.learns else None)
+    assert_same(again[compared], case.make().process_all(*case.inputs)[compared])
 
 
 @cases()

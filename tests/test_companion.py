@@ -22,6 +22,9 @@ DEFINITIONS = {
 }
 
 USERS = {
+    "variable_thz_fixed_waveform": "thz_im_transmitter",
+    "variable_thz_im_waveform": "thz_im_transmitter",
+    "variable_thz_selective_waveform": "thz_im_transmitter",
     "variable_thz_lowres_frame": "thz_array_transmitter",
     "variable_thz_onebit_frame": "thz_onebit_transmitter",
     "variable_thz_onebit_waveform": "thz_onebit_modulator",

@@ -24,6 +24,7 @@ SECTIONS = {
     "Oscillators": thz.oscillators,
     "Propagation": thz.propagation,
     "Low-resolution arrays": thz.lowres,
+    "Index-modulated pilots": thz.im,
     "The one-bit link": thz.onebit,
     "Neural demodulators": thz.neural,
     "Recordings": thz.recordings,

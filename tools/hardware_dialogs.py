@@ -45,6 +45,15 @@ RECEIVE_MIXER = Choice(
 )
 OTHER_MIXERS = (
     Choice(
+        "symmetric",
+        "ε and φ (Mao and Wang)",
+        "thz.IqMismatch.symmetric({imbalance}, {turn_deg})",
+        (
+            Field("imbalance", "Amplitude imbalance ε", "0.2", check="-1 <= _ <= 1"),
+            Field("turn_deg", "Phase imbalance φ (deg)", "2.0", check="-45 <= _ <= 45"),
+        ),
+    ),
+    Choice(
         "matrix",
         "Matrix",
         "thz.IqMismatch({matrix})",
@@ -223,6 +232,15 @@ OSCILLATORS = (
         (
             Field("step_deg", "Step deviation (deg)", "2.0", check="0 <= _ <= 360"),
             Field("block_len", "Block (samples)", "20000", "int", "_ >= 1"),
+        ),
+    ),
+    Choice(
+        "uniform",
+        "Uniform in each block (Mao and Wang)",
+        "thz.oscillators.BlockPhase({hold_len}, {lead_len})",
+        (
+            Field("hold_len", "Block (samples)", "64", "int", "_ >= 1"),
+            Field("lead_len", "Before the first block (samples)", "2", "int", "_ >= 0"),
         ),
     ),
     Choice(

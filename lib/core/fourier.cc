@@ -52,12 +52,8 @@ void Fourier::inverse() { fftwf_execute(d_plans->inverse.get()); }
 
 void multiply(const Complex* first, const Complex* second, size_t count, Complex* products)
 {
-    // Written out, because std::complex checks each product for NaN and does not vectorise.
     for (size_t n = 0; n < count; ++n) {
-        const Complex a = first[n];
-        const Complex b = second[n];
-        products[n] = {a.real() * b.real() - a.imag() * b.imag(),
-                       a.real() * b.imag() + a.imag() * b.real()};
+        products[n] = times(first[n], second[n]);
     }
 }
 

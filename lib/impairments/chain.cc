@@ -66,7 +66,11 @@ size_t ImpairmentChain::consume(const Inputs& in, size_t count, const Outputs& o
 
 size_t ImpairmentChain::finish(const Outputs& out)
 {
-    return drain_amplifier(static_cast<Complex*>(out[0]));
+    const size_t made = drain_amplifier(static_cast<Complex*>(out[0]));
+    if (d_oscillator) {
+        d_oscillator->end_stream();
+    }
+    return made;
 }
 
 size_t ImpairmentChain::drain_amplifier(Complex* out)

@@ -12,12 +12,31 @@ constexpr int guard_bits = 24;
 
 } // namespace
 
-RandomWalk::RandomWalk(double step_rad, uint64_t block_len, uint64_t seed)
+RandomWalk::RandomWalk(double step_rad, uint64_t block_len, uint64_t seed,
+                       std::optional<uint64_t> lead_len)
     : d_step(static_cast<float>(std::ldexp(step_rad / (2 * pi), 32 + guard_bits))),
       d_block_len(block_len), d_gaussian(seed)
 {
     require(block_len > 0 && std::abs(step_rad) <= 8 * pi,
             "a walk needs blocks and a bounded step");
+    if (lead_len) {
+        require(*lead_len <= block_len, "the lead-in is at most a block");
+        d_block_used = (block_len - *lead_len) % block_len;
+        d_used_at_start = d_block_used;
+    }
+}
+
+void RandomWalk::end_stream()
+{
+    if (d_used_at_start) {
+        // Running the open block out takes its step.
+        if (d_block_used > 0) {
+            Tile::Row<uint32_t> unused{};
+            d_block_used = d_block_len - 1;
+            draw(unused, 1);
+        }
+        d_block_used = *d_used_at_start;
+    }
 }
 
 void RandomWalk::draw(Tile::Row<uint32_t>& turns, size_t count)

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/thz/lowres/detectors.h>
 
-#include <gnuradio/thz/neural/decision.h>
-
 #include <algorithm>
 #include <cmath>
 

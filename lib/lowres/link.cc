@@ -19,7 +19,6 @@ constexpr double highest_log_gain = 21.0;
 constexpr double wanted_exceedance = 0.2;
 
 constexpr double largest_weight = 1e3; // Over the common gain.
-constexpr double lowest_snr_db = -15;
 
 } // namespace
 
@@ -67,8 +66,9 @@ ArrayReceiver::ArrayReceiver(ArrayFrame frame, QuantizerLaw law, size_t branches
           return signature;
       }()),
       d_frame(std::move(frame)), d_law(law), d_branches(branches),
-      d_detector(d_frame.axis, law, branches), d_levels(branches), d_pilot_weights(branches),
-      d_pilot_offsets(2 * branches), d_data_weights(branches), d_data_offsets(2 * branches)
+      d_detector(d_frame.axis, law, branches), d_levels(branches), d_estimator(branches, 1),
+      d_pilot_weights(branches), d_pilot_offsets(2 * branches), d_data_weights(branches),
+      d_data_offsets(2 * branches)
 {
     require(d_frame.data_len > 0 && d_frame.pilots.size() >= 8 * gain_steps,
             "a frame needs data and 128 pilots");
@@ -94,10 +94,20 @@ size_t ArrayReceiver::consume(const Inputs& in, size_t count, const Outputs& out
         if (place >= pilots) {
             convert(samples, d_data_weights, d_data_offsets);
             steps += d_detector.push({d_levels.data()}, 1, advanced(out, steps));
-        } else if (place < pilots / 8 / gain_steps * gain_steps) {
+            continue;
+        }
+        const bool is_lost = std::none_of(samples, samples + d_branches, [](Complex sample) {
+            return is_usable_power(power_of(sample));
+        });
+        d_lost_pilots = (place == 0 ? 0 : d_lost_pilots) + (is_lost ? 1 : 0);
+        if (place < pilots / 8 / gain_steps * gain_steps) {
+            // The search for the gain cannot do without any of its steps.
+            d_lost_pilots += is_lost ? pilots : 0;
             find_gain(samples, place);
         } else {
-            observe(samples, place);
+            if (!is_lost) {
+                observe(samples, place);
+            }
             if (place + 1 == pilots * 5 / 16 || place + 1 == pilots * 9 / 16 ||
                 place + 1 == pilots) {
                 refine_weights();
@@ -127,7 +137,7 @@ void ArrayReceiver::find_gain(const Complex* samples, size_t pilot)
     };
     if (pilot == 0) {
         d_log_gain = 0;
-        d_estimator.emplace(d_branches, d_level_rms);
+        d_estimator = ChannelEstimator(d_branches, d_level_rms);
         restart_weights();
     }
     const float side = pilot % 2 == 0 ? 1 : -1;
@@ -172,44 +182,53 @@ void ArrayReceiver::observe(const Complex* samples, size_t pilot)
         for (const auto& [level, axis] : {std::pair(d_levels[branch].real(), Complex(1, 0)),
                                           std::pair(d_levels[branch].imag(), Complex(0, -1))}) {
             const size_t cell = d_law.cell(level);
-            d_estimator->add(branch, turned * axis, (d_law.edge(cell) + offset) / size,
-                             (d_law.edge(cell + 1) + offset) / size);
+            d_estimator.add(branch, turned * axis, (d_law.edge(cell) + offset) / size,
+                            (d_law.edge(cell + 1) + offset) / size);
         }
     }
 }
 
 void ArrayReceiver::refine_weights()
 {
-    d_estimator->solve();
+    d_estimator.solve();
     for (size_t branch = 0; branch < d_branches; ++branch) {
-        const std::complex<double> gain = d_estimator->gain(branch);
+        const std::complex<double> gain = d_estimator.gain(branch);
         const double size = std::clamp(1 / std::abs(gain), 1 / largest_weight, largest_weight);
         d_pilot_weights[branch] = Complex(std::polar(size * std::exp(d_log_gain), -std::arg(gain)));
     }
 }
 
+bool ArrayReceiver::pilots_show_a_signal() const
+{
+    // Noise alone gives a gamma variable with the mean and the variance N.
+    const auto branches = static_cast<double>(d_branches);
+    return 4 * d_lost_pilots <= d_frame.pilots.size() && std::abs(d_log_gain) < highest_log_gain &&
+           d_estimator.evidence() > 1.2 * branches + 5 * std::sqrt(branches) + 8;
+}
+
 void ArrayReceiver::adopt()
 {
+    if (!pilots_show_a_signal()) {
+        if (!std::exchange(d_warned, true)) {
+            warn("the pilots show no signal: it is too weak or dropped out, the transmitter has "
+                 "another frame, or the stream did not start with the first symbol of a frame");
+        }
+        return;
+    }
+
     Estimate found;
     Branches branches;
     double power = 0;
     for (size_t branch = 0; branch < d_branches; ++branch) {
-        const std::complex<double> gain = d_estimator->gain(branch);
+        const std::complex<double> gain = d_estimator.gain(branch);
         power += std::norm(gain) / static_cast<double>(d_branches);
         found.gains.emplace_back(gain / std::exp(d_log_gain));
         // The floor stands for the error of the estimate, which remains when the noise is gone.
         const double noise =
-            d_estimator->deviation() * std::abs(d_pilot_weights[branch]) / std::exp(d_log_gain);
+            d_estimator.deviation() * std::abs(d_pilot_weights[branch]) / std::exp(d_log_gain);
         branches.push_back({0, std::hypot(noise, 0.02 * d_level_rms), 1});
     }
-    found.snr_db = 10 * std::log10(power * std::pow(d_level_rms / d_estimator->deviation(), 2));
-    if (!(found.snr_db > lowest_snr_db && std::abs(d_log_gain) < highest_log_gain)) {
-        if (!std::exchange(d_warned, true)) {
-            warn("the pilots show no signal: it is too weak, the transmitter has another frame, or "
-                 "the stream did not start with the first symbol of a frame");
-        }
-        return;
-    }
+    found.snr_db = 10 * std::log10(power * std::pow(d_level_rms / d_estimator.deviation(), 2));
 
     const auto place = [&](double spread) {
         found.offsets = staggered_offsets(d_frame.axis, d_law, d_branches, spread);
@@ -217,11 +236,11 @@ void ArrayReceiver::adopt()
             branches[branch].offset = found.offsets[branch];
             std::fill_n(&d_data_offsets[2 * branch], 2, static_cast<float>(found.offsets[branch]));
         }
-        return std::pair(approximate_error_rate(d_frame.axis, d_law, branches), spread);
+        return std::pair(neighbour_error_rate(d_frame.axis, d_law, branches), spread);
     };
     auto best = place(0);
-    for (int tenths = 1; tenths <= 12; ++tenths) {
-        best = std::min(best, place(tenths / 10.0));
+    for (int step = 1; step <= 24; ++step) {
+        best = std::min(best, place(step / 20.0));
     }
     place(best.second);
 

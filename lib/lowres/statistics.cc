@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "lowres/statistics.cc"
@@ -143,6 +144,44 @@ Logs sum_probabilities(const QuantizerLaw& law, const Branches& branches, double
     return total;
 }
 
+namespace {
+
+/// The log of the error rate between two levels, if the branches that matter have few outcomes.
+std::optional<double> exact_pair_rate(const Axis& pair, const QuantizerLaw& law,
+                                      const Branches& branches)
+{
+    constexpr size_t most_outcomes = 512;
+    constexpr double unlikely = -25;
+    std::vector<std::array<double, 2>> outcomes{{0, 0}};
+    for (const BranchGroup& group : branches) {
+        const Logs low = cell_probabilities(law, group, pair[0]);
+        const Logs high = cell_probabilities(law, group, pair[1]);
+        double overlap = 0;
+        for (size_t cell = 0; cell < low.size(); ++cell) {
+            overlap += std::exp((low[cell] + high[cell]) / 2);
+        }
+        for (size_t copy = 0; copy < group.count && overlap < 0.999; ++copy) {
+            for (const auto& [by_low, by_high] : std::exchange(outcomes, {})) {
+                for (size_t cell = 0; cell < low.size(); ++cell) {
+                    if (std::max(low[cell], high[cell]) > unlikely) {
+                        outcomes.push_back({by_low + low[cell], by_high + high[cell]});
+                    }
+                }
+            }
+            if (outcomes.size() > most_outcomes) {
+                return std::nullopt;
+            }
+        }
+    }
+    Logs wrong;
+    for (const auto& [by_low, by_high] : outcomes) {
+        wrong.push_back(std::min(by_low, by_high));
+    }
+    return log_sum(wrong, Logs(wrong.size(), std::log(0.5)));
+}
+
+} // namespace
+
 double approximate_error_rate(const Axis& axis, const QuantizerLaw& law, const Branches& branches)
 {
     require(axis.size() >= 2, "an axis needs two levels");
@@ -165,6 +204,17 @@ double approximate_error_rate(const Axis& axis, const QuantizerLaw& law, const B
     }
     return log_sum(distances,
                    Logs(distances.size(), std::log(2.0 / static_cast<double>(axis.size()))));
+}
+
+double neighbour_error_rate(const Axis& axis, const QuantizerLaw& law, const Branches& branches)
+{
+    Logs rates;
+    for (size_t upper = 1; upper < axis.size(); ++upper) {
+        const Axis pair{axis[upper - 1], axis[upper]};
+        const std::optional<double> exact = exact_pair_rate(pair, law, branches);
+        rates.push_back(exact ? *exact : approximate_error_rate(pair, law, branches));
+    }
+    return log_sum(rates, Logs(rates.size(), std::log(2.0 / static_cast<double>(axis.size()))));
 }
 
 std::vector<double> staggered_offsets(const Axis& axis, const QuantizerLaw& law, size_t branches,

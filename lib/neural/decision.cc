@@ -54,15 +54,6 @@ namespace gr::thz {
 HWY_EXPORT(decide_indices);
 HWY_EXPORT(decide_soft_bits);
 
-size_t bits_for(size_t classes)
-{
-    size_t bits = 1;
-    while (size_t{1} << bits < classes) {
-        ++bits;
-    }
-    return bits;
-}
-
 Signature detector_signature(size_t classes)
 {
     require(classes >= 2 && classes <= 256, "a detector needs 2 to 256 classes");

@@ -4,12 +4,14 @@
 Every block works in a flowgraph, and on NumPy arrays through its ``process`` method.
 """
 
-from . import amplifiers, lowres, neural, onebit, oscillators, propagation, recordings
+from . import amplifiers, im, lowres, neural, onebit, oscillators, propagation, recordings
 from ._native import simd_target
 from ._native import version as __version__
 from .adc import quantizer, sign_quantizer
 from .core.block import Block
+from .core.constellations import constellation
 from .core.error_rate import ErrorCount, error_rate
+from .im.link import fixed_pilot_receiver, im_receiver, im_selective_receiver, im_transmitter
 from .impairments.blocks import (
     distortion_noise,
     impairments,
@@ -38,8 +40,14 @@ __all__ = [
     "array_front_end",
     "array_receiver",
     "array_transmitter",
+    "constellation",
     "distortion_noise",
     "error_rate",
+    "fixed_pilot_receiver",
+    "im",
+    "im_receiver",
+    "im_selective_receiver",
+    "im_transmitter",
     "impairments",
     "iq_imbalance",
     "linear_detector",

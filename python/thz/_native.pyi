@@ -79,7 +79,9 @@ class ShapedPhase(Oscillator):
     def __init__(self, filters: Sequence[Sequence[float]], seed: int, /) -> None: ...
 
 class RandomWalk(Oscillator):
-    def __init__(self, step_rad: float, block_len: int, seed: int, /) -> None: ...
+    def __init__(
+        self, step_rad: float, block_len: int, seed: int, lead_len: int | None, /
+    ) -> None: ...
 
 class ImpairmentChain(Kernel):
     def __init__(self, noise_seed: int, /) -> None: ...
@@ -286,3 +288,43 @@ class OnebitReceiver(Kernel):
     ) -> None: ...
     def phase(self) -> float: ...
     def fit(self) -> Fit | None: ...
+
+# im
+
+class BlockLayout:
+    def __init__(
+        self,
+        preamble: Sequence[complex],
+        prefix_len: int,
+        subblock_len: int,
+        patterns: Sequence[Sequence[int]],
+        pilots: Sequence[complex],
+        points: Sequence[complex],
+        /,
+    ) -> None: ...
+
+class BlockTransmitter(Kernel):
+    def __init__(self, layout: BlockLayout, /) -> None: ...
+
+class BlockReceiver(Kernel):
+    def set_noise_power(self, power: float | None, /) -> None: ...
+    def estimate(self) -> list[float]: ...
+
+class JointReceiver(BlockReceiver):
+    def __init__(self, layout: BlockLayout, report_len: int, phases: int, /) -> None: ...
+
+class TurboReceiver(BlockReceiver):
+    def __init__(self, layout: BlockLayout, report_len: int, max_iterations: int, /) -> None: ...
+
+class FixedPilotReceiver(BlockReceiver):
+    def __init__(
+        self, layout: BlockLayout, report_len: int, mmse: bool, passes: int, /
+    ) -> None: ...
+
+class KnownChannelReceiver(BlockReceiver):
+    def __init__(
+        self, layout: BlockLayout, mu: Sequence[complex], nu: Sequence[complex], /
+    ) -> None: ...
+
+class SelectiveReceiver(BlockReceiver):
+    def __init__(self, layout: BlockLayout, report_len: int, passes: int, /) -> None: ...

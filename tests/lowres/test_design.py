@@ -155,3 +155,18 @@ def test_reproduce_saves_the_figures(command, tmp_path, monkeypatch):
         "forsch-11",
         "forsch-10-ceiling",
     }
+
+
+def test_a_budget_is_kept_and_used_whatever_the_power_model():
+    def overhead(bits, branches):
+        return 50 + branches**2 * 2**bits
+
+    for each in lowres.compare_converters([1, 3], 5, 128, overhead):
+        assert each.power <= 128 < overhead(each.bits, each.branches + 1)
+
+
+def test_the_searches_reach_as_far_as_uneven_levels_need():
+    choices = lowres.compare_converters([1, 8], 13.2, 128)
+    two_bits = next(each for each in choices if each.bits == 2)
+    assert two_bits.ser <= 1.01 * lowres.symbol_error_rate([1, 8], 2, 1.24, 32, 13.2)
+    assert lowres.best_dither([1, 3000], 1, 2, 64, 80)[1] > 62

@@ -26,6 +26,8 @@ def send(frame, gains, snr_db, frames=1):
         ([1, 3], 1, 64, 0.7, 1),
         ([1, 3], 1, 64, 0.7, 1e-7),
         ([1, 3, 5, 7], 1, 64, 13.1, 1e7),
+        ([1, 3, 5, 7], 1, 16, 20.3, 1),
+        ([1, 3], 1, 8, 13.7, 1),
         ([1, 3], 2, 32, 1.6, 1),
         ([1, 3], 3, 16, 4, 1e-3),
         ([1, 3], 3, 1, 15.7, 1),
@@ -96,3 +98,23 @@ def test_it_receives_in_the_room_at_physical_scale():
     x = thz.array_transmitter().process(sent) / np.sqrt(10)
     y = thz.room_channel(paths, 16e9, rolloff=0.25, scale="physical", seed=0).process(x)
     np.testing.assert_array_equal(thz.array_receiver(64).process(y), sent)
+
+
+def test_a_large_array_works_far_below_the_noise_and_noise_alone_is_no_signal():
+    frame = lowres.Frame([1], data_len=2000)
+    sent, y = send(frame, phases(512), -16.8, 2)
+    assert np.mean(thz.array_receiver(512, frame).process(y) != sent) < 0.025
+    receiver = thz.array_receiver(1, lowres.Frame([1], 128, 1))
+    with pytest.warns(UserWarning, match="no signal"):
+        receiver.process(gaussian(129 * 200))
+    assert receiver.estimate() is None
+
+
+@pytest.mark.filterwarnings("ignore:the pilots show no signal")
+@pytest.mark.parametrize("damage", [0, np.nan])
+@pytest.mark.parametrize("lost", [slice(3, 9), slice(100, 110), slice(200, 512)])
+def test_a_dropout_in_the_pilots_costs_no_data(lost, damage):
+    frame = lowres.Frame([1, 3, 5, 7], data_len=1000)
+    sent, y = send(frame, phases(64), 25, 3)
+    y[1512:][lost] = damage
+    np.testing.assert_array_equal(thz.array_receiver(64, frame).process(y), sent)

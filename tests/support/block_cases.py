@@ -23,6 +23,8 @@ class Case:
     off: list[dict] = field(default_factory=list)
     """Arguments with which the block must change nothing."""
     is_random: bool = False
+    learns: bool = False
+    """What it took in earlier streams shows in its outputs after the first."""
     label: str = ""
 
     def make(self, **changes):
@@ -230,6 +232,29 @@ def _arrays():
     )
 
 
+def _moving_pilots():
+    bits = random_indices(20_001, 2)
+    yield Case(thz.im_transmitter, {}, [bits], 2 + 148 * 64, lambda n: 2 + n // 136 * 64)
+    for block, waveform, arguments in (
+        (thz.im_receiver, thz.im.Waveform(), {"method": "joint"}),
+        (thz.im_receiver, thz.im.Waveform(44, 4, 2, "8psk"), {"method": "turbo"}),
+        (thz.fixed_pilot_receiver, thz.im.FixedWaveform(), {"method": "mmse"}),
+        (thz.im_selective_receiver, thz.im.SelectiveWaveform(), {}),
+    ):
+        samples = thz.im.simulate(40, 30, waveform, distortion=0, seed=1).samples[:-3]
+        size = waveform.bits_per_block
+        yield Case(
+            block,
+            arguments | {"waveform": waveform},
+            [samples],
+            40 * size,
+            lambda n, w=waveform, size=size: max(n - w.preamble_len, 0) // w.block_len * size,
+            setters={"noise_power": 0.1},
+            learns=True,
+            label=arguments.get("method", ""),
+        )
+
+
 def _measurement():
     streams = [random_indices(5003, 2, seed) for seed in (1, 2)]
     yield Case(thz.error_rate, {"batch_len": 100}, streams, 51, lambda offset: offset // 100)
@@ -242,5 +267,6 @@ CASES = [
     *_detectors(),
     *_link(),
     *_arrays(),
+    *_moving_pilots(),
     *_measurement(),
 ]

@@ -27,7 +27,8 @@ void bind_impairments(py::module_& module)
         .def(py::init<std::vector<MemoryPolynomial::Term>, float>());
 
     const Class<Oscillator> oscillator(module, "Oscillator");
-    Class<RandomWalk, Oscillator>(module, "RandomWalk").def(py::init<double, uint64_t, uint64_t>());
+    Class<RandomWalk, Oscillator>(module, "RandomWalk")
+        .def(py::init<double, uint64_t, uint64_t, std::optional<uint64_t>>());
     Class<ShapedPhase, Oscillator>(module, "ShapedPhase")
         .def(py::init<std::vector<std::vector<float>>, uint64_t>());
 

@@ -16,5 +16,6 @@ PYBIND11_MODULE(_native, module)
     bind_adc(module);
     bind_neural(module);
     bind_lowres(module);
+    bind_im(module);
     bind_onebit(module);
 }

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import lowres, neural, onebit
+from .. import im, lowres, neural, onebit
 from ..adc import quantizer
+from ..im.link import im_receiver
 from ..impairments.oscillators import RandomWalk
 from ..lowres.detector import multinomial_detector
 from ..lowres.front_end import array_channel
@@ -123,9 +124,30 @@ def _thresholds(scale: float, runs: int) -> Comparison:
     )
 
 
+def _joint(scale: float, runs: int) -> Comparison:
+    from gnuradio import digital
+
+    def stock() -> list[Any]:
+        qpsk = digital.constellation_qpsk().base()
+        return [digital.constellation_receiver_cb(qpsk, 2 * np.pi / 100, -0.25, 0.25)]
+
+    # Whole blocks repeat, so the preamble's place is taken by the end of the last one.
+    signal = np.roll(im.simulate(512, 10, seed=0).samples[2:], 2)
+    many, few = int(40e6 * scale), int(8e6 * scale)
+    return _compare(
+        "joint receiver for index-modulated pilots, in a flowgraph",
+        "symbols",
+        in_flowgraph("thz.im_receiver", many, lambda: [im_receiver()], signal),
+        [in_flowgraph("digital.constellation_receiver_cb", few, stock, signal)],
+        in_flowgraph("blocks.copy", many, lambda: [blocks.copy(gr.sizeof_gr_complex)], signal),
+        runs,
+    )
+
+
 JOBS: dict[str, Callable[[float, int], Comparison]] = {
     "impairments": _impairments,
     "dfnn": _dfnn,
+    "joint": _joint,
     "thresholds": _thresholds,
 }
 """Each takes the share of its full size to run at, and the number of runs."""

@@ -98,6 +98,7 @@ def plot_converters(
         rates = [
             lowres.symbol_error_rate(levels, each.bits, each.step, each.branches, x) for x in grid
         ]
+        rates = np.maximum(rates, 1e-300).tolist()  # A log axis has no place for zero.
         label = f"{each.bits}-bit × {each.branches}"
         (line,) = axes.plot(grid, rates, marker=marker, markevery=8, label=label)
         axes.plot(grid, np.minimum.accumulate(rates), "--", color=line.get_color())

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr
+from numpy.typing import ArrayLike
 
 from .flowgraphs import run_to_end
 
@@ -58,20 +59,30 @@ def on_arrays(name: str, items: int, passes: int, call: Callable[[], object]) ->
     return Side(name, items * passes, lambda: repeat)
 
 
-def in_flowgraph(name: str, items: int, chain: Callable[[], Sequence[Any]]) -> Side:
-    """A chain of complex blocks between a source and a sink, whose cost is counted too."""
+def in_flowgraph(
+    name: str, items: int, chain: Callable[[], Sequence[Any]], signal: ArrayLike | None = None
+) -> Side:
+    """A chain of blocks between a source and a sink, whose cost is counted too.
+
+    The source repeats `signal`, or else samples of one size and any phase.
+    """
+    if signal is None:
+        signal = 0.5 * np.exp(1j * np.random.default_rng(0).uniform(0, 2 * np.pi, 4096))
+    samples = np.asarray(signal).tolist()
 
     def prepare() -> Callable[[], object]:
-        signal = 0.5 * np.exp(1j * np.random.default_rng(0).uniform(0, 2 * np.pi, 4096))
         graph = gr.top_block()
         graph.stages = [
-            blocks.vector_source_c(signal.tolist(), True),
+            blocks.vector_source_c(samples, True),
             blocks.head(gr.sizeof_gr_complex, items),
             *chain(),
         ]
         for stage in graph.stages:
             stage.set_min_output_buffer(BUFFER_ITEMS)
-        graph.connect(*graph.stages, blocks.null_sink(gr.sizeof_gr_complex))
+        graph.connect(
+            *graph.stages,
+            blocks.null_sink(graph.stages[-1].output_signature().sizeof_stream_item(0)),
+        )
         return lambda: run_to_end(graph)
 
     return Side(name, items, prepare)

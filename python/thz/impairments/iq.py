@@ -42,6 +42,21 @@ class IqMismatch:
         return cls(cls.transmitter(gain, phase_deg).matrix.T)
 
     @classmethod
+    def symmetric(cls, imbalance: float, phase_deg: float) -> Self:
+        """μ = cos φ − jε·sin φ and ν = ε·cos φ − j·sin φ, as in Mao and Wang, eq. 2.
+
+        Args:
+            imbalance: ε. The branches have the gains 1 + ε and 1 − ε.
+            phase_deg: φ, by which each branch is turned towards the other or away from it.
+        """
+        imbalance = checks.number("imbalance", imbalance, -1, 1)
+        phase = math.radians(checks.number("phase_deg", phase_deg, -45, 45))
+        cosine, sine = math.cos(phase), math.sin(phase)
+        return cls.from_coefficients(
+            complex(cosine, -imbalance * sine), complex(imbalance * cosine, -sine)
+        )
+
+    @classmethod
     def from_coefficients(cls, mu: complex, nu: complex) -> Self:
         """The mismatch y = μ·x + ν·conj(x)."""
         mu, nu = checks.complex_number("mu", mu), checks.complex_number("nu", nu)

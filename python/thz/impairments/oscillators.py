@@ -59,7 +59,32 @@ class RandomWalk(Oscillator):
     def _to_native(self, seed: int) -> _native.Oscillator | None:
         if self.step_deg == 0:
             return None
-        return _native.RandomWalk(math.radians(self.step_deg), self.block_len, seed)
+        return _native.RandomWalk(math.radians(self.step_deg), self.block_len, seed, None)
+
+
+@dataclass(frozen=True)
+class BlockPhase(Oscillator):
+    """A phase that is uniform and new in each block, after a first of zero (Mao and Wang, V).
+
+    Args:
+        block_len: Samples in a block, from 1 to 2^48. They count from the start of each stream.
+        lead_len: Samples before the first block, such as a preamble, up to `block_len`.
+    """
+
+    block_len: int
+    lead_len: int = 0
+
+    def __post_init__(self) -> None:
+        length = checks.integer("block_len", self.block_len, 1, 2**48)
+        lead_len = checks.integer("lead_len", self.lead_len, 0, length)
+        checks.store(self, block_len=length, lead_len=lead_len)
+
+    def _multiplied(self, factor: float) -> Self:
+        return self
+
+    def _to_native(self, seed: int) -> _native.Oscillator:
+        # Gaussian steps of a whole turn wrap to within 1e-8 of the uniform density.
+        return _native.RandomWalk(2 * math.pi, self.block_len, seed, self.lead_len)
 
 
 @dataclass(frozen=True)

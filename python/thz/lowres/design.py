@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Choosing dither, thresholds and converters."""
 
+import bisect
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,7 +45,9 @@ def best_dither(
             replace(model, deviation=math.sqrt(noise_power(levels, at_db) / 2)), rule
         )
 
-    best_db = _lowest(rate, min(snr_db, -6), min(snr_db, 60), 1.0)
+    # Past this, the noise bridges not even the smallest gap between a level and a threshold.
+    quiet_db = 45 + 20 * math.log10(model.axis[-1] / np.diff(model.axis).min())
+    best_db = _lowest(rate, min(snr_db, -6), min(snr_db, quiet_db), 1.0)
     if rate(best_db) >= rate(snr_db):
         return 0.0, snr_db
     return noise_power(levels, best_db) - noise_power(levels, snr_db), best_db
@@ -133,13 +137,13 @@ def compare_converters(
         levels: The positive levels of an axis.
         snr_db: Per antenna.
         budget: In the unit of `power`.
-        power: The power for so many bits and branches.
+        power: The power for so many bits and branches. It must grow with the branches.
     """
-    budget = checks.number("budget", budget, power(1, 1))
+    budget = checks.number("budget", budget, checks.positive("power(1, 1)", power(1, 1)))
     results = []
     for bits in range(1, MAX_BITS + 1):
-        affordable = math.floor(budget / power(bits, 1) * (1 + 1e-12))
-        if branches := min(affordable, MAX_BRANCHES, MAX_COMPARED_SUM // (2**bits - 1)):
+        counts = range(1, min(MAX_BRANCHES, MAX_COMPARED_SUM // (2**bits - 1)) + 1)
+        if branches := bisect.bisect(counts, budget * (1 + 1e-12), key=partial(power, bits)):
             results.append(_tuned(levels, snr_db, bits, branches, power(bits, branches)))
     return sorted(results, key=lambda each: (each.ser, each.power))
 
@@ -147,6 +151,8 @@ def compare_converters(
 def _tuned(levels: ArrayLike, snr_db: float, bits: int, branches: int, power: float) -> Converters:
     axis = axis_of(levels)
     usual = even_step(axis, bits)
+    # Uneven levels may be served best by a step that resolves the inner ones and clips the outer.
+    finest = -1.5 + math.log2(np.diff(axis).min() / np.diff(axis).max())
 
     def rate(step: float, at_db: float) -> float:
         return model_error_rate(Model.checked(levels, bits, step, branches, at_db, None), "ml")
@@ -154,7 +160,7 @@ def _tuned(levels: ArrayLike, snr_db: float, bits: int, branches: int, power: fl
     def best_step(at_db: float) -> float:
         if bits == 1:
             return 2.0  # It has no effect.
-        octaves = _lowest(lambda octaves: rate(usual * 2**octaves, at_db), -1.5, 2.5, 0.25)
+        octaves = _lowest(lambda octaves: rate(usual * 2**octaves, at_db), finest, 2.5, 0.25)
         return float(min(usual, usual * 2**octaves, key=lambda step: rate(step, at_db)))
 
     # The best step with no dither can be a poor one with it, so both orders are tried.

@@ -24,7 +24,8 @@ class multinomial_detector(Block[Any]):
 
     Input: vectors of `branches` samples from a ``quantizer`` with the same settings.
     Outputs: an index into `.constellation` and, if the order is a power of two, optionally its soft
-    bits log(P(1)/P(0)), most significant first. They are exact for what the rule looks at.
+    bits log(P(1)/P(0)), most significant first. They are exact for what the rule looks at, up
+    to a limit of ±50.
 
     Args:
         levels: The positive levels of one axis: 1 to 8 of them, so up to 256-QAM.

@@ -137,9 +137,9 @@ def _unfiltered_rates(model: Model) -> Reals:
     """
     if not can_enumerate(model):
         raise ValueError(
-            f"the exact rate of rule 'no_filter' has too many outcomes for {len(model.offsets)} "
-            f"branches of {model.law.cells} cells (the limit is {MAX_OUTCOMES:,}): use 'ml', which "
-            "is no better and very close without offsets, or simulate"
+            f"the exact rate of rule 'no_filter' is out of reach for {len(model.offsets)} "
+            f"branches of {model.law.cells} cells (the limits are {MAX_OUTCOMES:,} outcomes and "
+            "256 cells): use 'ml', which is no better and very close without offsets, or simulate"
         )
     tables = []
     for count, logs in model.cell_logs():

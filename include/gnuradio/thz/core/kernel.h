@@ -15,6 +15,32 @@ namespace gr::thz {
 
 using Complex = std::complex<float>;
 
+/// std::complex's own product checks for NaN, and its norm may take a square root.
+inline Complex times(Complex a, Complex b)
+{
+    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+inline float power_of(Complex value)
+{
+    return value.real() * value.real() + value.imag() * value.imag();
+}
+
+/// False for silence, overload and NaN.
+inline bool is_usable_power(float power) { return power > 1e-30F && power < 1e30F; }
+
+/// No soft bit is larger than this.
+constexpr float max_soft_bit = 50.0F;
+
+/// The bits that it takes to number so many classes.
+constexpr size_t bits_for(size_t classes)
+{
+    size_t bits = 0;
+    while (size_t{1} << bits < classes) {
+        ++bits;
+    }
+    return bits;
+}
+
 enum class ItemType : uint8_t { byte, real, complex };
 
 /// One input or output stream of a kernel.

@@ -38,8 +38,8 @@ private:
 ///
 /// The first eighth of the pilots finds the gain. The rest are quantised against known offsets,
 /// which show the signal's size even to one bit, and the weights are refined three times. The data
-/// gets staggered thresholds for the noise that was found. Pilots that show no signal change
-/// nothing.
+/// gets staggered thresholds for the noise that was found. Pilots that show no signal, or of
+/// which many are missing, change nothing.
 class ArrayReceiver final : public Kernel {
 public:
     ArrayReceiver(ArrayFrame frame, QuantizerLaw law, size_t branches);
@@ -62,6 +62,7 @@ private:
     void find_gain(const Complex* samples, size_t pilot);
     void observe(const Complex* samples, size_t pilot);
     void refine_weights();
+    bool pilots_show_a_signal() const;
     void adopt();
 
     ArrayFrame d_frame;
@@ -73,7 +74,8 @@ private:
 
     double d_log_gain = 0;
     size_t d_exceeded = 0;
-    std::optional<ChannelEstimator> d_estimator;
+    size_t d_lost_pilots = 0;
+    ChannelEstimator d_estimator;
     std::vector<Complex> d_pilot_weights;
     std::vector<float> d_pilot_offsets; ///< For I and Q of each branch.
 

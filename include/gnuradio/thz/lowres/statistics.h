@@ -32,6 +32,10 @@ Logs sum_probabilities(const QuantizerLaw& law, const Branches& branches, double
 /// neighbouring levels. It is exact without quantisation, and otherwise good for ranking designs.
 double approximate_error_rate(const Axis& axis, const QuantizerLaw& law, const Branches& branches);
 
+/// The same, but exact between neighbours that only a few branches tell apart. There the rate is
+/// jagged in the offsets, because the branches' votes can tie.
+double neighbour_error_rate(const Axis& axis, const QuantizerLaw& law, const Branches& branches);
+
 /// Offsets that deal the branches' thresholds in turn to the boundaries between the levels, from
 /// the middle outwards. A `spread` of 1 puts them on the boundaries, and 0 leaves them where they
 /// are.

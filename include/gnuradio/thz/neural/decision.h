@@ -6,12 +6,6 @@
 
 namespace gr::thz {
 
-/// No soft bit is larger than this.
-constexpr float max_soft_bit = 50.0F;
-
-/// The bits that it takes to number so many classes.
-size_t bits_for(size_t classes);
-
 /// The ports of a block that turns complex samples into symbol indices and optional soft bits.
 Signature detector_signature(size_t classes);
 

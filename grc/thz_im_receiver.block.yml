@@ -1,0 +1,42 @@
+id: thz_im_receiver
+label: IM Receiver
+category: '[THz]/Index-Modulated Pilots'
+flags: [python]
+parameters:
+- id: method
+  label: Method
+  dtype: string
+  default: joint
+  options: [joint, turbo]
+  option_labels: [Joint, Turbo (Algorithm 1)]
+- {id: waveform, label: Waveform, dtype: raw, default: thz.im.Waveform()}
+- {id: max_iterations, label: Most iterations, dtype: int, default: '4', hide: "${ 'none' if method == 'turbo' else 'all' }"}
+- {id: noise_power, label: 'Noise power (None: estimated)', dtype: raw, default: None, hide: part}
+- id: outputs
+  label: Outputs
+  dtype: int
+  default: '1'
+  options: ['1', '2', '3', '4']
+  option_labels: [Bits, And soft bits, And symbols, And estimates]
+  hide: part
+- {id: report_len, label: Blocks for each message, dtype: int, default: '1000', hide: part}
+asserts:
+- ${ isinstance(waveform, thz.im.Waveform) }
+- ${ noise_power is None or noise_power >= 0 }
+- ${ report_len >= 1 }
+- ${ 0 <= max_iterations <= 100 }
+inputs:
+- {domain: stream, dtype: complex}
+outputs:
+- {domain: stream, label: bits, dtype: byte}
+- {domain: stream, label: soft, dtype: float, hide: '${ outputs < 2 }'}
+- {domain: stream, label: symbols, dtype: complex, hide: '${ outputs < 3 }'}
+- {domain: stream, label: estimates, dtype: float, vlen: 6, hide: '${ outputs < 4 }'}
+- {domain: message, id: estimate, optional: true}
+templates:
+  imports: from gnuradio import thz
+  make: thz.im_receiver(${method}, ${noise_power}, ${waveform}, ${max_iterations}, ${report_len})
+  callbacks:
+  - set_noise_power(${noise_power})
+file_format: 1
+documentation: "Finds the moving pilots of each block, and with them its channel and its bits."

@@ -1,0 +1,17 @@
+id: thz_im_transmitter
+label: IM Transmitter
+category: '[THz]/Index-Modulated Pilots'
+flags: [python]
+parameters:
+- {id: waveform, label: Waveform, dtype: raw, default: thz.im.Waveform()}
+asserts:
+- ${ isinstance(waveform, (thz.im.Waveform, thz.im.FixedWaveform, thz.im.SelectiveWaveform)) }
+inputs:
+- {domain: stream, label: bits, dtype: byte}
+outputs:
+- {domain: stream, dtype: complex}
+templates:
+  imports: from gnuradio import thz
+  make: thz.im_transmitter(${waveform})
+file_format: 1
+documentation: "Sends bits as data and as the positions of pilots (Mao and Wang, III-B)."

@@ -1,0 +1,19 @@
+id: variable_thz_fixed_waveform
+label: Fixed-Pilot Waveform
+category: '[THz]/Index-Modulated Pilots'
+flags: [show_id, python]
+parameters:
+- {id: block_len, label: Block (symbols), dtype: int, default: '64'}
+- id: constellation
+  label: Constellation
+  dtype: string
+  default: qpsk
+  options: [qpsk, bpsk, 8psk, 16psk, 32psk, 64psk, 8qam, 16qam, 32qam, 64qam, 128qam, 256qam]
+  option_labels: [QPSK, BPSK, 8-PSK, 16-PSK, 32-PSK, 64-PSK, 8-QAM, 16-QAM, 32-QAM, 64-QAM, 128-QAM, 256-QAM]
+- {id: pilots, label: Pilots in a block, dtype: int, default: '2'}
+value: ${ thz.im.FixedWaveform(block_len, constellation, pilots) }
+templates:
+  imports: from gnuradio import thz
+  var_make: self.${id} = ${id} = thz.im.FixedWaveform(${block_len}, ${constellation}, ${pilots})
+file_format: 1
+documentation: Blocks that open with their pilots. Give its ID to the IM Transmitter and the Fixed-Pilot Receiver.

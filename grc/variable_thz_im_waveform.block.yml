@@ -1,0 +1,21 @@
+id: variable_thz_im_waveform
+label: IM Waveform
+category: '[THz]/Index-Modulated Pilots'
+flags: [show_id, python]
+parameters:
+- {id: block_len, label: Block (symbols), dtype: int, default: '64'}
+- {id: subblock_len, label: Subblock (symbols), dtype: int, default: '8'}
+- {id: pilots, label: Pilots in a subblock, dtype: int, default: '1'}
+- id: constellation
+  label: Constellation
+  dtype: string
+  default: qpsk
+  options: [qpsk, bpsk, 8psk, 16psk, 32psk, 64psk, 8qam, 16qam, 32qam, 64qam, 128qam, 256qam]
+  option_labels: [QPSK, BPSK, 8-PSK, 16-PSK, 32-PSK, 64-PSK, 8-QAM, 16-QAM, 32-QAM, 64-QAM, 128-QAM, 256-QAM]
+- {id: gamma, label: Pilot power over data (linear), dtype: real, default: '4'}
+value: ${ thz.im.Waveform(block_len, subblock_len, pilots, constellation, gamma) }
+templates:
+  imports: from gnuradio import thz
+  var_make: self.${id} = ${id} = thz.im.Waveform(${block_len}, ${subblock_len}, ${pilots}, ${constellation}, ${gamma})
+file_format: 1
+documentation: Blocks with moving pilots. Give its ID to the IM Transmitter and the IM Receiver.

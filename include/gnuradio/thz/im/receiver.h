@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/thz/core/frame_kernel.h>
+#include <gnuradio/thz/im/detector.h>
+
+namespace gr::thz {
+
+/// What the block receivers share. A step is one block, and the outputs are its bits, its soft
+/// bits, its equalised symbols and a row of estimates: the noise power, the iterations, and then
+/// μ and ν of each tap as real and imaginary parts. An erased block is zeros on all four.
+///
+/// Receivers work on the block scaled to a mean power of 1, and so decide alike at any gain.
+class BlockReceiver : public FrameKernel<Complex> {
+public:
+    /// Noise and distortion at the input. Without it, it is estimated.
+    void set_noise_power(std::optional<double> power) { d_told_noise = power; }
+    /// The row of the last block that was not erased. It is empty before the first.
+    const std::vector<float>& estimate() const { return d_estimate; }
+
+    uint64_t steps_for(uint64_t items) const override { return whole_frames(items); }
+
+protected:
+    struct Tap {
+        Complex mu;
+        Complex nu;
+    };
+
+    BlockReceiver(BlockLayout layout, size_t taps, uint64_t report_len);
+
+    /// Takes the symbols after the prefix, and returns their amplitude or 0 to erase them.
+    virtual float load(const Complex* body, size_t count) = 0;
+    /// Writes the first three outputs and taps(). Returns the iterations.
+    virtual size_t receive(const Outputs& out) = 0;
+
+    const BlockLayout& layout() const { return d_layout; }
+    float amplitude() const { return d_amplitude; }
+    std::vector<Tap>& taps() { return d_taps; }
+    float noise_power() const;
+    /// Takes the mean power of the error that a block's decisions leave.
+    void learn_noise(float error);
+
+private:
+    size_t take_frame(const Complex* samples, size_t count, const Outputs& out) override;
+    uint64_t final_steps(uint64_t items) const override { return begun_frames(items); }
+    void record(size_t iterations);
+
+    BlockLayout d_layout;
+    float d_amplitude = 0;
+    std::optional<double> d_told_noise;
+    Tracked<float> d_noise{0.1F};
+    std::vector<Tap> d_taps;
+    std::vector<float> d_estimate;
+    uint64_t d_report_len;
+    uint64_t d_blocks = 0;
+};
+
+/// A receiver for a flat channel, which a derived class estimates.
+class FlatReceiver : public BlockReceiver {
+protected:
+    struct Outcome {
+        FlatChannel channel;
+        Moments moments; ///< Of the decisions that the detector is left with.
+        size_t iterations;
+    };
+
+    FlatReceiver(const BlockLayout& layout, uint64_t report_len);
+
+    virtual Outcome detect() = 0;
+    BlockDetector& detector() { return d_detector; }
+    /// Fits μ and ν to the decisions and decides again, so many times.
+    void refit(Outcome& outcome, size_t passes);
+
+private:
+    float load(const Complex* body, size_t count) final { return d_detector.load(body, count); }
+    size_t receive(const Outputs& out) final;
+
+    BlockDetector d_detector;
+};
+
+} // namespace gr::thz

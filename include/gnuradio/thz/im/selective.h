@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/thz/core/fourier.h>
+#include <gnuradio/thz/im/receiver.h>
+
+#include <Eigen/Dense>
+
+namespace gr::thz {
+
+/// The receiver of Mao and Wang's section III-D, for a block that is one subblock whose pattern
+/// is the position of a run of pilots.
+///
+/// The last block's channel equalises this one, and a correlation finds the run. A second search
+/// needs no channel. Where the two differ, the position that explains the block best wins. If the
+/// first or last tap is missing, a shifted position with shifted taps explains it as well, and the
+/// delay profile of the preamble and the blocks so far settles that.
+///
+/// Each further pass fits the taps to all decisions, and cancels the interference that soft
+/// decisions predict, by expectation propagation.
+class SelectiveReceiver final : public BlockReceiver {
+public:
+    SelectiveReceiver(const BlockLayout& layout, uint64_t report_len, size_t passes);
+
+private:
+    using Samples = Eigen::VectorXcf;
+    using Taps = Eigen::VectorXcf; ///< Those that act on x, and then those that act on conj(x).
+
+    /// Least squares for the taps, on so many consecutive samples.
+    class Regression {
+    public:
+        Regression(Eigen::Index rows, Eigen::Index taps);
+        /// `sent` starts taps − 1 symbols before `received`. Returns the mean power of the error.
+        float fit(const Complex* sent, const Complex* received, Taps& taps);
+
+    private:
+        Eigen::MatrixXcf d_columns;
+        Eigen::MatrixXcf d_gram;
+        Eigen::LLT<Eigen::MatrixXcf> d_solver;
+        Samples d_error;
+    };
+
+    struct Attempt {
+        size_t position = 0;
+        float error = INFINITY;
+        float mismatch = 1; ///< To the delay profile, from 0 to 1.
+
+        float cost() const { return error * (1 + 0.3F * mismatch); }
+    };
+
+    void take_lead(const Complex* samples) override;
+    float load(const Complex* body, size_t count) override;
+    size_t receive(const Outputs& out) override;
+
+    /// Fills d_symbols and d_symbol_error. The symbols are taken to be d_expected, give or take
+    /// an error of power `doubt`.
+    void equalize(const Taps& taps, AxisPowers doubt);
+    void equalize_linearly(const Taps& taps);
+    /// Fills d_expected with what the constellation adds to d_symbols, and returns the doubt.
+    AxisPowers expect(size_t position);
+    size_t correlate() const;
+    /// Puts the likeliest positions, whatever the channel, at the front of d_candidates.
+    void search_blindly();
+    /// Fits d_fitted to the decisions on d_symbols, and returns the error's power.
+    float fit_decisions(size_t position);
+    /// Equalises by the pilots at this position, and fits d_fitted to the decisions.
+    Attempt attempt(size_t position);
+    Attempt find_pilots();
+    /// Moves the delay profile so far towards that of d_last.
+    void learn_profile(float share);
+    void write(size_t position, const Outputs& out);
+
+    size_t d_passes;
+    Eigen::Index d_tap_count;
+    Eigen::Index d_pilot_rows;
+    Fourier d_fourier;
+    Samples d_body;
+    Samples d_spectrum;
+    Samples d_direct;
+    Samples d_image;
+    Samples d_symbols;
+    AxisPowers d_symbol_error{1, 1};
+    Samples d_expected;
+    Samples d_decided; ///< With its end in front again, like a prefix.
+    Regression d_on_pilots;
+    Regression d_on_decisions;
+
+    Taps d_last;
+    Taps d_fitted;
+    Tracked<Complex> d_image_ratio{0};
+    Eigen::VectorXf d_profile; ///< The sizes of the taps, with a norm of 1.
+    Eigen::MatrixXcf d_basis;
+    std::vector<float> d_scores;
+    std::vector<size_t> d_candidates;
+};
+
+} // namespace gr::thz

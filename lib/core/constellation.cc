@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/thz/core/constellation.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::thz {
+
+Constellation::Constellation(std::vector<Complex> points)
+    : d_points(std::move(points)), d_bits(bits_for(d_points.size()))
+{
+    require(d_points.size() >= 2 && d_points.size() <= 256, "a constellation has 2 to 256 points");
+    find_grid();
+}
+
+void Constellation::find_grid()
+{
+    d_levels = static_cast<size_t>(std::lround(std::sqrt(d_points.size())));
+    float edge = 0;
+    for (const Complex point : d_points) {
+        edge = std::max(edge, std::abs(point.real()));
+    }
+    if (d_levels * d_levels != d_points.size() || edge == 0) {
+        return;
+    }
+    const float middle = 0.5F * static_cast<float>(d_levels - 1);
+    d_levels_per_unit = middle / edge;
+    std::vector<uint8_t> grid;
+    for (size_t i = 0; i < d_levels; ++i) {
+        for (size_t q = 0; q < d_levels; ++q) {
+            const Complex place(static_cast<float>(i) - middle, static_cast<float>(q) - middle);
+            grid.push_back(search(place / d_levels_per_unit));
+            if (std::abs(d_points[grid.back()] * d_levels_per_unit - place) > 1e-4F) {
+                return;
+            }
+        }
+    }
+    d_grid = std::move(grid);
+}
+
+uint8_t Constellation::search(Complex sample) const
+{
+    size_t best = 0;
+    float least = INFINITY;
+    for (size_t index = 0; index < d_points.size(); ++index) {
+        const float distance = power_of(sample - d_points[index]);
+        best = distance < least ? index : best;
+        least = std::min(least, distance);
+    }
+    return static_cast<uint8_t>(best);
+}
+
+void Constellation::soft_bits(Complex sample, AxisPowers noise, float* soft) const
+{
+    std::array<float, 256> scores;
+    for (size_t index = 0; index < d_points.size(); ++index) {
+        scores[index] = -noise.cost(sample - d_points[index]);
+    }
+    max_log_bits(scores.data(), d_points.size(), soft);
+}
+
+std::pair<Complex, AxisPowers> Constellation::posterior(Complex sample, AxisPowers noise) const
+{
+    const Complex nearest = decide(sample);
+    const float least = noise.cost(sample - nearest);
+    float total = 1;
+    Complex shift;
+    Complex squares;
+    for (const Complex point : d_points) {
+        if (const float excess = noise.cost(sample - point) - least;
+            excess < 16 && point != nearest) {
+            const float weight = std::exp(-std::max(excess, -16.0F));
+            const Complex away = point - nearest;
+            total += weight;
+            shift += weight * away;
+            squares += weight * Complex(away.real() * away.real(), away.imag() * away.imag());
+        }
+    }
+    shift /= total;
+    return {nearest + shift,
+            {2 * (squares.real() / total - shift.real() * shift.real()),
+             2 * (squares.imag() / total - shift.imag() * shift.imag())}};
+}
+
+void max_log_bits(const float* scores, size_t count, float* soft)
+{
+    for (size_t bit = bits_for(count); bit-- > 0;) {
+        std::array<float, 2> best{-INFINITY, -INFINITY};
+        for (size_t index = 0; index < count; ++index) {
+            float& side = best[index >> bit & 1U];
+            side = std::max(side, scores[index]);
+        }
+        const float ratio = best[1] - best[0];
+        *soft++ = std::isnan(ratio) ? 0 : std::clamp(ratio, -max_soft_bit, max_soft_bit);
+    }
+}
+
+} // namespace gr::thz

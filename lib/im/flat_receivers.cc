@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/thz/im/flat_receivers.h>
+
+#include <gnuradio/thz/core/tile.h>
+
+#include <cmath>
+
+namespace gr::thz {
+namespace {
+
+// A mixer is taken to keep its image at least 3 dB down, so that junk cannot lead a ratio astray.
+constexpr float largest_image = 0.5F;
+
+/// The channel of power 1 and phase 0 that has this ratio ν/μ.
+FlatChannel shape_of(Complex image_ratio)
+{
+    const float mu = 1 / std::sqrt(1 + power_of(image_ratio));
+    return FlatChannel::from_coefficients(mu, mu * image_ratio);
+}
+
+void learn_image(Tracked<Complex>& tracked, const Moments& moments)
+{
+    if (const auto channel = moments.fit();
+        channel && power_of(channel->image_ratio()) < largest_image) {
+        tracked.add(channel->image_ratio());
+    }
+}
+
+/// log Σ exp(−|y − h(x)|² / noise) over the points.
+float log_likelihood(Complex sample, const std::vector<Complex>& points, const FlatChannel& channel,
+                     float noise_power, float* scores)
+{
+    const float weight = -1 / noise_power;
+    float best = -INFINITY;
+    for (size_t n = 0; n < points.size(); ++n) {
+        scores[n] = weight * power_of(sample - channel(points[n]));
+        best = std::max(best, scores[n]);
+    }
+    float sum = 0;
+    for (size_t n = 0; n < points.size(); ++n) {
+        sum += std::exp(std::max(scores[n] - best, -30.0F));
+    }
+    return best + std::log(sum);
+}
+
+} // namespace
+
+JointReceiver::JointReceiver(const BlockLayout& layout, uint64_t report_len, size_t phases)
+    : FlatReceiver(layout, report_len)
+{
+    require(phases > 0 && phases % 2 == 0, "the phases come in opposite pairs");
+    for (size_t n = 0; n < phases / 2; ++n) {
+        d_phasors.emplace_back(
+            std::polar(1.0, 2 * pi * static_cast<double>(n) / static_cast<double>(phases)));
+    }
+}
+
+FlatReceiver::Outcome JointReceiver::search(Complex image_ratio)
+{
+    const FlatChannel shape = shape_of(image_ratio);
+    Moments moments = detector().decide(detector().best_turn(shape, d_phasors));
+    for (size_t pass = 1;; ++pass) {
+        const FlatChannel channel = moments.fit_gain(shape);
+        const Moments before = std::exchange(moments, detector().decide(channel));
+        if (pass == 2 || (moments.y_i == before.y_i && moments.y_q == before.y_q)) {
+            return {channel, moments, pass};
+        }
+    }
+}
+
+bool JointReceiver::misfits(const Outcome& outcome)
+{
+    // A free image ratio explains one sample's noise more. By chance it explains twelve in one
+    // block of 10^5. A dense constellation fits a wrong channel too, and then only the pilots tell.
+    const Moments& moments = outcome.moments;
+    const float error = moments.error(outcome.channel);
+    const float free_error = moments.error(moments.fit().value_or(outcome.channel));
+    return (error - free_error) * moments.count > 12 * free_error ||
+           (layout().constellation().bits() > 2 &&
+            detector().pilot_moments().error(outcome.channel) > 3 * error);
+}
+
+FlatReceiver::Outcome JointReceiver::detect()
+{
+    Outcome outcome = search(d_image_ratio.value());
+    if (d_image_ratio.is_empty() || misfits(outcome)) {
+        const FlatChannel from_pilots = detector().pilot_moments().fit().value_or(outcome.channel);
+        Outcome afresh{from_pilots, detector().decide(from_pilots), outcome.iterations + 1};
+        refit(afresh, 2);
+        if (afresh.moments.error(afresh.channel) < outcome.moments.error(outcome.channel)) {
+            d_image_ratio.forget();
+            outcome = afresh;
+        } else {
+            detector().decide(outcome.channel);
+        }
+    }
+    learn_image(d_image_ratio, outcome.moments);
+    return outcome;
+}
+
+TurboReceiver::TurboReceiver(const BlockLayout& layout, uint64_t report_len, size_t max_iterations)
+    : FlatReceiver(layout, report_len), d_max_iterations(max_iterations),
+      d_moments(layout.subblocks()), d_ratios(layout.subblock_len()),
+      d_scores(std::max<size_t>(layout.constellation().points().size(), 4))
+{
+    const float size = std::abs(*layout.pilots(0));
+    d_pilot_points = {{size, 0}, {0, size}, {-size, 0}, {0, -size}};
+}
+
+void TurboReceiver::take_lead(const Complex* samples)
+{
+    const std::vector<Complex>& preamble = layout().preamble();
+    float power = 0;
+    for (size_t n = 0; n < preamble.size(); ++n) {
+        power += power_of(samples[n]) / static_cast<float>(preamble.size());
+    }
+    Moments moments;
+    for (size_t n = 0; is_usable_power(power) && n < preamble.size(); ++n) {
+        moments.add(preamble[n], samples[n] / std::sqrt(power));
+    }
+    if (const auto channel = moments.fit()) {
+        d_last = *channel;
+        d_last_amplitude = std::sqrt(power);
+    }
+}
+
+int32_t TurboReceiver::find_pattern(size_t subblock, const FlatChannel& channel)
+{
+    // The prior in eq. 22 is the same at every position, and so changes no choice.
+    const float noise = noise_power();
+    for (size_t position = 0; position < d_ratios.size(); ++position) {
+        const Complex sample = detector().sample(subblock, position);
+        d_ratios[position] =
+            log_likelihood(sample, d_pilot_points, channel, noise, d_scores.data()) -
+            log_likelihood(sample, layout().constellation().points(), channel, noise,
+                           d_scores.data());
+    }
+    int32_t chosen = 0;
+    float best = -INFINITY;
+    for (size_t pattern = 0; pattern < layout().patterns(); ++pattern) {
+        float sum = 0;
+        for (size_t pilot = 0; pilot < layout().pilot_count(); ++pilot) {
+            sum += d_ratios[layout().pilot_positions(pattern)[pilot]];
+        }
+        chosen = sum > best ? static_cast<int32_t>(pattern) : chosen;
+        best = std::max(best, sum);
+    }
+    return chosen;
+}
+
+FlatReceiver::Outcome TurboReceiver::detect()
+{
+    // After a jump in gain, the old size would mislead more than none.
+    const float change = std::exchange(d_last_amplitude, amplitude()) / amplitude();
+    d_last = d_last * (change > 0.25F && change < 4 ? change : 1 / std::sqrt(d_last.power()));
+    std::vector<int32_t>& patterns = detector().patterns();
+    for (size_t subblock = 0; subblock < d_moments.size(); ++subblock) {
+        patterns[subblock] = find_pattern(subblock, d_last);
+    }
+    size_t iterations = 0;
+    for (bool changed = true; changed && iterations < d_max_iterations; ++iterations) {
+        Moments all;
+        for (size_t subblock = 0; subblock < d_moments.size(); ++subblock) {
+            all += d_moments[subblock] = detector().pilot_moments(subblock);
+        }
+        changed = false;
+        for (size_t subblock = 0; subblock < d_moments.size(); ++subblock) {
+            const FlatChannel extrinsic = (all - d_moments[subblock]).fit().value_or(d_last);
+            const int32_t pattern = find_pattern(subblock, extrinsic);
+            changed |= std::exchange(patterns[subblock], pattern) != pattern;
+        }
+    }
+    d_last = detector().pilot_moments().fit().value_or(d_last);
+    return {d_last, detector().decide(d_last, true), iterations};
+}
+
+FixedPilotReceiver::FixedPilotReceiver(const BlockLayout& layout, uint64_t report_len, bool mmse,
+                                       size_t passes)
+    : FlatReceiver(layout, report_len), d_mmse(mmse), d_passes(passes)
+{
+    require(layout.patterns() == 1, "the pilots must be fixed");
+}
+
+FlatReceiver::Outcome FixedPilotReceiver::detect()
+{
+    // One mixer behind a random phase makes E[h·hᴴ] of rank one, so MMSE has only a gain to find.
+    const Moments pilots = detector().pilot_moments();
+    const float noise = noise_power();
+    const FlatChannel channel =
+        d_mmse && !d_image_ratio.is_empty()
+            ? pilots.fit_gain(shape_of(d_image_ratio.value()), noise / std::max(1 - noise, 0.1F))
+            : pilots.fit().value_or(FlatChannel());
+    Outcome outcome{channel, detector().decide(channel), 0};
+    refit(outcome, d_passes);
+    learn_image(d_image_ratio, outcome.moments);
+    return outcome;
+}
+
+KnownChannelReceiver::KnownChannelReceiver(const BlockLayout& layout, std::vector<Complex> mu,
+                                           std::vector<Complex> nu)
+    : FlatReceiver(layout, UINT64_MAX), d_mu(std::move(mu)), d_nu(std::move(nu))
+{
+    require(!d_mu.empty() && d_mu.size() == d_nu.size(), "each block needs a μ and a ν");
+}
+
+FlatReceiver::Outcome KnownChannelReceiver::detect()
+{
+    const size_t block = d_next++ % d_mu.size();
+    const FlatChannel channel =
+        FlatChannel::from_coefficients(d_mu[block], d_nu[block]) * (1 / amplitude());
+    return {channel, detector().decide(channel), 0};
+}
+
+} // namespace gr::thz
