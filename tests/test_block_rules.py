@@ -48,6 +48,12 @@ def test_output_does_not_depend_on_how_the_input_is_cut(case, max_items):
     assert_same(streamed, case.make().process_all(*case.inputs))
 
 
+@cases(lambda case: len(case.inputs) == 1)
+def test_chunks_give_what_one_array_gives(case):
+    pieces = case.make().process_chunks(np.array_split(case.inputs[0], 7))
+    np.testing.assert_array_equal(np.concatenate(list(pieces)), case.make().process(*case.inputs))
+
+
 @cases()
 def test_first_output_does_not_depend_on_the_others(case):
     (streamed,) = Bench(case.make(), case.inputs, outputs=1).run().outputs()
@@ -89,8 +95,10 @@ def test_a_stream_that_a_head_cut_short_is_forgotten(case, then):
         if then == "process"
         else Bench(block, case.inputs).run().outputs()
     )
-    compared = slice(1 if case.learns else None)
-    assert_same(again[compared], case.make().process_all(*case.inputs)[compared])
+    fresh = case.make().process_all(*case.inputs)
+    np.testing.assert_allclose(again[0], fresh[0], rtol=0, atol=case.tolerance)
+    if not case.learns:
+        assert_same(again, fresh)
 
 
 @cases()
@@ -199,7 +207,7 @@ def test_a_block_recovers_from_bad_input(case, damage):
     # A loop that was disturbed settles near its old phase, not exactly on it.
     least = 0.9 if hasattr(case.block, "phase") else 1.0
     assert len(outputs[0]) == case.length
-    assert np.mean(outputs[0][tail] == clean[tail]) >= least
+    assert np.mean(np.isclose(outputs[0][tail], clean[tail], rtol=0, atol=case.tolerance)) >= least
     assert all(np.isfinite(output[tail]).all() for output in outputs)
 
 

@@ -25,6 +25,8 @@ SECTIONS = {
     "Propagation": thz.propagation,
     "Low-resolution arrays": thz.lowres,
     "Index-modulated pilots": thz.im,
+    "Layers": thz.layers,
+    "PhyCOM": thz.phycom,
     "The one-bit link": thz.onebit,
     "Neural demodulators": thz.neural,
     "Recordings": thz.recordings,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/thz/core/constellation.h>
 
+#include <gnuradio/thz/core/tile.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -10,6 +12,9 @@ Constellation::Constellation(std::vector<Complex> points)
     : d_points(std::move(points)), d_bits(bits_for(d_points.size()))
 {
     require(d_points.size() >= 2 && d_points.size() <= 256, "a constellation has 2 to 256 points");
+    for (const Complex point : d_points) {
+        d_power += power_of(point) / static_cast<float>(d_points.size());
+    }
     find_grid();
 }
 
@@ -80,6 +85,23 @@ std::pair<Complex, AxisPowers> Constellation::posterior(Complex sample, AxisPowe
     return {nearest + shift,
             {2 * (squares.real() / total - shift.real() * shift.real()),
              2 * (squares.imag() / total - shift.imag() * shift.imag())}};
+}
+
+double Constellation::blind_error() const
+{
+    constexpr int angles = 97;
+    double spinning = 0;
+    double gap = HUGE_VAL;
+    for (const Complex point : d_points) {
+        for (int angle = 0; angle < angles; ++angle) {
+            const Complex turned = point * Complex(std::polar(1.0, 2 * pi * angle / angles));
+            spinning += power_of(turned - decide(turned));
+        }
+        for (const Complex other : d_points) {
+            gap = other == point ? gap : std::min<double>(gap, power_of(other - point));
+        }
+    }
+    return std::min(spinning / angles / static_cast<double>(d_points.size()), gap / 6);
 }
 
 void max_log_bits(const float* scores, size_t count, float* soft)

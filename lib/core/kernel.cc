@@ -1,9 +1,41 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/thz/core/kernel.h>
 
+#include <algorithm>
 #include <stdexcept>
 
+#ifdef __SSE__
+#include <xmmintrin.h>
+#endif
+
 namespace gr::thz {
+namespace {
+
+/// Other processors than x86 take denormals at full speed, or flush them in vector code anyway.
+class WithoutDenormals {
+#ifdef __SSE__
+public:
+    WithoutDenormals() { _mm_setcsr(d_before | flush_results | flush_operands); }
+    ~WithoutDenormals() { _mm_setcsr(d_before); }
+
+private:
+    static constexpr unsigned flush_results = 0x8000;
+    static constexpr unsigned flush_operands = 0x40;
+    unsigned d_before = _mm_getcsr();
+#endif
+};
+
+} // namespace
+
+void Report::add(const std::string& name, Value value)
+{
+    std::string free = name;
+    const auto is_same = [&](const auto& field) { return field.first == free; };
+    for (int number = 2; std::any_of(fields.begin(), fields.end(), is_same); ++number) {
+        free = name + "_" + std::to_string(number);
+    }
+    fields.emplace_back(std::move(free), std::move(value));
+}
 
 size_t Port::item_bytes() const
 {
@@ -20,6 +52,7 @@ size_t Port::item_bytes() const
 
 size_t Kernel::push(const Inputs& in, size_t count, const Outputs& out)
 {
+    [[maybe_unused]] const WithoutDenormals guard;
     const size_t steps = consume(in, count, out);
     d_items += count;
     d_steps += steps;
@@ -28,6 +61,7 @@ size_t Kernel::push(const Inputs& in, size_t count, const Outputs& out)
 
 size_t Kernel::flush(const Outputs& out)
 {
+    [[maybe_unused]] const WithoutDenormals guard;
     const size_t steps = finish(out);
     d_items = 0;
     d_steps = 0;

@@ -63,6 +63,21 @@ HWY_INLINE Floats sigmoid(Floats x)
 
 HWY_INLINE float sum_of(Floats values) { return hn::GetLane(hn::SumOfLanes(df, values)); }
 
+/// Vectors of at most eight floats, for rows that are short and need not be aligned.
+namespace narrow {
+
+constexpr size_t narrow_lanes = 8;
+constexpr hn::CappedTag<float, narrow_lanes> dv;
+constexpr hn::RebindToSigned<decltype(dv)> dn;
+using Values = hn::Vec<decltype(dv)>;
+using Numbers = hn::Vec<decltype(dn)>;
+
+HWY_INLINE Values all(float value) { return hn::Set(dv, value); }
+HWY_INLINE Values get(const float* values) { return hn::LoadU(dv, values); }
+HWY_INLINE void put(Values values, float* to) { hn::StoreU(values, dv, to); }
+HWY_INLINE float total(Values values) { return hn::GetLane(hn::SumOfLanes(dv, values)); }
+
+} // namespace narrow
 } // namespace gr::thz::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -19,15 +19,9 @@ namespace gr::thz::HWY_NAMESPACE::im {
 
 using State = BlockDetector::State;
 
-constexpr hn::CappedTag<float, BlockDetector::lanes> dv;
-constexpr hn::RebindToSigned<decltype(dv)> dn;
-using Values = hn::Vec<decltype(dv)>;
-using Numbers = hn::Vec<decltype(dn)>;
+using namespace narrow;
+static_assert(BlockDetector::lanes == narrow_lanes);
 
-HWY_INLINE Values all(float value) { return hn::Set(dv, value); }
-HWY_INLINE Values get(const float* values) { return hn::LoadU(dv, values); }
-HWY_INLINE void put(Values values, float* to) { hn::StoreU(values, dv, to); }
-HWY_INLINE float total(Values values) { return hn::GetLane(hn::SumOfLanes(dv, values)); }
 HWY_INLINE Values lowest() { return all(-1e30F); }
 
 HWY_INLINE Values dot(Values i, Values q, Complex with)
@@ -357,24 +351,26 @@ namespace gr::thz::HWY_NAMESPACE {
 /// Writes each subblock's energy in the place of its flag.
 void measure_subblocks(im::State& state)
 {
-    for (size_t first = 0; first < state.layout.subblocks(); first += hn::Lanes(im::dv)) {
-        im::Values energy = im::all(0);
+    for (size_t first = 0; first < state.layout.subblocks(); first += hn::Lanes(narrow::dv)) {
+        narrow::Values energy = narrow::all(0);
         for (size_t position = 0; position < state.layout.subblock_len(); ++position) {
-            const im::Values i = im::get(state.y_i[position] + first);
-            const im::Values q = im::get(state.y_q[position] + first);
+            const narrow::Values i = narrow::get(state.y_i[position] + first);
+            const narrow::Values q = narrow::get(state.y_q[position] + first);
             energy = hn::MulAdd(i, i, hn::MulAdd(q, q, energy));
         }
-        im::put(energy, &state.is_live[first]);
+        narrow::put(energy, &state.is_live[first]);
     }
 }
 
 void scale_subblocks(im::State& state, float scale)
 {
-    for (size_t first = 0; first < state.layout.subblocks(); first += hn::Lanes(im::dv)) {
-        const auto is_live = hn::Gt(im::get(&state.is_live[first]), im::all(0));
+    for (size_t first = 0; first < state.layout.subblocks(); first += hn::Lanes(narrow::dv)) {
+        const auto is_live = hn::Gt(narrow::get(&state.is_live[first]), narrow::all(0));
         for (size_t position = 0; position < state.layout.subblock_len(); ++position) {
             for (float* row : {state.y_i[position] + first, state.y_q[position] + first}) {
-                im::put(hn::IfThenElseZero(is_live, hn::Mul(im::get(row), im::all(scale))), row);
+                narrow::put(
+                    hn::IfThenElseZero(is_live, hn::Mul(narrow::get(row), narrow::all(scale))),
+                    row);
             }
         }
     }
@@ -419,7 +415,7 @@ void soften_subblocks(im::State& state, const FlatChannel& channel, float weight
     im::for_each_vector(state, channel, [&](auto subblocks, size_t first) HWY_ATTR {
         subblocks.score_bits();
         subblocks.soft_bits(weight);
-        for (size_t lane = 0; lane < std::min(hn::Lanes(im::dv), count - first); ++lane) {
+        for (size_t lane = 0; lane < std::min(hn::Lanes(narrow::dv), count - first); ++lane) {
             for (size_t bit = 0; bit < bits; ++bit) {
                 *soft++ = state.soft[bit][lane];
             }
@@ -439,8 +435,8 @@ HWY_EXPORT(turn_subblocks);
 HWY_EXPORT(decide_subblocks);
 HWY_EXPORT(soften_subblocks);
 
-BlockDetector::State::State(const BlockLayout& block_layout)
-    : layout(block_layout), stride(round_up(layout.subblocks(), lanes)), is_live(stride),
+BlockDetector::State::State(BlockLayout block_layout)
+    : layout(std::move(block_layout)), stride(round_up(layout.subblocks(), lanes)), is_live(stride),
       patterns(stride), y_i(layout.subblock_len(), stride), y_q(y_i),
       indices(layout.subblock_len(), stride), pilot_i(layout.pilot_count(), stride),
       pilot_q(pilot_i), x_i(layout.subblock_len(), lanes), x_q(x_i), data_scores(x_i),

@@ -80,19 +80,25 @@ bool JointReceiver::misfits(const Outcome& outcome)
             detector().pilot_moments().error(outcome.channel) > 3 * error);
 }
 
+void JointReceiver::challenge(Outcome& outcome, Outcome other)
+{
+    refit(other, 2);
+    if (other.moments.error(other.channel) < outcome.moments.error(outcome.channel)) {
+        d_image_ratio.forget();
+        outcome = other;
+    } else {
+        detector().decide(outcome.channel);
+    }
+}
+
 FlatReceiver::Outcome JointReceiver::detect()
 {
     Outcome outcome = search(d_image_ratio.value());
     if (d_image_ratio.is_empty() || misfits(outcome)) {
         const FlatChannel from_pilots = detector().pilot_moments().fit().value_or(outcome.channel);
-        Outcome afresh{from_pilots, detector().decide(from_pilots), outcome.iterations + 1};
-        refit(afresh, 2);
-        if (afresh.moments.error(afresh.channel) < outcome.moments.error(outcome.channel)) {
-            d_image_ratio.forget();
-            outcome = afresh;
-        } else {
-            detector().decide(outcome.channel);
-        }
+        challenge(outcome, {from_pilots, detector().decide(from_pilots), outcome.iterations + 1});
+        // Data fits as well a quarter turn on, with the opposite ratio. Weak pilots can miss that.
+        challenge(outcome, search(-outcome.channel.image_ratio()));
     }
     learn_image(d_image_ratio, outcome.moments);
     return outcome;

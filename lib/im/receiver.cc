@@ -82,11 +82,11 @@ void BlockReceiver::record(size_t iterations)
     }
     if (d_blocks++ % d_report_len == 0) {
         report({"estimate",
-                {{"snr_db", 10 * std::log10((direct + image) / noise_power())},
-                 {"image_rejection_db", 10 * std::log10(direct / std::max(image, 1e-12F))},
-                 {"phase", std::arg(d_taps.front().mu)},
-                 {"noise_power", noise},
-                 {"iterations", static_cast<double>(iterations)}}});
+                {{"snr_db", 10.0 * std::log10((direct + image) / noise_power())},
+                 {"image_rejection_db", 10.0 * std::log10(direct / std::max(image, 1e-12F))},
+                 {"phase", double{std::arg(d_taps.front().mu)}},
+                 {"noise_power", double{noise}},
+                 {"iterations", uint64_t{iterations}}}});
     }
 }
 

@@ -12,7 +12,12 @@ using Eigen::Index;
 constexpr size_t blind_candidates = 4;
 // What a wrong image ratio may leave of the pilots, as a share of the block's power.
 constexpr float blind_slack = 0.03F;
-constexpr float close_profile = 0.05F;
+// The log of a Gaussian's power is this far below that of its mean, and scatters by this much.
+constexpr float euler_gamma = 0.5772F;
+constexpr float log_variance = 1.645F;
+constexpr float error_jump = 2.5F; // From one block to the next: the signal came or went.
+constexpr float most_prefix_blocks = 24;
+constexpr float preamble_blocks = 3; // What the preamble counts for.
 // Decisions on noise alone leave more than this of a block unexplained.
 constexpr float signal_error = 0.2F;
 
@@ -57,9 +62,10 @@ SelectiveReceiver::SelectiveReceiver(const BlockLayout& layout, uint64_t report_
       d_direct(d_body.size()), d_image(d_body.size()), d_symbols(d_body.size()),
       d_expected(d_body.size()), d_decided(d_body.size() + d_tap_count - 1),
       d_on_pilots(d_pilot_rows, d_tap_count), d_on_decisions(d_body.size(), d_tap_count),
-      d_last(Taps::Unit(2 * d_tap_count, 0)), d_fitted(d_last),
-      d_profile(Eigen::VectorXf::Unit(d_tap_count, 0)), d_basis(d_pilot_rows, d_tap_count),
-      d_scores(layout.patterns()), d_candidates(layout.patterns())
+      d_last(Taps::Unit(2 * d_tap_count, 0)), d_fitted(d_last), d_prefix(d_tap_count),
+      d_lag_powers(3 * d_tap_count - 2), d_prefix_errors(Eigen::VectorXf::Zero(d_tap_count)),
+      d_basis(d_pilot_rows, d_tap_count), d_scores(layout.patterns()),
+      d_candidates(layout.patterns())
 {
     require(layout.subblocks() == 1 && d_pilot_rows >= 2 * d_tap_count &&
                 layout.preamble().size() == layout.pilot_count() &&
@@ -74,24 +80,27 @@ void SelectiveReceiver::take_lead(const Complex* samples)
         d_body.head(lead.size()) = lead.normalized();
         d_on_pilots.fit(layout().preamble().data(), &d_body[d_tap_count - 1], d_last);
         d_last.normalize();
-        learn_profile(1);
+        d_lag_powers.segment(d_tap_count - 1, d_tap_count) =
+            d_last.head(d_tap_count).cwiseAbs2() + d_last.tail(d_tap_count).cwiseAbs2();
+        for (Index sample = 0; sample < d_tap_count; ++sample) {
+            d_prefix_errors[sample] = std::log(spill(sample, 0) + blind_slack);
+        }
+        d_prefix_blocks = preamble_blocks;
     }
-}
-
-void SelectiveReceiver::learn_profile(float share)
-{
-    d_profile = (1 - share) * d_profile + share * d_last.head(d_tap_count).cwiseAbs();
-    d_profile.normalize();
 }
 
 float SelectiveReceiver::load(const Complex* body, size_t count)
 {
-    std::transform(body, body + d_body.size(), d_body.data(),
-                   [](Complex sample) { return is_usable_power(power_of(sample)) ? sample : 0; });
+    const auto clean = [](Complex sample) {
+        return is_usable_power(power_of(sample)) ? sample : 0;
+    };
+    std::transform(body - d_tap_count, body, d_prefix.data(), clean);
+    std::transform(body, body + d_body.size(), d_body.data(), clean);
     const float power = d_body.squaredNorm() / static_cast<float>(d_body.size());
     if (count < layout().body_len() || !is_usable_power(power)) {
         return 0;
     }
+    d_prefix /= std::sqrt(power);
     d_body /= std::sqrt(power);
     Samples::Map(d_fourier.samples(), d_body.size()) = d_body;
     d_fourier.forward();
@@ -247,29 +256,95 @@ SelectiveReceiver::Attempt SelectiveReceiver::attempt(size_t position)
 {
     d_on_pilots.fit(layout().pilots(0), d_body.data() + position + d_tap_count - 1, d_last);
     equalize_linearly(d_last);
-    const float error = fit_decisions(position);
-    const auto direct = d_fitted.head(d_tap_count);
-    return {position, error, 1 - d_profile.dot(direct.cwiseAbs()) / direct.norm()};
+    return {position, fit_decisions(position)};
+}
+
+float SelectiveReceiver::spill(Index sample, Index first_lag) const
+{
+    // Each such tap brings a symbol of the block before, and lacks one of this block.
+    return 2 *
+           d_lag_powers.segment(d_tap_count + first_lag + sample, d_tap_count - 1 - sample).sum();
+}
+
+void SelectiveReceiver::measure_prefix()
+{
+    d_prefix_blocks = std::min(d_prefix_blocks + 1, most_prefix_blocks);
+    for (Index sample = 0; sample < d_tap_count; ++sample) {
+        Complex error = d_prefix[sample];
+        for (Index tap = 0; tap < d_tap_count; ++tap) {
+            const Complex sent = d_decided[d_decided.size() - d_tap_count + sample - tap];
+            error -=
+                times(d_fitted[tap], sent) + times(d_fitted[d_tap_count + tap], std::conj(sent));
+        }
+        d_prefix_errors[sample] += (std::log(std::clamp(power_of(error), 1e-6F, 10.0F)) +
+                                    euler_gamma - d_prefix_errors[sample]) /
+                                   d_prefix_blocks;
+    }
+}
+
+size_t SelectiveReceiver::align(const Attempt& found)
+{
+    // The taps outside the fit show in the correlation of its error with the decisions.
+    const Index size = d_body.size();
+    const auto decided = d_decided.tail(size);
+    const Samples& error = d_on_decisions.error();
+    for (Index lag = 1 - d_tap_count; lag <= 2 * d_tap_count - 2; ++lag) {
+        const Index turn = (lag + size) % size;
+        d_lag_powers[d_tap_count - 1 + lag] =
+            lag >= 0 && lag < d_tap_count
+                ? power_of(d_fitted[lag]) + power_of(d_fitted[d_tap_count + lag])
+                : power_of((decided.head(size - turn).dot(error.tail(size - turn)) +
+                            decided.tail(turn).dot(error.head(turn))) /
+                           static_cast<float>(size));
+    }
+    const float before = std::exchange(d_last_error, found.error);
+    if (before > 0 && std::max(before, found.error) > error_jump * std::min(before, found.error)) {
+        d_prefix_blocks = 0;
+    }
+    measure_prefix();
+
+    size_t chosen = found.position;
+    float least = INFINITY;
+    const float explained = d_lag_powers.segment(d_tap_count - 1, d_tap_count).sum();
+    for (Index first = 1 - d_tap_count; first < d_tap_count; ++first) {
+        const size_t position = found.position + static_cast<size_t>(first);
+        const float lost =
+            explained - d_lag_powers.segment(d_tap_count - 1 + first, d_tap_count).sum();
+        const float rest = std::max({found.error + lost, found.error / 4, 1e-4F});
+        float cost = static_cast<float>(size) * std::log(rest);
+        for (Index sample = 0; sample < d_tap_count; ++sample) {
+            const float miss = d_prefix_errors[sample] - std::log(rest + spill(sample, first));
+            cost += d_prefix_blocks * miss * miss / (2 * log_variance);
+        }
+        if (position < layout().patterns() && cost < least) {
+            least = cost;
+            chosen = position;
+        }
+    }
+    return chosen;
 }
 
 SelectiveReceiver::Attempt SelectiveReceiver::find_pilots()
 {
     equalize_linearly(d_last);
-    const size_t correlated = correlate();
-    Attempt best = attempt(correlated);
-    size_t latest = correlated;
+    Attempt best = attempt(correlate());
+    size_t latest = best.position;
     search_blindly();
     for (size_t rank = 0; rank < std::min(blind_candidates, d_candidates.size()); ++rank) {
-        if (d_candidates[rank] != correlated) {
-            latest = d_candidates[rank];
-            const Attempt other = attempt(latest);
-            best = other.cost() < best.cost() ? other : best;
-        }
-        if (best.mismatch < close_profile && best.error < signal_error) {
+        const size_t position = d_candidates[rank];
+        const size_t apart = std::max(position, best.position) - std::min(position, best.position);
+        if (apart < layout().prefix_len() &&
+            best.error < std::min(signal_error, 1.5F * noise_power())) {
             break;
         }
+        if (apart > 0) {
+            const Attempt other = attempt(latest = position);
+            best = other.error < best.error ? other : best;
+        }
     }
-    return best.position == latest ? best : attempt(best.position);
+    best = best.position == latest ? best : attempt(best.position);
+    const size_t aligned = align(best);
+    return aligned == best.position ? best : attempt(aligned);
 }
 
 size_t SelectiveReceiver::receive(const Outputs& out)
@@ -288,9 +363,6 @@ size_t SelectiveReceiver::receive(const Outputs& out)
     const auto image = d_last.tail(d_tap_count);
     if (image.squaredNorm() < 0.5F * direct.squaredNorm()) {
         d_image_ratio.add(direct.dot(image) / direct.squaredNorm());
-    }
-    if (best.error < signal_error) {
-        learn_profile(0.03F);
     }
     learn_noise(best.error);
     for (Index tap = 0; tap < d_tap_count; ++tap) {

@@ -26,6 +26,21 @@ gr::io_signature::sptr io_signature_of(const std::vector<Port>& ports, size_t re
                                    sizes);
 }
 
+struct ToPmt {
+    pmt::pmt_t operator()(double value) const { return pmt::from_double(value); }
+    pmt::pmt_t operator()(bool value) const { return pmt::from_bool(value); }
+    pmt::pmt_t operator()(uint64_t value) const { return pmt::from_uint64(value); }
+    pmt::pmt_t operator()(std::complex<double> value) const { return pmt::from_complex(value); }
+    pmt::pmt_t operator()(const std::vector<float>& values) const
+    {
+        return pmt::init_f32vector(values.size(), values);
+    }
+    pmt::pmt_t operator()(const std::vector<Complex>& values) const
+    {
+        return pmt::init_c32vector(values.size(), values);
+    }
+};
+
 } // namespace
 
 KernelBlock::KernelBlock(const std::string& name, std::shared_ptr<Kernel> kernel)
@@ -266,8 +281,8 @@ void KernelBlock::publish(const Report& report)
     pmt::pmt_t message = pmt::make_dict();
     for (const auto& [name, value] : report.fields) {
         message = report.fields.size() == 1
-                      ? pmt::cons(pmt::intern(name), pmt::from_double(value))
-                      : pmt::dict_add(message, pmt::intern(name), pmt::from_double(value));
+                      ? pmt::cons(pmt::intern(name), std::visit(ToPmt(), value))
+                      : pmt::dict_add(message, pmt::intern(name), std::visit(ToPmt(), value));
     }
     message_port_pub(pmt::intern(report.port), message);
 }

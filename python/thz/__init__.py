@@ -4,7 +4,18 @@
 Every block works in a flowgraph, and on NumPy arrays through its ``process`` method.
 """
 
-from . import amplifiers, im, lowres, neural, onebit, oscillators, propagation, recordings
+from . import (
+    amplifiers,
+    im,
+    layers,
+    lowres,
+    neural,
+    onebit,
+    oscillators,
+    phycom,
+    propagation,
+    recordings,
+)
 from ._native import simd_target
 from ._native import version as __version__
 from .adc import quantizer, sign_quantizer
@@ -28,6 +39,8 @@ from .onebit.detectors import linear_detector, ml_detector, sector_detector
 from .onebit.link import onebit_receiver, onebit_transmitter
 from .onebit.phase import phase_estimator
 from .onebit.waveform import onebit_modulator
+from .phycom.equalizer import phycom_equalizer
+from .phycom.frame import phycom_deframer, phycom_framer
 from .propagation.channels import los_channel, room_channel
 
 __all__ = [
@@ -50,6 +63,7 @@ __all__ = [
     "im_transmitter",
     "impairments",
     "iq_imbalance",
+    "layers",
     "linear_detector",
     "los_channel",
     "lowres",
@@ -64,6 +78,10 @@ __all__ = [
     "oscillators",
     "phase_estimator",
     "phase_noise",
+    "phycom",
+    "phycom_deframer",
+    "phycom_equalizer",
+    "phycom_framer",
     "power_amplifier",
     "propagation",
     "quantizer",

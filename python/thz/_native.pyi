@@ -16,6 +16,10 @@ tie_tolerance: float
 def simd_targets() -> list[str]: ...
 def simd_target() -> str: ...
 def use_simd_target(name: str, /) -> None: ...
+def nearest(samples: ArrayLike, points: Sequence[complex], /) -> NDArray[np.uint8]: ...
+
+class Report:
+    fields: list[tuple[str, Any]]
 
 class Port:
     dtype: np.dtype[Any]
@@ -25,7 +29,7 @@ class Kernel:
     inputs: list[Port]
     outputs: list[Port]
     def process(
-        self, arrays: Sequence[NDArray[Any]], wanted: int, /
+        self, arrays: Sequence[NDArray[Any]], wanted: int, ends: bool, /
     ) -> tuple[list[NDArray[Any]], list[str]]: ...
 
 class KernelBlock:
@@ -328,3 +332,67 @@ class KnownChannelReceiver(BlockReceiver):
 
 class SelectiveReceiver(BlockReceiver):
     def __init__(self, layout: BlockLayout, report_len: int, passes: int, /) -> None: ...
+
+# phycom
+
+class Layer:
+    parameter_count: int
+    def nudge(self, index: int, step: float, /) -> None: ...
+
+class DcLayer(Layer):
+    def __init__(self, offset: complex, /) -> None: ...
+
+class CfoLayer(Layer):
+    def __init__(self, frequency: float, /) -> None: ...
+
+class PhaseLayer(Layer):
+    def __init__(
+        self, knots: Sequence[float], frame_len: int, is_staircase: bool, step: float, /
+    ) -> None: ...
+
+class InverseFirLayer(Layer):
+    def __init__(
+        self, factors: Sequence[complex], outer_zeros: int, takes_delay: bool, /
+    ) -> None: ...
+
+class WidelyLinearLayer(Layer):
+    def __init__(self, matrices: Sequence[float], delay: int, takes_delay: bool, /) -> None: ...
+
+def derivatives(
+    layers: Sequence[Layer], samples: Sequence[complex], history: int, /
+) -> NDArray[np.complex64]: ...
+
+class PilotFrame:
+    def __init__(
+        self,
+        length: int,
+        pilots: Sequence[complex],
+        positions: Sequence[int],
+        points: Sequence[complex],
+        /,
+    ) -> None: ...
+
+class Framer(Kernel):
+    def __init__(self, frame: PilotFrame, /) -> None: ...
+
+class Deframer(Kernel):
+    def __init__(self, frame: PilotFrame, /) -> None: ...
+
+class TrainingMethod:
+    supervised: ClassVar[TrainingMethod]
+    self_training: ClassVar[TrainingMethod]
+    progressive: ClassVar[TrainingMethod]
+
+class LayeredEqualizer(Kernel):
+    def __init__(
+        self,
+        layers: Sequence[Layer],
+        frozen: Sequence[bool],
+        frame: PilotFrame,
+        method: TrainingMethod,
+        is_continuous: bool,
+        repeats_pilots: bool,
+        max_steps: int,
+        /,
+    ) -> None: ...
+    def estimate(self) -> Report | None: ...

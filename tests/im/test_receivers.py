@@ -191,3 +191,11 @@ def test_soft_bits_decode_better_than_hard_ones():
         np.sum(coding.decode(each, len(message)) != message) for each in (2.0 * bits - 1, soft / 6)
     )
     assert from_soft < from_hard / 4
+
+
+@pytest.mark.parametrize("seed", [8, 12, 15, 18, 19])
+def test_joint_leaves_a_wrong_lock_on_weak_pilots(seed):
+    waveform = im.Waveform(256, 64, 1, "64qam", 1)
+    run = im.simulate(200, 40, waveform, distortion=0, seed=seed)
+    wrong = thz.im_receiver(waveform=waveform).process(run.samples) != run.bits
+    assert wrong[len(wrong) // 2 :].mean() < 0.02

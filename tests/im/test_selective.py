@@ -32,10 +32,10 @@ def test_four_taps_at_14_db(taps):
 def test_without_passes_it_is_mmse_with_the_taps_that_it_reports():
     run = im.simulate(4, 14, WAVEFORM, taps=turned(), seed=2)
     _, _, symbols, rows = thz.im_selective_receiver(0, 0.05).process_all(run.samples)
-    estimate = im.Estimate.from_output(rows[-1])
+    estimate = im.Estimate.from_output(rows.ravel().tolist(), taps=4)
     direct, image = (
         sum(tap * np.roll(np.eye(252), delay, axis=0) for delay, tap in enumerate(taps))
-        for taps in (estimate.mu, estimate.nu)
+        for taps in (estimate.mu[-1], estimate.nu[-1])
     )
     mixing = np.hstack([direct + image, 1j * (direct - image)])
     real = np.vstack([mixing.real, mixing.imag])
@@ -69,3 +69,19 @@ def test_other_waveforms_at_any_gain_with_soft_bits(waveform):
         ]
         np.testing.assert_array_equal(bits, run.bits)
         np.testing.assert_array_equal(soft > 0, run.bits)
+
+
+@pytest.mark.parametrize(
+    "taps", [[1], [0.8, 0.6j], [0.8, 0.6], [0.3, 0.9, 0.3], [0, 1], [0, 0, 0, 1]]
+)
+@pytest.mark.parametrize("ebn0_db", [14, 60])
+def test_a_channel_shorter_than_the_prefix_keeps_its_timing(taps, ebn0_db):
+    run = im.simulate(300, ebn0_db, WAVEFORM, taps=taps, seed=5)
+    assert not wrong_bits(run)[:, :7].any()
+    run.samples[: 12 + 5 * 256] = gaussian(12 + 5 * 256, power=0.01)
+    assert not wrong_bits(run)[30 if taps[-1] == 1 and len(taps) == 4 else 12 :, :7].any()
+
+
+def test_it_follows_a_change_of_timing():
+    taps = np.repeat([[0.1, 0.7, 0.7], [0.8, -0.6, 0]], 100, axis=0)
+    assert not wrong_bits(im.simulate(200, 30, WAVEFORM, taps=taps, seed=6))[130:, :7].any()

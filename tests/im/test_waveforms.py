@@ -38,11 +38,11 @@ def test_table_one():
 
 
 def test_the_prefix_copies_the_assembled_block():
-    waveform = im.SelectiveWaveform(20, 4)  # The pilots can reach its end.
+    waveform = im.SelectiveWaveform(32, 4)  # The pilots can reach its end.
     bits = random_indices(50 * waveform.bits_per_block, 2)
-    blocks = thz.im_transmitter(waveform).process(bits)[12:].reshape(50, 20)
+    blocks = thz.im_transmitter(waveform).process(bits)[12:].reshape(50, 32)
     np.testing.assert_array_equal(blocks[:, :4], blocks[:, -4:])
-    for block, start in zip(blocks, bits.reshape(50, -1)[:, :2] @ [2, 1], strict=True):
+    for block, start in zip(blocks, bits.reshape(50, -1)[:, :4] @ [8, 4, 2, 1], strict=True):
         run = block[4 + start :][:12]
         np.testing.assert_allclose(
             run / abs(run), 1j ** np.array([3, 3, 0, 2, 0, 0, 0, 1, 3, 3, 0, 2]), atol=1e-6
@@ -64,7 +64,8 @@ def test_the_prefix_copies_the_assembled_block():
         (lambda: im.FixedWaveform(pilots=1), "both I and Q"),
         (lambda: im.SelectiveWaveform(pilot_turns=[0, 1, 2]), "length of pilot_turns"),
         (lambda: im.SelectiveWaveform(pilot_turns=[0, 2] * 8), "not independent"),
-        (lambda: im.SelectiveWaveform(16), "more than the 16"),
+        (lambda: im.SelectiveWaveform(20), "at least 32"),
+        (lambda: im.SelectiveWaveform(taps=1, pilot_turns=[0, 1], gamma=1), "too weak"),
         (lambda: thz.im_receiver(waveform=im.FixedWaveform()), "of type Waveform"),
     ],
 )

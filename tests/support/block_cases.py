@@ -25,6 +25,8 @@ class Case:
     is_random: bool = False
     learns: bool = False
     """What it took in earlier streams shows in its outputs after the first."""
+    tolerance: float = 0
+    """How far that, or bad input in the past, may move the first."""
     label: str = ""
 
     def make(self, **changes):
@@ -255,6 +257,29 @@ def _moving_pilots():
         )
 
 
+def _layered():
+    frame = {
+        "frame_len": 100,
+        "pilots": thz.phycom.known_symbols(25),
+        "pilot_positions": "periodic",
+        "constellation": "16qam",
+    }
+    data, data_at = random_indices(2000, 16), np.flatnonzero(np.arange(2800) % 4)
+    sent = thz.phycom_framer(**frame).process(data)[:-6]
+    yield Case(thz.phycom_framer, frame, [data], 2700, lambda n: data_at[n])
+    yield Case(thz.phycom_deframer, frame, [sent], 2020, lambda n: np.searchsorted(data_at, n))
+    received = np.convolve(sent, [0.3, 1])[:2694].astype(np.complex64) + gaussian(2694, power=1e-4)
+    stack = {"layers": [thz.layers.Iq(), thz.layers.InverseFir(3)]}
+    yield Case(
+        thz.phycom_equalizer,
+        frame | stack | {"continuous": False},
+        [received],
+        2694,
+        label="bursts",
+    )
+    yield Case(thz.phycom_equalizer, frame | stack, [received], 2694, learns=True, tolerance=0.02)
+
+
 def _measurement():
     streams = [random_indices(5003, 2, seed) for seed in (1, 2)]
     yield Case(thz.error_rate, {"batch_len": 100}, streams, 51, lambda offset: offset // 100)
@@ -267,6 +292,7 @@ CASES = [
     *_detectors(),
     *_link(),
     *_arrays(),
+    *_layered(),
     *_moving_pilots(),
     *_measurement(),
 ]

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/thz/core/constellation.h>
 #include <gnuradio/thz/core/error_rate.h>
 #include <gnuradio/thz/core/simd.h>
 
@@ -20,8 +21,9 @@ py::dtype dtype_of(const Port& port)
     return py::dtype::of<Complex>();
 }
 
-/// Runs whole arrays through a kernel. Returns its first `wanted` outputs, flat, and its warnings.
-py::tuple process(Kernel& kernel, const std::vector<py::array>& arrays, size_t wanted)
+/// Runs arrays through a kernel, and may end the stream. Returns its first `wanted` outputs, flat,
+/// and its warnings.
+py::tuple process(Kernel& kernel, const std::vector<py::array>& arrays, size_t wanted, bool ends)
 {
     const Signature& signature = kernel.signature();
     require(arrays.size() == signature.inputs.size(), "each input needs an array");
@@ -51,12 +53,13 @@ py::tuple process(Kernel& kernel, const std::vector<py::array>& arrays, size_t w
         Outputs out{};
         for (size_t port = 0; port < wanted; ++port) {
             const py::gil_scoped_acquire gil;
-            const std::vector shape{values(port, kernel.room_to_finish(count))};
+            const std::vector shape{
+                values(port, ends ? kernel.room_to_finish(count) : kernel.room_to_push(count))};
             out[port] =
                 buffers.emplace_back(dtype_of(signature.outputs[port]), shape).mutable_data();
         }
         steps = kernel.push(in, count, out);
-        steps += kernel.flush(kernel.advanced(out, steps));
+        steps += ends ? kernel.flush(kernel.advanced(out, steps)) : 0;
         warnings = kernel.take_warnings();
     }
     py::list results;
@@ -74,6 +77,15 @@ void bind_core(py::module_& module)
     module.def("simd_target", &simd_target);
     module.def("use_simd_target", &use_simd_target);
 
+    module.def("nearest", [](const Array<Complex>& samples, std::vector<Complex> points) {
+        const Constellation constellation(std::move(points));
+        Array<uint8_t> indices(samples.size());
+        std::transform(samples.data(), samples.data() + samples.size(), indices.mutable_data(),
+                       [&](Complex sample) { return constellation.nearest(sample); });
+        return indices;
+    });
+
+    py::class_<Report>(module, "Report").def_readonly("fields", &Report::fields);
     py::class_<Port>(module, "Port")
         .def_property_readonly("dtype", &dtype_of)
         .def_readonly("width", &Port::width);

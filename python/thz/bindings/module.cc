@@ -17,5 +17,6 @@ PYBIND11_MODULE(_native, module)
     bind_neural(module);
     bind_lowres(module);
     bind_im(module);
+    bind_phycom(module);
     bind_onebit(module);
 }

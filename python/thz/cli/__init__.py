@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import _native
-from . import bench, demo, design, fit_pa, grc, link_budget, reproduce, train
+from . import bench, demo, design, equalize, fit_pa, grc, link_budget, reproduce, train
 
 COMMANDS = {
     "demo": demo,
     "train": train,
     "fit-pa": fit_pa,
+    "equalize": equalize,
     "link-budget": link_budget,
     "design": design,
     "reproduce": reproduce,

@@ -34,7 +34,7 @@ def run(options: argparse.Namespace) -> None:
         output.print_table(
             [f"Million {result.unit}", "per CPU second", "per wall second"],
             (
-                [rate.name, f"{rate.per_cpu_second / 1e6:.1f}", f"{rate.per_wall_second / 1e6:.1f}"]
+                [rate.name, f"{rate.per_cpu_second / 1e6:.3g}", f"{rate.per_wall_second / 1e6:.3g}"]
                 for rate in (result.ours, result.peer, result.copy)
             ),
             labels=1,

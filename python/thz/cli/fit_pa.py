@@ -3,7 +3,6 @@
 
 import argparse
 import sys
-from pathlib import Path
 
 from .. import amplifiers
 from ..core import files, plots
@@ -29,10 +28,7 @@ def run(options: argparse.Namespace) -> None:
     """Runs the command."""
     inputs = options.input, options.recorded
     files.check_output(options.output, *inputs)
-    plot = options.plot or str(Path(options.output).with_suffix(".png"))
-    plots.check_path(plot, *inputs)
-    if Path(plot).resolve() == Path(options.output).resolve():
-        raise ValueError(f"the model and the plot cannot both be {plot}")
+    plot = plots.path_beside(options.output, options.plot, *inputs)
 
     sent, recorded = (reading.samples(path, options) for path in inputs)
     fit = amplifiers.fit(sent, recorded, options.delay)

@@ -4,7 +4,7 @@
 import argparse
 import json
 from collections.abc import Iterable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from rich import box
 from rich.console import Console
@@ -20,8 +20,12 @@ def add_json_flag(parser: argparse.ArgumentParser) -> None:
 
 
 def print_json(figures: object) -> None:
-    """Prints strict JSON."""
-    print(json.dumps(figures, indent=2, allow_nan=False))
+    """Prints strict JSON. A complex number is the pair of its parts."""
+
+    def plain(value: Any) -> object:
+        return [value.real, value.imag] if isinstance(value, complex) else value.tolist()
+
+    print(json.dumps(figures, indent=2, allow_nan=False, default=plain))
 
 
 def print_text(text: str) -> None:

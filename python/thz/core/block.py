@@ -2,6 +2,7 @@
 """The base class of every block."""
 
 import warnings
+from collections.abc import Iterable, Iterator
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -25,29 +26,52 @@ class Block(_native.KernelBlock, Generic[KernelT]):
 
         The next call starts a new stream. Random generators and learned state carry on.
         """
-        return self._run(inputs, 1)[0]
+        self.restart()
+        return self._run(inputs, 1, True)[0]
 
     def process_all(self, *inputs: ArrayLike) -> tuple[NDArray[Any], ...]:
         """Like ``process``, but returns every output, such as the soft bits."""
-        return self._run(inputs, len(self._kernel.outputs))
+        self.restart()
+        return self._run(inputs, len(self._kernel.outputs), True)
+
+    def process_chunks(self, chunks: Iterable[ArrayLike]) -> Iterator[NDArray[Any]]:
+        """Like ``process`` for a block with one input, on a stream that comes in pieces.
+
+        It yields the output in pieces too, so the stream need not fit in memory.
+        """
+        self.restart()
+        for chunk in chunks:
+            yield self._run((chunk,), 1, False)[0]
+        port = self._kernel.inputs[0]
+        yield self._run((np.empty((0, port.width) if port.width > 1 else 0, port.dtype),), 1, True)[
+            0
+        ]
 
     def restart(self) -> None:
         """Forgets a stream that ``stop()`` cut short, so the next one starts afresh."""
         _native.KernelBlock.restart(self)
 
-    def _run(self, inputs: tuple[ArrayLike, ...], wanted: int) -> tuple[NDArray[Any], ...]:
+    def _run(
+        self, inputs: tuple[ArrayLike, ...], wanted: int, ends: bool
+    ) -> tuple[NDArray[Any], ...]:
         ports = self._kernel.inputs
         if len(inputs) != len(ports):
             raise TypeError(f"{type(self).__name__} takes {len(ports)} arrays, got {len(inputs)}")
         arrays = [_as_stream(values, port) for values, port in zip(inputs, ports, strict=True)]
-        self.restart()
-        outputs, notices = self._kernel.process(arrays, wanted)
+        outputs, notices = self._kernel.process(arrays, wanted, ends)
         for notice in notices:
             warnings.warn(notice, stacklevel=3)
         return tuple(
             output if port.width == 1 else output.reshape(-1, port.width)
             for output, port in zip(outputs, self._kernel.outputs, strict=False)
         )
+
+
+def report_fields(report: _native.Report | None) -> dict[str, Any] | None:
+    """What a message holds, with its lists as arrays."""
+    if report is None:
+        return None
+    return {name: np.array(x) if isinstance(x, list) else x for name, x in report.fields}
 
 
 def _as_stream(values: ArrayLike, port: _native.Port) -> NDArray[Any]:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Parameter checks. Each returns the clean value, or raises a ValueError that says why not."""
 
+import difflib
 import math
 import numbers
 import reprlib
@@ -69,8 +70,18 @@ def flag(name: str, value: bool) -> bool:
 def choice(name: str, value: str, options: Collection[str]) -> str:
     """One of a few words."""
     if not isinstance(value, str) or value not in options:
-        refuse(name, value, "one of " + ", ".join(map(repr, options)))
+        allowed = ", ".join(map(repr, options))
+        hint = suggestion(value, options)
+        raise ValueError(f"{name} must be one of {allowed}, got {reprlib.repr(value)}{hint}")
     return value
+
+
+def suggestion(value: object, options: Collection[str]) -> str:
+    """The end of a message about a word that is misspelt, or else nothing."""
+    near = (
+        difflib.get_close_matches(value[:100].lower(), options, 1) if isinstance(value, str) else []
+    )
+    return f": did you mean {near[0]!r}?" if near else ""
 
 
 def instance(name: str, value: T, kind: type, *, optional: bool = False) -> T:

@@ -4,8 +4,9 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from .. import _native
 from . import checks
 
 NAMES = (
@@ -43,6 +44,13 @@ def constellation(name: str) -> NDArray[np.complex64]:
         if order in (32, 128):
             points = _folded(points, rows)
     return np.asarray(points / np.sqrt(np.mean(np.abs(points) ** 2)), np.complex64)
+
+
+def nearest(samples: ArrayLike, points: NDArray[np.complex64]) -> NDArray[np.complex64]:
+    """The point that is nearest to each sample."""
+    return np.asarray(points[_native.nearest(np.asarray(samples), points.tolist())]).reshape(
+        np.shape(samples)
+    )
 
 
 def _gray_ranks(count: int) -> NDArray[np.intp]:

@@ -30,6 +30,15 @@ def check_path(path: files.PathLike, *inputs: files.PathLike) -> None:
     files.check_output(path, *inputs)
 
 
+def path_beside(output: files.PathLike, path: str | None, *inputs: files.PathLike) -> str:
+    """The checked path of a plot, which by default is the output's with .png."""
+    path = path or str(Path(output).with_suffix(".png"))
+    check_path(path, *inputs)
+    if Path(path).resolve() == Path(output).resolve():
+        raise ValueError(f"the output and the plot cannot both be {path}")
+    return path
+
+
 def save(plot: Any, path: files.PathLike) -> None:
     """Writes a figure in the format of the path's extension."""
     with files.writing(path) as file:

@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import im, lowres, neural, onebit
+from .. import im, layers, lowres, neural, onebit, phycom
 from ..adc import quantizer
+from ..core.constellations import constellation
 from ..im.link import im_receiver
 from ..impairments.oscillators import RandomWalk
 from ..lowres.detector import multinomial_detector
 from ..lowres.front_end import array_channel
 from ..neural.demodulator import onnx_demodulator
+from ..phycom.frame import positions_of
 from .timing import Rate, Side, in_flowgraph, measure, on_arrays
 
 
@@ -144,10 +146,47 @@ def _joint(scale: float, runs: int) -> Comparison:
     )
 
 
+def _phycom(
+    job: str, scenario: phycom.Scenario, snr_db: float, scale: float, runs: int
+) -> Comparison:
+    from .numpy_phycom import self_train
+
+    frames = max(2, int(20_000 * scale) // scenario.frame_len)
+    run = scenario.simulate(frames, snr_db, seed=0)
+    stack = scenario.layers(layers.Phase(10) if scenario.step_deg else None)
+    stairs = scenario.layers(layers.Phase(10, True, None) if scenario.step_deg else None)
+    positions = positions_of(scenario.frame_len, scenario.pilots, scenario.pilot_positions)
+    points = constellation(scenario.constellation).astype(complex)
+
+    def in_numpy() -> None:
+        for frame in run.received.reshape(frames, -1).astype(complex):
+            self_train(stairs, frame, run.pilots.astype(complex), positions, points)
+
+    count = len(run.received)
+    return _compare(
+        f"PhyCOM, {job}, in bursts of {scenario.frame_len:,}, on arrays",
+        "symbols",
+        on_arrays(
+            "thz.phycom_equalizer", count, 5, partial(run.equalizer(stack).process, run.received)
+        ),
+        [on_arrays("NumPy, self-training", count, 1, in_numpy)],
+        on_arrays(
+            "numpy.copyto",
+            count,
+            1000,
+            partial(np.copyto, np.empty_like(run.received), run.received),
+        ),
+        runs,
+    )
+
+
 JOBS: dict[str, Callable[[float, int], Comparison]] = {
     "impairments": _impairments,
     "dfnn": _dfnn,
     "joint": _joint,
+    "phycom1": partial(_phycom, "scenario 1", phycom.Scenario(), 30),
+    "phycom1-long": partial(_phycom, "scenario 1", phycom.Scenario(frame_len=5000, pilots=500), 30),
+    "phycom2": partial(_phycom, "scenario 2", phycom.Scenario.second(), 40),
     "thresholds": _thresholds,
 }
 """Each takes the share of its full size to run at, and the number of runs."""

@@ -111,3 +111,15 @@ def plot_converters(
     axes.set_title(f"{4 * np.size(levels) ** 2}-QAM within one power budget")
     axes.legend()
     plots.save(figure, path)
+
+
+def plot_constellations(before: ArrayLike, after: ArrayLike, path: files.PathLike) -> None:
+    """The first symbols of a capture, before and after the equaliser."""
+    figure, panels = plots.figure(2)
+    for axes, symbols, title in zip(
+        panels, (before, after), ("Received", "Equalised"), strict=True
+    ):
+        shown = np.asarray(symbols)[:SCATTER_POINTS]
+        axes.scatter(shown.real, shown.imag, s=2, alpha=0.4, linewidths=0, rasterized=True)
+        axes.set(title=title, xlabel="I", ylabel="Q", aspect="equal", adjustable="datalim")
+    plots.save(figure, path)

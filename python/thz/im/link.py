@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _native
 from ..core import checks
 from ..core.block import Block
-from .waveforms import BlockWaveform, FixedWaveform, SelectiveWaveform, Waveform
+from .waveforms import MAX_TAPS, BlockWaveform, FixedWaveform, SelectiveWaveform, Waveform
 
 METHODS = ("joint", "turbo")
 FIXED_METHODS = ("decision_directed", "ls", "mmse")
@@ -22,7 +22,8 @@ class Estimate:
     """What a receiver found in one block, or in each of many.
 
     The channel is y = μ·x + ν·conj(x), and the last axis of `mu` and `nu` is its taps.
-    `noise_power` includes distortion. `iterations` counts the estimates after the first.
+    `noise_power` includes distortion, and is the one given if there was one. `iterations` counts
+    the estimates after the first.
     """
 
     noise_power: NDArray[np.float32]
@@ -31,15 +32,21 @@ class Estimate:
     nu: NDArray[np.complex64]
 
     @classmethod
-    def from_output(cls, rows: ArrayLike) -> Self:
-        """From a receiver's fourth output.
+    def from_output(cls, rows: ArrayLike, taps: int = 1) -> Self:
+        """From a receiver's fourth output: rows, or a flat list of them for so many `taps`.
 
         A row is the noise power, the iterations, and Re μ, Im μ, Re ν and Im ν of each tap.
         """
         values: NDArray[Any] = checks.as_array(rows)
-        if values.dtype.kind != "f" or values.ndim == 0 or values.shape[-1] % 4 != 2:
-            checks.refuse("rows", rows, "a receiver's fourth output")
-        values = values.astype(np.float32)
+        width = 2 + 4 * checks.integer("taps", taps, 1, MAX_TAPS)
+        if values.ndim == 1 and len(values) % width == 0:
+            values = values.reshape(-1, width)
+        if values.dtype.kind != "f" or values.ndim != 2 or values.shape[1] % 4 != 2:
+            checks.refuse("rows", rows, f"a receiver's fourth output, with {width} values a block")
+        return cls._of(values.astype(np.float32))
+
+    @classmethod
+    def _of(cls, values: NDArray[np.float32]) -> Self:
         taps = np.ascontiguousarray(values[..., 2:]).view(np.complex64)
         return cls(values[..., 0], values[..., 1].astype(int), taps[..., ::2], taps[..., 1::2])
 
@@ -75,7 +82,7 @@ class _Receiver(Block[_native.BlockReceiver]):
     def estimate(self) -> Estimate | None:
         """Of the last block that held a signal, or None before the first."""
         row = self._kernel.estimate()
-        return Estimate.from_output(row) if row else None
+        return Estimate._of(np.array(row, np.float32)) if row else None
 
 
 def _checked(
@@ -99,7 +106,7 @@ class im_receiver(_Receiver):
 
     Args:
         method: "joint" searches the phase and refits to all decisions. "turbo" is Algorithm 1 of
-            Mao and Wang.
+            Mao and Wang. Its soft bits weigh every pattern, and are a little better than its bits.
         noise_power: Of noise and distortion together, at the input. None estimates it. The joint
             receiver needs it only for soft bits.
         waveform: The transmitter's ``thz.im.Waveform``.
@@ -156,7 +163,8 @@ class im_selective_receiver(_Receiver):
 
     It finds the pilots by correlation, fits the taps and their images to them, and equalises by
     MMSE on pairs of opposite frequencies. The phase may be new in every block, and so may
-    the taps, unless the first or the last of them fades: that looks like a shift of the pilots.
+    the taps. But a first or last tap that fades looks like a shift of the pilots, and it takes a
+    few blocks of a steady channel to tell them apart.
 
     Input, outputs and message: as for ``im_receiver``, with 4 more floats for each further tap.
     The symbols come without the prefix.

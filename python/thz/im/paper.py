@@ -126,7 +126,7 @@ def known_channel_bound(simulation: Simulation) -> NDArray[np.uint8]:
     kernel = _native.KnownChannelReceiver(
         simulation.waveform._to_native(), simulation.mu[:, 0].tolist(), simulation.nu[:, 0].tolist()
     )
-    return kernel.process([simulation.samples], 1)[0][0]
+    return kernel.process([simulation.samples], 1, True)[0][0]
 
 
 def phase_tolerance_deg(gamma: float) -> float:

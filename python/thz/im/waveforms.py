@@ -231,9 +231,14 @@ class SelectiveWaveform(BlockWaveform):
                 f"pilot_turns cannot estimate {taps} taps and their images: the shifts of the "
                 "pilots and of their conjugates are not independent"
             )
-        if self.block_len <= taps + len(run):
-            allowed = f"more than the {taps + len(run)} symbols of pilots and prefixes"
+        if self.block_len < (least := 5 * taps + len(run)):
+            allowed = f"at least {least}, for the pilots, both prefixes and 4 data symbols a tap"
             checks.refuse("block_len", self.block_len, allowed)
+        if self.gamma * len(run) < (energy := 2 * math.log(self.block_len)):
+            raise ValueError(
+                f"{len(run)} pilots with gamma = {self.gamma:g} are too weak to be found among "
+                f"{self.block_len} symbols: their energy must be at least {energy:.1f}"
+            )
 
     def _run(self) -> list[int]:
         """The pilots after their prefix, as powers of j."""

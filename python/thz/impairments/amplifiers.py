@@ -127,7 +127,7 @@ class BackedOff(Amplifier):
             steady = np.full(
                 1024, before * math.sqrt(self.input_power / 2) * (1 + 1j), np.complex64
             )
-            amplitude = abs(probe.process([steady], 1)[0][0][512])
+            amplitude = abs(probe.process([steady], 1, True)[0][0][512])
             if not 1e-30 < amplitude < 1e30:
                 checks.refuse("backoff_db", self.backoff_db, "one at which the model has an output")
             after = math.sqrt(self.input_power) / amplitude

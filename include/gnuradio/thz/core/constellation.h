@@ -26,6 +26,7 @@ public:
 
     const std::vector<Complex>& points() const { return d_points; }
     size_t bits() const { return d_bits; }
+    float power() const { return d_power; }
 
     /// The index of the nearest point. NaN gets some valid index.
     uint8_t nearest(Complex sample) const
@@ -39,6 +40,8 @@ public:
     void soft_bits(Complex sample, AxisPowers noise, float* soft) const;
     /// The mean of the point that was sent, and its error.
     std::pair<Complex, AxisPowers> posterior(Complex sample, AxisPowers noise) const;
+    /// The error that decisions leave on noise, or on the constellation spinning if that is less.
+    double blind_error() const;
 
 private:
     void find_grid();
@@ -52,6 +55,7 @@ private:
 
     std::vector<Complex> d_points;
     size_t d_bits;
+    float d_power = 0;
     std::vector<uint8_t> d_grid; ///< For square QAM, the index at each pair of levels.
     size_t d_levels = 0;
     float d_levels_per_unit = 0;

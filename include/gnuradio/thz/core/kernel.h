@@ -9,6 +9,7 @@
 #include <mutex>
 #include <string>
 #include <utility>
+#include <variant>
 #include <vector>
 
 namespace gr::thz {
@@ -66,11 +67,19 @@ using Outputs = std::array<void*, max_ports>;
 
 /// Named estimates that leave a kernel beside its streams.
 struct Report {
+    using Value = std::variant<double, bool, uint64_t, std::complex<double>, std::vector<float>,
+                               std::vector<Complex>>;
+
     std::string port;
-    std::vector<std::pair<std::string, double>> fields;
+    std::vector<std::pair<std::string, Value>> fields;
+
+    /// A name that is taken gets "_2", "_3" and so on.
+    void add(const std::string& name, Value value);
 };
 
 /// An algorithm on a stream: its state and its inner loop.
+///
+/// Denormal numbers count as zero while it works, since some processors are very slow on them.
 ///
 /// A kernel takes any number of items and writes whole *steps*, such as a sample, a symbol or a
 /// frame. What it writes must not depend on how the input was cut. It does no locking of its own:

@@ -36,7 +36,7 @@ public:
 
     /// What the vector code works on.
     struct State {
-        explicit State(const BlockLayout& block_layout);
+        explicit State(BlockLayout block_layout);
 
         BlockLayout layout;
         size_t stride;

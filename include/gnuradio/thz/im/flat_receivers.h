@@ -18,6 +18,9 @@ private:
     /// Whether the block speaks against the image ratio that the outcome was found with.
     bool misfits(const Outcome& outcome);
 
+    /// Fits μ and ν to the other outcome, and takes it if its error is less.
+    void challenge(Outcome& outcome, Outcome other);
+
     std::vector<Complex> d_phasors;
     Tracked<Complex> d_image_ratio{0};
 };

@@ -12,9 +12,10 @@ namespace gr::thz {
 /// is the position of a run of pilots.
 ///
 /// The last block's channel equalises this one, and a correlation finds the run. A second search
-/// needs no channel. Where the two differ, the position that explains the block best wins. If the
-/// first or last tap is missing, a shifted position with shifted taps explains it as well, and the
-/// delay profile of the preamble and the blocks so far settles that.
+/// needs no channel. Where the two differ, the position that explains the block best wins.
+///
+/// If the channel is shorter than the prefix, a shifted position with shifted taps explains the
+/// block as well. How far the block before reaches into the prefix settles that.
 ///
 /// Each further pass fits the taps to all decisions, and cancels the interference that soft
 /// decisions predict, by expectation propagation.
@@ -32,6 +33,7 @@ private:
         Regression(Eigen::Index rows, Eigen::Index taps);
         /// `sent` starts taps − 1 symbols before `received`. Returns the mean power of the error.
         float fit(const Complex* sent, const Complex* received, Taps& taps);
+        const Samples& error() const { return d_error; }
 
     private:
         Eigen::MatrixXcf d_columns;
@@ -41,11 +43,8 @@ private:
     };
 
     struct Attempt {
-        size_t position = 0;
-        float error = INFINITY;
-        float mismatch = 1; ///< To the delay profile, from 0 to 1.
-
-        float cost() const { return error * (1 + 0.3F * mismatch); }
+        size_t position;
+        float error;
     };
 
     void take_lead(const Complex* samples) override;
@@ -66,8 +65,11 @@ private:
     /// Equalises by the pilots at this position, and fits d_fitted to the decisions.
     Attempt attempt(size_t position);
     Attempt find_pilots();
-    /// Moves the delay profile so far towards that of d_last.
-    void learn_profile(float share);
+    /// The likeliest of the positions around this one, which d_fitted and d_decided belong to.
+    size_t align(const Attempt& found);
+    /// What the block before leaves in a sample of the prefix, if the taps start at this lag.
+    float spill(Eigen::Index sample, Eigen::Index first_lag) const;
+    void measure_prefix();
     void write(size_t position, const Outputs& out);
 
     size_t d_passes;
@@ -88,7 +90,11 @@ private:
     Taps d_last;
     Taps d_fitted;
     Tracked<Complex> d_image_ratio{0};
-    Eigen::VectorXf d_profile; ///< The sizes of the taps, with a norm of 1.
+    Samples d_prefix;
+    Eigen::VectorXf d_lag_powers;    ///< From lag 1 − taps to 2·taps − 2.
+    Eigen::VectorXf d_prefix_errors; ///< Against a cyclic signal: the log, over the last blocks.
+    float d_prefix_blocks = 0;
+    float d_last_error = 0;
     Eigen::MatrixXcf d_basis;
     std::vector<float> d_scores;
     std::vector<size_t> d_candidates;

@@ -1,0 +1,27 @@
+id: thz_phycom_framer
+label: PhyCOM Framer
+category: '[THz]/Layered Equaliser'
+flags: [python]
+parameters:
+- {id: frame_len, label: Frame (symbols), dtype: int, default: '500'}
+- {id: pilots, label: Pilots, dtype: raw, default: 'thz.phycom.known_symbols(50, "16qam")'}
+- id: placement
+  label: Pilot positions
+  dtype: enum
+  options: [preamble, periodic, listed]
+  option_labels: [Preamble, Periodic, As listed]
+- {id: positions, label: List of positions, dtype: int_vector, default: 'list(range(50))', hide: "${ 'none' if placement == 'listed' else 'all' }"}
+- {id: constellation, label: Constellation (name or points), dtype: raw, default: '"16qam"'}
+asserts:
+- ${ 0 < len(pilots) < frame_len <= 65536 }
+- ${ placement != 'listed' or len(positions) == len(pilots) }
+inputs:
+- {domain: stream, label: indices, dtype: byte}
+outputs:
+- {domain: stream, dtype: complex}
+templates:
+  imports: from gnuradio import thz
+  make: |-
+    thz.phycom_framer(${frame_len}, ${pilots}, ${positions if placement == 'listed' else '"%s"' % placement}, ${constellation})
+file_format: 1
+documentation: "Maps symbols to a constellation, and inserts pilots."

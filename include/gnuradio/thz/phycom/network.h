@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/thz/phycom/layer.h>
+
+#include <Eigen/Core>
+
+namespace gr::thz {
+
+/// A frame's samples, with what is at hand of its neighbours'.
+struct Window {
+    const Complex* frame;
+    size_t count;
+    Reach margin;
+};
+
+/// Layers in a row, some of them frozen.
+class Network {
+public:
+    enum class Training : uint8_t { none, wandering, all };
+    using State = std::vector<std::vector<double>>;
+
+    Network(std::vector<std::shared_ptr<Layer>> layers, std::vector<bool> frozen);
+
+    /// Runs the first `count` symbols of a window, and derives by the layers in training.
+    Signals& run(const Window& window, size_t count, Training training);
+    /// The row of the frame's first symbol in the result of the last run().
+    size_t origin() const { return d_origin; }
+
+    size_t parameter_count(Training training) const;
+    void get_parameters(Training training, Eigen::VectorXd& parameters) const;
+    /// Returns false if a layer is unstable with them.
+    bool set_parameters(Training training, const Eigen::VectorXd& parameters);
+    /// Fills a matrix P so that θᵀ·P·θ is twice minus the log of the prior.
+    void get_prior(Training training, Eigen::MatrixXd& prior) const;
+
+    void save(State& state) const;
+    void restore(const State& state);
+    /// Goes back to the first values, and lets each layer guess from its input.
+    void start_afresh(const Window& window);
+    /// Returns what no layer could take.
+    Hint absorb(Hint hint);
+    void advance(size_t samples);
+
+    Reach delays() const;
+    Reach reach(bool with_any_values) const;
+    /// The first layer that leaves outputs open, or null.
+    Layer* open_layer() const;
+    void describe(Report& report) const;
+
+private:
+    bool trains(size_t layer, Training training) const;
+
+    std::vector<std::shared_ptr<Layer>> d_layers;
+    std::vector<bool> d_frozen;
+    State d_first;
+    Signals d_plain;
+    Signals d_derived;
+    size_t d_origin = 0;
+};
+
+} // namespace gr::thz

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/thz/phycom/network.h>
+#include <gnuradio/thz/phycom/pilots.h>
+
+#include <Eigen/Cholesky>
+
+namespace gr::thz {
+
+/// Levenberg and Marquardt's method (eq. 24) on chosen symbols of one frame.
+class Trainer {
+public:
+    struct Task {
+        Network::Training training;
+        size_t max_steps;
+        double tolerance; ///< It stops when a step gains less than this share of the error.
+        bool redecides;   ///< Before every step, and not only before the first.
+        double noise;     ///< The power that weighs the prior against the symbols.
+        bool follows_phase = false; ///< The first decisions are those of a phase-locked loop.
+    };
+
+    /// Fits the symbols at these rising positions to the pilots, if it has any, and else to
+    /// decisions. Returns the error's mean power, corrected for the fitted parameters.
+    double fit(Network& network, const Window& window, const PilotFrame& frame, bool has_pilots,
+               const std::vector<size_t>& positions, const Task& task);
+
+    /// The steps since the last call.
+    size_t take_steps() { return std::exchange(d_steps, 0); }
+
+private:
+    void decide(const Signals& signals, size_t origin, const PilotFrame& frame, bool has_pilots,
+                bool follows_phase);
+    /// Fills the normal equations, from derivatives whose column 0 is the error.
+    void linearize(Signals& signals);
+    double error_of(const Signals& signals) const;
+    double penalty(const Eigen::VectorXd& parameters);
+
+    std::vector<size_t> d_rows;
+    std::vector<Complex> d_targets;
+    Eigen::MatrixXd d_prior;
+    Eigen::MatrixXd d_curvature;
+    Eigen::MatrixXd d_damped;
+    Eigen::LLT<Eigen::MatrixXd> d_solver;
+    Eigen::VectorXd d_slope;
+    Eigen::VectorXd d_pull;
+    Eigen::VectorXd d_parameters;
+    Eigen::VectorXd d_trial;
+    size_t d_steps = 0;
+};
+
+} // namespace gr::thz

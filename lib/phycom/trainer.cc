@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/thz/phycom/trainer.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::thz {
+namespace {
+
+// Layers share a gain, so JᵀJ is singular, and its sums are in single precision.
+constexpr double least_damping = 1e-5;
+constexpr double first_damping = 1e-3;
+constexpr double most_damping = 1e4;
+constexpr float loop_gain = 0.1F;
+
+} // namespace
+
+double Trainer::error_of(const Signals& signals) const
+{
+    double sum = 0;
+    for (size_t n = 0; n < d_rows.size(); ++n) {
+        sum += power_of(signals.get(d_rows[n]) - d_targets[n]);
+    }
+    return sum;
+}
+
+double Trainer::penalty(const Eigen::VectorXd& parameters)
+{
+    d_pull.noalias() = d_prior * parameters;
+    return parameters.dot(d_pull);
+}
+
+void Trainer::decide(const Signals& signals, size_t origin, const PilotFrame& frame,
+                     bool has_pilots, bool follows_phase)
+{
+    const float gain = loop_gain / frame.constellation().power();
+    Complex back = 1;
+    for (size_t n = 0; n < d_rows.size(); ++n) {
+        const Complex symbol = times(signals.get(d_rows[n]), back);
+        d_targets[n] = frame.target(d_rows[n] - origin, symbol, has_pilots);
+        if (follows_phase) {
+            const float turn =
+                std::clamp(gain * times(symbol, std::conj(d_targets[n])).imag(), -0.2F, 0.2F);
+            back = times(back, {1.5F - 0.5F * power_of(back), -turn});
+        }
+    }
+}
+
+void Trainer::linearize(Signals& signals)
+{
+    for (size_t n = 0; n < d_rows.size(); ++n) {
+        signals.set(d_rows[n], 0, signals.get(d_rows[n]) - d_targets[n]);
+    }
+    const auto width = static_cast<Eigen::Index>(signals.width());
+    const Eigen::Index size = d_parameters.size();
+    const auto lower = Eigen::MatrixXf::Map(signals.gram(d_rows).data(), width, width);
+    d_curvature = lower.block(1, 1, size, size).cast<double>() + d_prior;
+    d_slope = lower.col(0).segment(1, size).cast<double>();
+    d_slope.noalias() += d_prior * d_parameters;
+}
+
+double Trainer::fit(Network& network, const Window& window, const PilotFrame& frame,
+                    bool has_pilots, const std::vector<size_t>& positions, const Task& task)
+{
+    network.get_parameters(task.training, d_parameters);
+    if (positions.empty() || d_parameters.size() == 0) {
+        return task.noise;
+    }
+    network.get_prior(task.training, d_prior);
+    d_prior *= task.noise / 2;
+    d_rows.resize(positions.size());
+    d_targets.resize(positions.size());
+    const size_t count = positions.back() + 1;
+
+    double damping = first_damping;
+    double error = task.noise * static_cast<double>(positions.size());
+    for (size_t step = 0; step < task.max_steps; ++step) {
+        Signals& signals = network.run(window, count, task.training);
+        for (size_t n = 0; n < positions.size(); ++n) {
+            d_rows[n] = network.origin() + positions[n];
+        }
+        if (step == 0 || task.redecides) {
+            decide(signals, network.origin(), frame, has_pilots, step == 0 && task.follows_phase);
+        }
+        error = error_of(signals);
+        const double before = error + penalty(d_parameters);
+        linearize(signals);
+        ++d_steps;
+
+        double after = before;
+        while (!(after < before) && damping <= most_damping) {
+            d_damped = d_curvature;
+            d_damped.diagonal() = ((1 + damping) * d_curvature.diagonal()).cwiseMax(1e-100);
+            d_trial = d_solver.compute(d_damped).solve(d_slope);
+            const bool is_solved = d_solver.info() == Eigen::Success;
+            if (is_solved && !(d_trial.dot(d_slope) > 1e-6 * before)) {
+                break;
+            }
+            d_trial = d_parameters - d_trial;
+            if (is_solved && network.set_parameters(task.training, d_trial)) {
+                const double trial_error =
+                    error_of(network.run(window, count, Network::Training::none));
+                after = trial_error + penalty(d_trial);
+                error = after < before ? trial_error : error;
+            }
+            damping = after < before ? std::max(damping / 10, least_damping) : damping * 10;
+        }
+        if (after < before) {
+            d_parameters = d_trial;
+        }
+        network.set_parameters(task.training, d_parameters);
+        if (!(after < (1 - task.tolerance) * before)) {
+            break;
+        }
+    }
+    const auto symbols = static_cast<double>(positions.size());
+    return error / std::max(symbols - static_cast<double>(d_parameters.size()) / 2, symbols / 4);
+}
+
+} // namespace gr::thz

@@ -1,0 +1,123 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Equalising a capture that starts with known pilots."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..core import checks
+from ..core.constellations import nearest
+from .equalizer import least_pilots, phycom_equalizer
+from .frame import points_of
+from .layers import Cfo, Dc, InverseFir, Iq, Layer, Phase, WidelyLinearFir
+
+FRAME_LEN = 4096
+MIN_PILOTS, MAX_PILOTS = 12, 2**14
+_KNOTS = 64
+_WORTH_DB = 0.03  # What a larger stack must gain.
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    """How a capture begins: its pilots, and the constellation of the rest.
+
+    Args:
+        pilots: The first symbols that were sent, in any unit. Only the first 16,384 are used.
+        constellation: A name or points. It is scaled to the pilots: exactly if they are some of
+            its points, and else to their mean power.
+    """
+
+    pilots: NDArray[np.complex64]
+    constellation: NDArray[np.complex64]
+
+    def __init__(self, pilots: ArrayLike, constellation: ArrayLike) -> None:
+        array = checks.as_array(pilots)
+        known = np.array(
+            checks.complexes("pilots", array[:MAX_PILOTS] if array.ndim else array, MAX_PILOTS)
+        )
+        if not np.any(known):
+            checks.refuse("pilots", pilots, "not all zero")
+        points = _scaled(points_of(constellation), known)
+        checks.store(self, pilots=known.astype(np.complex64), constellation=points)
+
+    @property
+    def frame_len(self) -> int:
+        """The symbols over which the layers are fitted at a time."""
+        return max(FRAME_LEN, 2 * len(self.pilots))
+
+    def equalizer(self, layers: Sequence[Layer]) -> phycom_equalizer:
+        """A block for the whole capture, which follows the channel by its decisions."""
+        return phycom_equalizer(
+            layers, self.frame_len, self.pilots, "preamble", self.constellation, repeat_pilots=False
+        )
+
+
+def _scaled(points: NDArray[np.complex64], pilots: NDArray[np.complex128]) -> NDArray[np.complex64]:
+    by_power = math.sqrt(np.mean(np.abs(pilots) ** 2) / np.mean(np.abs(points) ** 2))
+    # If the pilots are points, the largest of them lies on one of the rings.
+    rings = np.unique(np.abs(points[points != 0]))
+    for scale in sorted(np.abs(pilots).max() / rings, key=lambda x: abs(math.log(x / by_power))):
+        if np.abs(nearest(pilots / scale, points) - pilots / scale).max() < 0.01 * rings[-1]:
+            return np.asarray(points * scale, np.complex64)
+    return np.asarray(points * by_power, np.complex64)
+
+
+def _stacks() -> list[list[Layer]]:
+    """The simplest first."""
+    filters: list[list[Layer]] = [
+        [Iq()],
+        [InverseFir(4)],
+        [InverseFir(8), Iq()],
+    ]
+    filters += [[WidelyLinearFir(taps)] for taps in (7, 15, 31, 63)]
+    carriers: list[list[Layer]] = [[], [Iq(), Cfo()], [Iq(), Cfo(), Phase(_KNOTS)]]
+    return [[Dc(), *carrier, *rest] for carrier in carriers for rest in filters]
+
+
+def choose_layers(
+    capture: Capture, samples: ArrayLike, stacks: Sequence[Sequence[Layer]] | None = None
+) -> list[Layer]:
+    """The stack that does best on the first frame, once its parameters are paid for.
+
+    It tries `stacks`, or else its own, and raises a ValueError if none locks.
+    """
+    checks.instance("capture", capture, Capture)
+    first = checks.as_array(samples)[: capture.frame_len]
+    if len(first) < len(capture.pilots):
+        raise ValueError(
+            f"the capture has {len(first):,} samples, fewer than its {len(capture.pilots):,} pilots"
+        )
+    if len(capture.pilots) < MIN_PILOTS:
+        raise ValueError(
+            f"too few pilots: at least {MIN_PILOTS} are needed, got {len(capture.pilots)}"
+        )
+    # Twice the least, or the fit to the pilots would be too poor to decide by.
+    stacks = stacks or [x for x in _stacks() if 2 * least_pilots(x) <= len(capture.pilots)]
+    best, least_db = None, math.inf
+    for stack in stacks:
+        found = _trial(capture, stack, first)
+        share = sum(layer._to_native(2).parameter_count for layer in stack) / (2 * len(first))
+        if found["locked"] and share < 0.5:
+            error_db = 10 * math.log10(max(found["error_power"], 1e-30) * (1 + share) / (1 - share))
+            if error_db < least_db - _WORTH_DB:
+                best, least_db = list(stack), error_db
+    if best is None:
+        raise ValueError(
+            f"no layers lock with these {len(capture.pilots):,} pilots: they do not match "
+            "the start of the capture, they are too few for its channel, the constellation is "
+            "another, or there is too much noise"
+        )
+    return best
+
+
+def _trial(capture: Capture, stack: Sequence[Layer], first: NDArray[Any]) -> dict[str, Any]:
+    equalizer = capture.equalizer(stack)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        equalizer.process(first)
+    return equalizer.estimate() or {}

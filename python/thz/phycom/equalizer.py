@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The equaliser block."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _native
+from ..core import checks
+from ..core.block import Block, report_fields
+from .frame import native_frame
+from .layers import Layer
+
+METHODS = ("progressive", "self_training", "supervised")
+MAX_LAYERS = 16
+MAX_PARAMETERS = 1024
+MAX_DERIVATIVES = 2**24
+
+
+def least_pilots(layers: Sequence[Layer]) -> int:
+    """Each pilot settles two real values."""
+    return max(-(-sum(layer._unknowns() for layer in layers) // 2), 1)
+
+
+class phycom_equalizer(Block[_native.LayeredEqualizer]):
+    """A stack of layers that is trained on every frame (PhyCOM).
+
+    Each layer undoes one fault. Levenberg–Marquardt fits them all together to the pilots and then
+    to decisions. A search of the pilots for gain, delay and frequency gives it a start.
+
+    Input: frames with one sample for each symbol, from the first of a frame, at any gain.
+    Output: the same frames, equalised, with their pilots. A silent frame stays silent.
+    Message "estimate", after each frame: the dictionary that ``estimate`` returns.
+
+    Args:
+        layers: From ``thz.layers``, in the order that the receiver applies them. They may have
+            1,024 real parameters, and 2^24 when multiplied by `frame_len`.
+        frame_len: Symbols with the pilots, up to 65,536.
+        pilots: Their complex values: at least one for every two real parameters.
+        pilot_positions: One for each pilot, or "preamble", or "periodic".
+        constellation: 2 to 256 points, or a name that ``thz.constellation`` knows.
+        method: "supervised" fits the pilots (PhyCOM1), and "self_training" then all decisions at
+            once (PhyCOM2). "progressive" trusts ever more decisions, from the pilots outwards.
+        continuous: Frames run into each other, and each starts from the last that locked. With
+            False each is a burst of its own, as in the paper.
+        repeat_pilots: With False only the first frame of a stream has pilots, and decisions carry
+            the rest. That needs "progressive" and `continuous`.
+        max_iterations: The most steps of one fit, from 0 to 1,000.
+    """
+
+    def __init__(
+        self,
+        layers: Sequence[Layer],
+        frame_len: int,
+        pilots: ArrayLike,
+        pilot_positions: ArrayLike,
+        constellation: ArrayLike,
+        method: str = "progressive",
+        continuous: bool = True,
+        repeat_pilots: bool = True,
+        max_iterations: int = 50,
+    ) -> None:
+        frame = native_frame(frame_len, pilots, pilot_positions, constellation, least_data=0)
+        is_list = isinstance(layers, list | tuple) and 0 < len(layers) <= MAX_LAYERS
+        if not (is_list and all(isinstance(layer, Layer) for layer in layers)):
+            checks.refuse("layers", layers, f"a list of 1 to {MAX_LAYERS} objects from thz.layers")
+        checks.choice("method", method, METHODS)
+        checks.flag("continuous", continuous)
+        if not checks.flag("repeat_pilots", repeat_pilots) and not (
+            continuous and method == "progressive"
+        ):
+            checks.refuse("repeat_pilots", repeat_pilots, "True, unless continuous and progressive")
+        if np.size(pilots) < (least := least_pilots(layers)):
+            raise ValueError(
+                f"too few pilots: these layers need at least {least}, one for every two real "
+                f"parameters, got {np.size(pilots)}"
+            )
+        stack = [layer._to_native(int(frame_len)) for layer in layers]
+        size = sum(layer.parameter_count for layer in stack)
+        checks.integer("the parameters of the layers", size, 1, MAX_PARAMETERS)
+        checks.integer(
+            "frame_len times the parameters of the layers", size * frame_len, 1, MAX_DERIVATIVES
+        )
+        super().__init__(
+            _native.LayeredEqualizer(
+                stack,
+                [layer.frozen for layer in layers],
+                frame,
+                getattr(_native.TrainingMethod, method),
+                bool(continuous),
+                bool(repeat_pilots),
+                checks.integer("max_iterations", max_iterations, 0, 1000),
+            )
+        )
+
+    def estimate(self) -> dict[str, Any] | None:
+        """What the last frame showed, by the names in docs/phycom.md, or None before the first."""
+        return report_fields(self._kernel.estimate())

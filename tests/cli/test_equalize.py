@@ -1,0 +1,100 @@
+import json
+
+import numpy as np
+import pytest
+from gnuradio import thz
+from gnuradio.thz.core.constellations import nearest
+
+from support import gaussian, measurements, random_indices
+
+
+@pytest.fixture
+def equalize(command, tmp_path):
+    def run(received, pilots, *more, constellation="16qam"):
+        np.asarray(received, np.complex64).tofile(tmp_path / "in.cf32")
+        np.asarray(pilots, np.complex64).tofile(tmp_path / "pilots.cf32")
+        files = (
+            tmp_path / "in.cf32",
+            "--pilots",
+            tmp_path / "pilots.cf32",
+            "-o",
+            tmp_path / "out.cf32",
+        )
+        status, printed, errors = command(
+            "equalize", *files, "--constellation", constellation, *more
+        )
+        assert (tmp_path / "out.cf32").exists() == (tmp_path / "out.png").exists() == (status == 0)
+        symbols = np.fromfile(tmp_path / "out.cf32", np.complex64) if status == 0 else None
+        return status, printed, errors, symbols
+
+    return run
+
+
+def link(count):
+    sent = thz.constellation("16qam")[random_indices(count, 16)]
+    hardware = thz.impairments(
+        oscillator=thz.oscillators.RandomWalk(0.2),
+        frequency_offset=0.02,
+        noise_power=1e-3,
+        rx_iq=thz.IqMismatch.receiver(1.3, 4),
+        rx_dc_offset=0.1,
+        seed=1,
+    )
+    return sent, 0.01 * hardware.process(np.convolve(sent, [0.3, 1, 0.2j])[:count])
+
+
+@pytest.mark.parametrize("repeats", [1, 10])
+def test_a_real_capture_from_500_pilots(equalize, repeats):
+    folder = measurements.folder("arof")
+    received, sent = (np.fromfile(folder / f"{x}.cf32", np.complex64) for x in ("received", "sent"))
+    status, printed, _, symbols = equalize(np.tile(received, repeats), sent[:500], "--json")
+    # The seams between the copies are no part of the capture.
+    symbols, sent = symbols.reshape(repeats, -1)[:, 500:-32], sent[500:-32]
+    errors_db = 10 * np.log10(
+        np.mean(np.abs(symbols - sent) ** 2, axis=1) / np.mean(np.abs(sent) ** 2)
+    )
+    assert status == 0
+    assert errors_db.max() < -20.8
+    assert np.mean(nearest(symbols, np.unique(sent)) != sent) < 2e-4
+    assert json.loads(printed)["evm_db"] == pytest.approx(errors_db.mean(), abs=0.2)
+
+
+def test_it_finds_the_layers_and_keeps_the_unit_of_the_pilots(equalize):
+    sent, received = link(10_001)
+    status, printed, _, symbols = equalize(received, np.sqrt(10) * sent[:200], "--json")
+    figures = json.loads(printed)
+    assert status == 0
+    assert np.abs(symbols / np.sqrt(10) - sent)[:-3].max() < 0.2
+    assert "cfo,phase" in figures["layers"]
+    assert figures["estimate"]["frequency_offset"] == pytest.approx(0.02, abs=1e-4)
+
+    status, printed, _, again = equalize(
+        received, np.sqrt(10) * sent, "--pilot-count", 200, "--layers", figures["layers"]
+    )
+    np.testing.assert_array_equal(again, symbols)
+    assert "Frequency offset" in printed
+
+
+def test_a_capture_that_ends_in_noise_says_so(equalize):
+    sent, received = link(20_000)
+    received[10_000:] = gaussian(10_000, power=1e-4)
+    status, _, errors, _ = equalize(received, sent[:200], "--layers", "dc,iq,cfo,phase,fir:4")
+    assert (status, "3 of 5 frames" in errors) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("pilots", "more", "cause"),
+    [
+        (slice(100, 300), (), "do not match"),
+        (slice(5), (), "too few pilots"),
+        (slice(30), ("--layers", "wlfir:31"), "too few pilots"),
+        (slice(200), ("--layers", "dc,iq"), "do not match"),
+        (slice(200), ("--layers", "dc,wfir"), "did you mean 'wlfir'"),
+        (slice(200), ("--layers", "iq:3"), "--layers takes"),
+        (slice(200), ("--pilot-count", 201), "from 1 to 200"),
+    ],
+)
+def test_bad_input_gets_a_message_and_no_answer(equalize, pilots, more, cause):
+    sent, received = link(2000)
+    status, _, errors, _ = equalize(received, sent[pilots], *more)
+    assert (status, cause in errors, len(errors.splitlines())) == (2, True, 1)

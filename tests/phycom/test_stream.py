@@ -1,0 +1,145 @@
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from gnuradio import thz
+from gnuradio.thz import layers, phycom
+from scipy.signal import lfilter
+
+from support import coding, gaussian, random_indices
+from support.flowgraph import Bench
+
+FIRST = phycom.Scenario()
+STACK = [layers.Dc(), layers.Iq(), layers.Cfo(), layers.InverseFir(4)]
+
+
+def through_channel(sent, noise_power=1e-4, taps=(1, 0.3j, -0.1), **hardware):
+    hardware = {"phase": 2, "frequency_offset": 0.003, "rx_dc_offset": 0.2} | hardware
+    mixer = thz.IqMismatch.receiver(1.2, 5)
+    return thz.impairments(noise_power=noise_power, rx_iq=mixer, seed=1, **hardware).process(
+        lfilter(taps, 1, sent)
+    )
+
+
+@pytest.mark.parametrize(
+    "constellation", ["bpsk", "8psk", "32qam", 10 * thz.constellation("64qam")]
+)
+@pytest.mark.parametrize(
+    "positions",
+    [
+        "preamble",
+        "periodic",
+        np.arange(299, 259, -1),
+        np.random.default_rng(0).permutation(300)[:40],
+    ],
+)
+def test_any_constellation_and_any_pilots_from_framer_to_deframer(constellation, positions):
+    frame = 300, phycom.known_symbols(40, constellation), positions, constellation
+    order = len(phycom.frame.points_of(constellation))
+    data = random_indices(5 * 260, order)
+    received = through_channel(thz.phycom_framer(*frame).process(data))
+    equalized = thz.phycom_equalizer(STACK, *frame).process(received)
+    indices, soft, _ = thz.phycom_deframer(*frame).process_all(equalized)
+    np.testing.assert_array_equal(indices, data)
+    bits = np.unpackbits(data[:, None], axis=1)[:, -round(np.log2(order)) :]
+    np.testing.assert_array_equal(soft > 0, bits.ravel())
+
+
+@pytest.mark.parametrize("gain", [1e-9, 1e-3j, 1e9])
+def test_any_gain_and_an_inverted_spectrum(gain):
+    run = FIRST.simulate(4, 30, True, seed=1)
+    assert run.mse(run.equalizer(FIRST.layers()).process(gain * run.received.conj())) < 0.002
+
+
+def test_it_publishes_the_channel():
+    run = replace(FIRST, frequency_offset=0.01).simulate(4, 40, True, seed=2)
+    equalizer = run.equalizer(FIRST.layers())
+    assert equalizer.estimate() is None
+    messages = Bench(equalizer, [run.received]).run().messages("estimate")
+    found = equalizer.estimate()
+    assert [each["frames"] for each in messages] == [1, 2, 3, 4]
+    assert messages[-1].keys() == found.keys()
+    assert (found["locked"], found["restarts"]) == (True, 0)
+    assert found["frequency_offset"] == pytest.approx(0.01, abs=2e-6)
+    assert found["image_rejection_db"] == pytest.approx(FIRST.rx_iq.image_rejection_db, abs=0.05)
+    assert found["error_power"] == pytest.approx(1.75e-4, rel=0.2)
+    taps = np.array(FIRST.taps)
+    np.testing.assert_allclose(messages[-1]["taps"] / found["taps"][0], taps / taps[0], atol=3e-3)
+    assert found["iterations"] < messages[0]["iterations"] / 3
+
+
+@pytest.mark.parametrize("change", ["phase", "channel", "noise", "nan"])
+def test_it_notices_a_change_and_starts_again(change):
+    run = FIRST.simulate(12, 30, True, seed=3)
+    received = run.received.copy()
+    if change == "phase":
+        received[2500:] *= -3
+    elif change == "channel":
+        received[2500:] = through_channel(run.sent.ravel(), rx_dc_offset=0)[2500:]
+    else:
+        received[1200:2300] = gaussian(1100) if change == "noise" else np.nan
+    equalizer = run.equalizer(FIRST.layers())
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        wrong = run.wrong(equalizer.process(received))
+    assert not wrong[5:].any()
+    assert len(caught) == (change in ("noise", "nan"))
+    assert equalizer.estimate()["restarts"] >= (change == "channel")
+
+
+def test_decisions_alone_follow_a_drifting_channel_for_long():
+    pilots, data = phycom.known_symbols(100), random_indices(300_000, 16)
+    sent = np.hstack([pilots, thz.constellation("16qam")[data]])
+    received = through_channel(sent, 1e-3, oscillator=thz.oscillators.RandomWalk(0.3))
+    stack = [*STACK[:3], layers.Phase(16), STACK[3]]
+    equalizer = thz.phycom_equalizer(stack, 1000, pilots, "preamble", "16qam", repeat_pilots=False)
+    pieces = equalizer.process_chunks(np.array_split(received, 7))
+    assert np.abs(np.hstack(list(pieces)) - sent).max() < 0.2
+
+
+@pytest.mark.parametrize("method", phycom.equalizer.METHODS)
+def test_pilots_that_do_not_match_get_a_message(method):
+    run = FIRST.simulate(20, 30, seed=4)
+    equalizer = thz.phycom_equalizer(
+        FIRST.layers(), 500, phycom.known_symbols(50), "preamble", "16qam", method
+    )
+    with pytest.warns(UserWarning, match="pilots do not match"):
+        equalizer.process(run.received)
+    assert equalizer.estimate()["lost_frames"] == 20
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"pilots": np.ones(10)}, "too few pilots: these layers need at least 11"),
+        ({"pilot_positions": [1, 2]}, "has 2 values, but pilots has 50"),
+        ({"pilot_positions": np.arange(50) * 11}, "from 0 to 499"),
+        ({"pilot_positions": np.arange(50) // 2}, "different"),
+        ({"constellation": [1, 1]}, "different points"),
+        ({"layers": []}, "layers"),
+        ({"repeat_pilots": False, "continuous": False}, "repeat_pilots"),
+        ({"layers": [layers.Phase(512)], "frame_len": 65536}, "frame_len times"),
+    ],
+)
+def test_what_cannot_work_is_refused(changes, cause):
+    arguments = {
+        "layers": FIRST.layers(),
+        "frame_len": 500,
+        "pilots": phycom.known_symbols(50),
+        "pilot_positions": "preamble",
+        "constellation": "16qam",
+    }
+    with pytest.raises(ValueError, match=cause):
+        thz.phycom_equalizer(**arguments | changes)
+
+
+def test_soft_bits_decode_better_than_hard_ones():
+    message, frame = random_indices(20_000, 2), (500, phycom.known_symbols(50), "preamble", "16qam")
+    coded = coding.encode(message)
+    sent = thz.phycom_framer(*frame).process(coded.reshape(-1, 4) @ [8, 4, 2, 1])
+    soft = thz.phycom_deframer(*frame).process_all(sent + gaussian(len(sent), power=0.13))[1]
+    from_hard, from_soft = (
+        np.sum(coding.decode(each, len(message)) != message) for each in (np.sign(soft), soft / 6)
+    )
+    assert from_soft < from_hard / 4
