@@ -11,6 +11,8 @@ find_library(FFTW_THREADS_LIBRARY fftw3f_threads REQUIRED)
 set(ENABLE_PYTHON OFF CACHE BOOL "")
 set(ENABLE_TESTING OFF CACHE BOOL "")
 find_package(Gnuradio 3.10 REQUIRED)
+# As a component, gr-fec would ask for the headers of GSL, which only its LDPC codes use.
+find_library(GNURADIO_FEC_LIBRARY gnuradio-fec HINTS "${Gnuradio_DIR}/../.." REQUIRED)
 
 # Blocks derive from GNU Radio's Python classes, which only the same pybind11 can see.
 find_program(GNURADIO_CONFIG_INFO gnuradio-config-info HINTS "${Gnuradio_DIR}/../../../bin")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# The kernels know nothing of GNU Radio or Python. Only the adaptor in stream/ links GNU Radio.
+# The kernels know nothing of GNU Radio or Python. Only stream/ links GNU Radio.
 file(GLOB kernel_sources CONFIGURE_DEPENDS */*.cc)
 list(FILTER kernel_sources EXCLUDE REGEX "/stream/[^/]*$")
 
@@ -12,5 +12,5 @@ target_link_libraries(thz_kernels
 # Every target is built, the portable one too, so that the tests can compare them.
 target_compile_definitions(thz_kernels PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
 
-add_library(thz_stream STATIC stream/kernel_block.cc)
-target_link_libraries(thz_stream PUBLIC thz_kernels gnuradio::gnuradio-runtime)
+add_library(thz_stream STATIC stream/kernel_block.cc stream/convolutional_code.cc)
+target_link_libraries(thz_stream PUBLIC thz_kernels gnuradio::gnuradio-runtime PRIVATE "${GNURADIO_FEC_LIBRARY}")

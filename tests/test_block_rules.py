@@ -119,7 +119,7 @@ def test_an_empty_stream_ends(case):
     assert len(Bench(case.make(), [array[:0] for array in case.inputs]).run().outputs()[0]) == 0
 
 
-@cases()
+@cases(lambda case: case.lands)
 @pytest.mark.parametrize("max_items", [13, 10_000_000])
 def test_tags_land_on_the_matching_item(case, max_items):
     count = len(case.inputs[0])
@@ -206,7 +206,7 @@ def test_a_block_recovers_from_bad_input(case, damage):
     tail = slice(-case.length // 8, None)
     # A loop that was disturbed settles near its old phase, not exactly on it.
     least = 0.9 if hasattr(case.block, "phase") else 1.0
-    assert len(outputs[0]) == case.length
+    assert len(outputs[0]) == case.length or not case.lands
     assert np.mean(np.isclose(outputs[0][tail], clean[tail], rtol=0, atol=case.tolerance)) >= least
     assert all(np.isfinite(output[tail]).all() for output in outputs)
 

@@ -3,8 +3,11 @@
 import os
 import re
 import runpy
+import socket
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -101,22 +104,48 @@ def around(platform, key, values):
     if block.is_variable:
         block = add(graph, USERS[key], "user", **{key.rpartition("_")[2]: "subject"})
     count = 200_000 if key == "thz_onebit_receiver" else 4000
+    if key == "thz_modem_pdu_transmitter":
+        message = "pmt.cons(pmt.PMT_NIL, pmt.make_u8vector(9, 1))"
+        graph.connect(
+            add(graph, "blocks_message_strobe", "in0", msg=message, period="10").sources[0],
+            block.sinks[0],
+        )
     for index, port in enumerate(p for p in block.active_sinks if p.domain == "stream"):
         shape = {"type": port.dtype, "vlen": str(port.vlen)}
         source = add(graph, "blocks_vector_source_x", f"in{index}", repeat="False", **shape)
         source.params["vector"].set_value(f"[1] * {count * port.vlen}")
+        if key == "thz_modem_receiver":
+            source.params["vector"].set_value(
+                f"thz.modem_transmitter({modem_waveform(values)}).process(b'x').tolist()"
+            )
         graph.connect(source.sources[0], port)
     for index, port in enumerate(p for p in block.active_sources if p.domain == "stream"):
         sink = add(
             graph, "blocks_vector_sink_x", f"out{index}", type=port.dtype, vlen=str(port.vlen)
         )
+        if key == "thz_modem_pdu_transmitter":
+            head = add(graph, "blocks_head", "head", num_items="1000")
+            graph.connect(port, head.sinks[0])
+            port = head.sources[0]
         graph.connect(port, sink.sinks[0])
     return graph
 
 
-def run_script(path):
+def modem_waveform(values):
+    name = values.get("waveform", "im")
+    return "thz.modem.Qam('64qam')" if name == "custom" else repr(name)
+
+
+def run_script(path, is_endless=False):
     top = runpy.run_path(path)["trial"]()
-    run_to_end(top)
+    if is_endless:
+        top.start()
+        while not top.out0.data():
+            time.sleep(0.01)
+        top.stop()
+        top.wait()
+    else:
+        run_to_end(top)
     return top
 
 
@@ -124,8 +153,19 @@ def run_script(path):
 def test_every_choice_compiles_and_runs(platform, user_files, tmp_path, key, values):
     names = {parameter["id"] for parameter in DEFINITIONS[key]["parameters"]}
     files = {name: path for name, path in user_files.items() if name in names and values}
-    top = run_script(compile_flowgraph(platform, around(platform, key, values | files), tmp_path))
-    output = np.array(top.out0.data())
+    if key.startswith("thz_recording"):
+        files = (
+            {"recording": user_files["recording"]}
+            if "source" in key
+            else {"target": str(tmp_path / "x.sigmf")}
+        )
+    script = compile_flowgraph(platform, around(platform, key, values | files), tmp_path)
+    top = run_script(script, is_endless=key == "thz_modem_pdu_transmitter")
+    output = (
+        thz.recordings.read_samples(files["target"])
+        if "target" in files
+        else np.array(top.out0.data())
+    )
     assert len(output) > 0
     assert np.isfinite(output).all()
 
@@ -171,6 +211,44 @@ def test_the_headless_example_reports_its_error_rate(platform, tmp_path):
         [sys.executable, script, "--ebn0-db", "8"], text=True, timeout=60
     )
     assert 3e-3 < float(re.search(r"in 1,000,000: rate (\S+),", printed)[1]) < 5.5e-3
+
+
+@pytest.mark.parametrize("name", ["modem_transmit", "modem_receive", "record", "replay"])
+def test_examples_for_radios_compile(platform, tmp_path, name):
+    graph = platform.make_flow_graph(str(ROOT / f"examples/{name}.grc"))
+    radios = [block for block in graph.blocks if block.key.startswith(("soapy", "uhd", "zeromq"))]
+    assert len(radios) == 3
+    for chosen in radios:
+        for block in radios:
+            block.state = "enabled" if block is chosen else "disabled"
+        code = Path(compile_flowgraph(platform, graph, tmp_path)).read_text()
+        compile(code, name, "exec")
+        assert f"self.{chosen.name} = {chosen.key.partition('_')[0]}." in code
+
+
+def test_the_examples_for_radios_carry_a_file_by_way_of_a_recording(platform, tmp_path):
+    (tmp_path / "in").write_bytes(bytes(range(256)) * 20)
+
+    def join(sender, its_file, taker, file):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+        tops = [
+            runpy.run_path(compile_example(platform, ROOT / f"examples/{name}.grc", tmp_path))[
+                name
+            ](address=address, path=str(tmp_path / path))
+            for name, path in ((sender, its_file), (taker, file))
+        ]
+        tops[1].start()
+        run_to_end(tops[0])
+        while tops[1].link.nitems_written(0) < 5 * thz.modem.Im().burst_len - 1:
+            time.sleep(0.01)
+        time.sleep(0.5)
+        tops[1].stop()
+        tops[1].wait()
+
+    join("modem_transmit", "in", "record", "x.sigmf-meta")
+    join("replay", "x.sigmf-meta", "modem_receive", "out")
+    assert (tmp_path / "out").read_bytes() == (tmp_path / "in").read_bytes()
 
 
 DRIVE_QT = """

@@ -13,7 +13,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from gnuradio import thz
+from gnuradio import gr, thz
 
 import hardware_blocks
 
@@ -29,6 +29,7 @@ SECTIONS = {
     "PhyCOM": thz.phycom,
     "The one-bit link": thz.onebit,
     "Neural demodulators": thz.neural,
+    "The modem": thz.modem,
     "Recordings": thz.recordings,
 }
 
@@ -99,7 +100,7 @@ def generated_files() -> dict[Path, str]:
     """What each derived file should hold."""
     contents = {ROOT / "docs/blocks.md": _reference()}
     for name, kind in _public_classes(thz).items():
-        if issubclass(kind, thz.Block) and kind is not thz.Block:
+        if issubclass(kind, thz.Block | gr.hier_block2) and kind is not thz.Block:
             path = ROOT / f"grc/thz_{name}.block.yml"
             is_hardware = name in hardware_blocks.BLOCKS
             text = hardware_blocks.block_file(name) if is_hardware else path.read_text()

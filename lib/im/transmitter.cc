@@ -21,13 +21,6 @@ uint64_t BlockTransmitter::final_steps(uint64_t items) const
 
 size_t BlockTransmitter::take_frame(const uint8_t* bits, size_t /*count*/, const Outputs& out)
 {
-    const auto take = [&bits](size_t count) {
-        size_t value = 0;
-        while (count-- > 0) {
-            value = value << 1U | (*bits++ & 1U);
-        }
-        return value;
-    };
     auto* const first = static_cast<Complex*>(out[0]);
     Complex* block = first;
     if (!std::exchange(d_is_open, true)) {
@@ -37,13 +30,13 @@ size_t BlockTransmitter::take_frame(const uint8_t* bits, size_t /*count*/, const
     const Constellation& constellation = d_layout.constellation();
     Complex* next = block + d_layout.prefix_len();
     for (size_t subblock = 0; subblock < d_layout.subblocks(); ++subblock) {
-        const size_t pattern = take(d_layout.index_bits());
+        const size_t pattern = pack_bits(bits, d_layout.index_bits());
         for (size_t n = 0; n < d_layout.pilot_count(); ++n) {
             next[d_layout.pilot_positions(pattern)[n]] = d_layout.pilots(subblock)[n];
         }
         for (size_t n = 0; n < d_layout.data_count(); ++n) {
             next[d_layout.data_positions(pattern)[n]] =
-                constellation.points()[take(constellation.bits())];
+                constellation.points()[pack_bits(bits, constellation.bits())];
         }
         next += d_layout.subblock_len();
     }

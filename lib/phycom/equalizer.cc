@@ -17,6 +17,21 @@ constexpr double first_noise = 0.02;
 // A warm frame whose error has grown by more is also tried from the start.
 constexpr double suspect_growth = 1.4;
 
+/// Zeroes a few samples that are far above the frame's, since least squares would serve them first.
+void blank_spikes(Complex* samples, size_t count, size_t frame_len)
+{
+    double energy = 0;
+    for (size_t n = 0; n < frame_len; ++n) {
+        energy += power_of(samples[n]);
+    }
+    const double limit = 20 * energy / static_cast<double>(frame_len);
+    const auto is_spike = [limit](Complex sample) { return power_of(sample) > limit; };
+    if (static_cast<size_t>(std::count_if(samples, samples + count, is_spike)) <=
+        1 + frame_len / 200) {
+        std::replace_if(samples, samples + count, is_spike, Complex());
+    }
+}
+
 std::vector<size_t> by_distance_to_pilots(const PilotFrame& frame)
 {
     std::vector<size_t> distances(frame.length(), frame.length());
@@ -78,6 +93,7 @@ size_t LayeredEqualizer::equalize_next(Complex* out)
 {
     const size_t count = std::min(d_frame.length(), d_held.size() - d_history);
     d_window = {&d_held[d_history], count, {d_history, d_held.size() - d_history - count}};
+    blank_spikes(&d_held[d_history], d_held.size() - d_history, count);
     const bool is_silent = std::all_of(d_window.frame, d_window.frame + count,
                                        [](Complex sample) { return sample == 0.0F; });
 
@@ -109,10 +125,9 @@ size_t LayeredEqualizer::equalize_next(Complex* out)
 LayeredEqualizer::Quality LayeredEqualizer::receive()
 {
     Quality quality;
-    if (d_last_error) {
+    if (const double last_error = d_last_error.value_or(-1); last_error >= 0) {
         quality = start_warm();
-        if (!d_has_pilots ||
-            (quality.is_locked && quality.error < suspect_growth * *d_last_error)) {
+        if (!d_has_pilots || (quality.is_locked && quality.error < suspect_growth * last_error)) {
             return quality;
         }
     }
@@ -139,6 +154,16 @@ LayeredEqualizer::Quality LayeredEqualizer::start_warm()
         if (std::isnormal(std::norm(gain)) &&
             std::norm(gain - 1.0) * energy > 4 * d_last_error.value_or(0)) {
             d_network.absorb({gain});
+        }
+    } else if (d_window.count >= 256) { // Without pilots, the power shows a change of gain.
+        const Signals& output = d_network.run(d_window, d_window.count, Training::none);
+        double power = 0;
+        for (size_t n = 0; n < d_window.count; ++n) {
+            power += power_of(output.get(d_network.origin() + n));
+        }
+        power /= d_power * static_cast<double>(d_window.count);
+        if (std::isnormal(power) && std::abs(std::log(power)) > 0.2) {
+            d_network.absorb({std::sqrt(power)});
         }
     }
     train(true, false);
@@ -244,23 +269,38 @@ LayeredEqualizer::Quality LayeredEqualizer::judge()
     // is for the pilots.
     constexpr size_t most_parts = 4;
     const size_t parts = std::clamp<size_t>(count / 100, 1, most_parts);
-    std::array<double, most_parts + 1> errors{};
-    std::array<double, most_parts + 1> counts{};
+    struct Sums {
+        double count, error, input, output;
+    };
+    std::array<Sums, most_parts + 1> sums{};
+    Sums all{};
     for (size_t position = 0; position < count; ++position) {
         const Complex symbol = output.get(d_network.origin() + position);
-        const size_t part =
-            d_has_pilots && d_frame.is_pilot(position) ? most_parts : position * parts / count;
-        errors[part] += power_of(symbol - d_frame.target(position, symbol, d_has_pilots));
-        counts[part] += 1;
+        const bool is_pilot = d_has_pilots && d_frame.is_pilot(position);
+        for (Sums* each : {&all, &sums[is_pilot ? most_parts : position * parts / count]}) {
+            each->count += 1;
+            each->error += power_of(symbol - d_frame.target(position, symbol, d_has_pilots));
+            each->input += power_of(d_window.frame[position]);
+            each->output += power_of(symbol);
+        }
     }
-    const double error =
-        std::accumulate(errors.begin(), errors.end(), 0.0) / static_cast<double>(count);
-    bool is_locked = errors.back() <= std::min(3 * d_blind_error, 0.4 * d_power) * counts.back();
-    for (size_t part = 0; part < parts; ++part) {
-        is_locked = is_locked && (errors[part] <= 0.85 * d_blind_error * counts[part] ||
-                                  (parts > 1 && counts[part] < 20));
-    }
-    return std::isfinite(error) ? Quality{error, is_locked} : Quality();
+    // Many parameters on few symbols pull anything towards the constellation.
+    const auto fitted = static_cast<double>(d_network.parameter_count(Training::all));
+    const double chance =
+        0.9 * d_blind_error *
+        std::pow(1 - std::min(fitted / static_cast<double>(d_frame.length()), 0.7), 2);
+    const auto fits = [&](const Sums& part) {
+        // A fit can also shrink the signal onto a few points, or make one of an offset alone.
+        const bool is_shrunk =
+            !d_has_pilots && part.count >= 100 && part.output < 0.7 * d_power * part.count;
+        const bool is_made_up = part.output * all.input > 8 * part.input * all.output;
+        return (parts > 1 && part.count < 20) ||
+               (part.error <= chance * part.count && !is_shrunk && !is_made_up);
+    };
+    const bool is_locked =
+        sums.back().error <= std::min(3 * chance, 0.4 * d_power) * sums.back().count &&
+        std::all_of(sums.begin(), sums.begin() + static_cast<ptrdiff_t>(parts), fits);
+    return std::isfinite(all.error) ? Quality{all.error / all.count, is_locked} : Quality();
 }
 
 void LayeredEqualizer::publish(const Quality& quality, const Complex* symbols)
@@ -276,7 +316,9 @@ void LayeredEqualizer::publish(const Quality& quality, const Complex* symbols)
     for (size_t delay = 0; delay <= d_network.delays().after; ++delay) {
         Complex sum;
         for (size_t n = 0; n < 32 && n + delay < d_window.count; ++n) {
-            sum += times(d_window.frame[n + delay], std::conj(symbols[n]));
+            const Complex back(
+                std::polar(1.0, -d_network.frequency() * static_cast<double>(n + delay)));
+            sum += times(times(d_window.frame[n + delay], back), std::conj(symbols[n]));
         }
         strongest = power_of(sum) > power_of(strongest) ? sum : strongest;
     }

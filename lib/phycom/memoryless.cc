@@ -73,7 +73,7 @@ PhaseLayer::PhaseLayer(const std::vector<double>& knots, size_t frame_len, bool 
     require(frame_len >= 2, "a frame needs two symbols");
     is_staircase = is_staircase || knots.size() == 1;
     const size_t spans = knots.size() - (is_staircase ? 0 : 1);
-    const size_t length = frame_len - (is_staircase ? 0 : 1);
+    const size_t length = std::max<size_t>(frame_len - (is_staircase ? 0 : 1), 1);
     for (size_t time = 0; time < frame_len; ++time) {
         const double share =
             static_cast<double>(time * spans % length) / static_cast<double>(length);

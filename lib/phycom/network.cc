@@ -133,9 +133,20 @@ Hint Network::absorb(Hint hint)
 
 void Network::advance(size_t samples)
 {
-    for (const auto& layer : d_layers) {
-        layer->advance(samples);
+    for (size_t layer = 0; layer < d_layers.size(); ++layer) {
+        if (!d_frozen[layer] || !d_layers[layer]->wanders()) {
+            d_layers[layer]->advance(samples);
+        }
     }
+}
+
+double Network::frequency() const
+{
+    double sum = 0;
+    for (const auto& layer : d_layers) {
+        sum += layer->frequency();
+    }
+    return sum;
 }
 
 Reach Network::delays() const

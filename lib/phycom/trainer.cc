@@ -59,6 +59,32 @@ void Trainer::linearize(Signals& signals)
     d_slope.noalias() += d_prior * d_parameters;
 }
 
+double Trainer::descend(Network& network, const Window& window, size_t count,
+                        Network::Training training, double before, double& damping)
+{
+    for (; damping <= most_damping; damping *= 10) {
+        d_damped = d_curvature;
+        d_damped.diagonal() = ((1 + damping) * d_curvature.diagonal()).cwiseMax(1e-100);
+        if (d_solver.compute(d_damped).info() != Eigen::Success) {
+            continue;
+        }
+        d_trial = d_solver.solve(d_slope);
+        if (!(d_trial.dot(d_slope) > 1e-6 * before)) {
+            break;
+        }
+        d_trial = d_parameters - d_trial;
+        if (network.set_parameters(training, d_trial)) {
+            const double after =
+                error_of(network.run(window, count, Network::Training::none)) + penalty(d_trial);
+            if (after < before) {
+                damping = std::max(damping / 10, least_damping);
+                return after;
+            }
+        }
+    }
+    return before;
+}
+
 double Trainer::fit(Network& network, const Window& window, const PilotFrame& frame,
                     bool has_pilots, const std::vector<size_t>& positions, const Task& task)
 {
@@ -87,25 +113,9 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
         linearize(signals);
         ++d_steps;
 
-        double after = before;
-        while (!(after < before) && damping <= most_damping) {
-            d_damped = d_curvature;
-            d_damped.diagonal() = ((1 + damping) * d_curvature.diagonal()).cwiseMax(1e-100);
-            d_trial = d_solver.compute(d_damped).solve(d_slope);
-            const bool is_solved = d_solver.info() == Eigen::Success;
-            if (is_solved && !(d_trial.dot(d_slope) > 1e-6 * before)) {
-                break;
-            }
-            d_trial = d_parameters - d_trial;
-            if (is_solved && network.set_parameters(task.training, d_trial)) {
-                const double trial_error =
-                    error_of(network.run(window, count, Network::Training::none));
-                after = trial_error + penalty(d_trial);
-                error = after < before ? trial_error : error;
-            }
-            damping = after < before ? std::max(damping / 10, least_damping) : damping * 10;
-        }
+        const double after = descend(network, window, count, task.training, before, damping);
         if (after < before) {
+            error = after - penalty(d_trial);
             d_parameters = d_trial;
         }
         network.set_parameters(task.training, d_parameters);

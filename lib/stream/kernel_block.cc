@@ -31,6 +31,10 @@ struct ToPmt {
     pmt::pmt_t operator()(bool value) const { return pmt::from_bool(value); }
     pmt::pmt_t operator()(uint64_t value) const { return pmt::from_uint64(value); }
     pmt::pmt_t operator()(std::complex<double> value) const { return pmt::from_complex(value); }
+    pmt::pmt_t operator()(const std::vector<uint8_t>& values) const
+    {
+        return pmt::init_u8vector(values.size(), values);
+    }
     pmt::pmt_t operator()(const std::vector<float>& values) const
     {
         return pmt::init_f32vector(values.size(), values);
@@ -74,6 +78,11 @@ bool KernelBlock::stop()
     {
         const std::lock_guard lock(d_kernel->mutex());
         d_kernel->set_listener(nullptr);
+        try {
+            d_kernel->pause();
+        } catch (const std::exception& error) {
+            d_logger->error("{}", error.what());
+        }
     }
     // A block is done when a neighbour has ended the stream, as a head does. It is not when it was
     // only interrupted, by stop() or lock(), and then the stream may go on.
@@ -213,6 +222,9 @@ void KernelBlock::feed(const Inputs& in, size_t available, const gr_vector_void_
 
 void KernelBlock::queue_tags(size_t count)
 {
+    if (d_kernel->signature().tagging == Tagging::none) {
+        return;
+    }
     const uint64_t first = nitems_read(0);
     get_tags_in_range(d_new_tags, 0, first, first + count);
     for (gr::tag_t& tag : d_new_tags) {
@@ -271,19 +283,45 @@ void KernelBlock::send(size_t port, size_t items)
         tag.offset = nitems_written(index) + (tag.offset - outlet.items_sent);
         add_item_tag(index, tag);
     }
+    if (d_kernel->signature().tagging == Tagging::bursts) {
+        tag_bursts(port, items);
+    }
     outlet.items_sent += items;
     produce(static_cast<int>(port), static_cast<int>(items));
+}
+
+void KernelBlock::tag_bursts(size_t port, size_t items)
+{
+    const uint64_t length = d_kernel->signature().outputs[port].per_step;
+    const uint64_t first = d_outlets[port].items_sent;
+    const auto add = [&](uint64_t item, const char* key, const pmt::pmt_t& value) {
+        if (item >= first && item < first + items) {
+            const auto index = static_cast<unsigned>(port);
+            add_item_tag(index, nitems_written(index) + (item - first), pmt::intern(key), value);
+        }
+    };
+    for (uint64_t start = first / length * length; start < first + items; start += length) {
+        add(start, "tx_sob", pmt::PMT_T);
+        add(start, "packet_len", pmt::from_long(static_cast<long>(length)));
+        add(start + length - 1, "tx_eob", pmt::PMT_T);
+    }
 }
 
 void KernelBlock::publish(const Report& report)
 {
     // Stock blocks take a single value as a (name . value) pair, and several as a dictionary.
     pmt::pmt_t message = pmt::make_dict();
+    pmt::pmt_t payload;
     for (const auto& [name, value] : report.fields) {
-        message = report.fields.size() == 1
-                      ? pmt::cons(pmt::intern(name), std::visit(ToPmt(), value))
-                      : pmt::dict_add(message, pmt::intern(name), std::visit(ToPmt(), value));
+        const pmt::pmt_t entry = std::visit(ToPmt(), value);
+        if (std::holds_alternative<std::vector<uint8_t>>(value)) {
+            payload = entry;
+        } else {
+            message = report.fields.size() == 1 ? pmt::cons(pmt::intern(name), entry)
+                                                : pmt::dict_add(message, pmt::intern(name), entry);
+        }
     }
+    message = payload ? pmt::cons(message, payload) : message;
     message_port_pub(pmt::intern(report.port), message);
 }
 

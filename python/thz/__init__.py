@@ -9,6 +9,7 @@ from . import (
     im,
     layers,
     lowres,
+    modem,
     neural,
     onebit,
     oscillators,
@@ -34,6 +35,7 @@ from .impairments.iq import IqMismatch
 from .lowres.detector import multinomial_detector
 from .lowres.front_end import array_channel, array_front_end
 from .lowres.link import array_receiver, array_transmitter
+from .modem.link import modem_pdu_transmitter, modem_receiver, modem_transmitter
 from .neural.demodulator import onnx_demodulator
 from .onebit.detectors import linear_detector, ml_detector, sector_detector
 from .onebit.link import onebit_receiver, onebit_transmitter
@@ -42,6 +44,7 @@ from .onebit.waveform import onebit_modulator
 from .phycom.equalizer import phycom_equalizer
 from .phycom.frame import phycom_deframer, phycom_framer
 from .propagation.channels import los_channel, room_channel
+from .recordings.blocks import recording_sink, recording_source
 
 __all__ = [
     "Block",
@@ -68,6 +71,10 @@ __all__ = [
     "los_channel",
     "lowres",
     "ml_detector",
+    "modem",
+    "modem_pdu_transmitter",
+    "modem_receiver",
+    "modem_transmitter",
     "multinomial_detector",
     "neural",
     "onebit",
@@ -85,6 +92,8 @@ __all__ = [
     "power_amplifier",
     "propagation",
     "quantizer",
+    "recording_sink",
+    "recording_source",
     "recordings",
     "room_channel",
     "sector_detector",

@@ -396,3 +396,64 @@ class LayeredEqualizer(Kernel):
         /,
     ) -> None: ...
     def estimate(self) -> Report | None: ...
+
+# sync and modem
+
+class Spool(Kernel):
+    def __init__(self, descriptor: int, on_rest: Callable[[], None], /) -> None: ...
+
+class Interpolator:
+    def __init__(self, response: Sequence[float], phases: int, /) -> None: ...
+
+class Resampler(Kernel):
+    def __init__(self, filter: Interpolator, step: float, delay: float, /) -> None: ...
+
+class SignTracker(Kernel):
+    def __init__(self, pilots: Sequence[complex], field_len: int, /) -> None: ...
+
+class BurstShape:
+    def __init__(
+        self,
+        samples_per_symbol: int,
+        preamble: Sequence[float],
+        body_len: int,
+        postamble: Sequence[float],
+        guard_len: int,
+        /,
+    ) -> None: ...
+
+class PacketCodec:
+    def __init__(self, payload_len: int, order: ArrayLike, scrambler: ArrayLike, /) -> None: ...
+
+def parse_packet(content: ArrayLike, /) -> tuple[int, bytes] | None: ...
+
+class BurstTransmitter(Kernel):
+    def __init__(
+        self,
+        shape: BurstShape,
+        codec: PacketCodec,
+        mapper: Kernel,
+        item_bits: int,
+        pulse: Sequence[float],
+        takes_records: bool,
+        /,
+    ) -> None: ...
+
+class BurstOutput:
+    payloads: ClassVar[BurstOutput]
+    records: ClassVar[BurstOutput]
+    first_stage: ClassVar[BurstOutput]
+
+class BurstReceiver(Kernel):
+    def __init__(
+        self,
+        shape: BurstShape,
+        matched_filter: Interpolator,
+        window: float | None,
+        stages: Sequence[Kernel],
+        codec: PacketCodec,
+        output: BurstOutput,
+        /,
+    ) -> None: ...
+    def status(self) -> Report: ...
+    def decodes_when_told(self, samples: ArrayLike, /) -> bool: ...

@@ -98,3 +98,20 @@ def test_bad_input_gets_a_message_and_no_answer(equalize, pilots, more, cause):
     sent, received = link(2000)
     status, _, errors, _ = equalize(received, sent[pilots], *more)
     assert (status, cause in errors, len(errors.splitlines())) == (2, True, 1)
+
+
+def test_a_spike_qpsk_pilots_and_a_fade(equalize):
+    sent = thz.constellation("16qam")[random_indices(20_000, 16)]
+    sent[:500] = thz.phycom.known_symbols(500, "qpsk")
+    received = sent * np.where(np.arange(20_000) < 9000, 1j, 0.6j) + gaussian(20_000, power=1e-3)
+    received[2000] = 15
+    status, _, errors, symbols = equalize(received, sent[:500])
+    assert (status, "1 of 5 frames" in errors) == (0, True)
+    wrong = np.flatnonzero(np.abs(symbols - sent) > 0.25)
+    assert set(wrong) - set(range(8192, 12288)) == {2000}
+
+
+def test_a_burst_and_then_noise_is_not_fitted_with_an_offset(equalize):
+    sent, received = link(4000)
+    received[1000:] = gaussian(3000, power=1e-7)
+    assert equalize(received, sent[:500])[0] == 2

@@ -117,6 +117,7 @@ def test_pilots_that_do_not_match_get_a_message(method):
         ({"pilot_positions": np.arange(50) * 11}, "from 0 to 499"),
         ({"pilot_positions": np.arange(50) // 2}, "different"),
         ({"constellation": [1, 1]}, "different points"),
+        ({"pilots": np.resize([1 + 1j, -1 - 1j], 50)}, "lie on one line"),
         ({"layers": []}, "layers"),
         ({"repeat_pilots": False, "continuous": False}, "repeat_pilots"),
         ({"layers": [layers.Phase(512)], "frame_len": 65536}, "frame_len times"),
@@ -143,3 +144,24 @@ def test_soft_bits_decode_better_than_hard_ones():
         np.sum(coding.decode(each, len(message)) != message) for each in (np.sign(soft), soft / 6)
     )
     assert from_soft < from_hard / 4
+
+
+@pytest.mark.filterwarnings("ignore:a frame did not lock")
+def test_short_frames_of_noise_do_not_lock():
+    frame = 64, phycom.known_symbols(16), "preamble", "16qam"
+    equalizer = thz.phycom_equalizer(FIRST.layers(), *frame)
+    equalizer.process(gaussian(64 * 200))
+    assert equalizer.estimate()["lost_frames"] >= 198
+
+
+def test_a_frozen_phase_holds_in_every_frame_and_the_reported_one_is_at_the_start():
+    frame = 500, phycom.known_symbols(50), "preamble", "16qam"
+    sent = thz.phycom_framer(*frame).process(random_indices(4 * 450, 16))
+    ramps = np.exp(1j * np.tile(np.linspace(0, 1, 500), 4))
+    stack = [layers.Phase([0, 1], frozen=True), layers.Iq()]
+    np.testing.assert_allclose(
+        thz.phycom_equalizer(stack, *frame).process(sent * ramps), sent, atol=1e-3
+    )
+    equalizer = thz.phycom_equalizer(STACK, *frame)
+    equalizer.process(sent[:500] * np.exp(0.7j + 0.6j * np.arange(500)))
+    assert equalizer.estimate()["phase"] == pytest.approx(0.7, abs=0.01)

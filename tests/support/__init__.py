@@ -1,10 +1,12 @@
 """Helpers that several test files share."""
 
+import sys
 from pathlib import Path
 
 import numpy as np
 
 ROOT = Path(__file__).parents[2]
+GR_THZ = [sys.executable, str(ROOT / "apps/gr-thz")]
 
 
 def gaussian(count, seed=0, power=1.0):

@@ -16,8 +16,8 @@ class Case:
     inputs: list
     length: int
     """Of the first output."""
-    lands: Callable[[int], int] = lambda offset: offset
-    """The item of the first output that matches an input item."""
+    lands: Callable[[int], int] | None = lambda offset: offset
+    """The item of the first output that matches an input item. None if it finds its own signal."""
     setters: dict = field(default_factory=dict)
     """A value for each set_ method."""
     off: list[dict] = field(default_factory=list)
@@ -280,6 +280,31 @@ def _layered():
     yield Case(thz.phycom_equalizer, frame | stack, [received], 2694, learns=True, tolerance=0.02)
 
 
+def _modem():
+    waveform, data = thz.modem.Qam(payload_len=256), random_indices(4000, 256)
+    length = waveform.burst_len
+    yield Case(
+        thz.modem_transmitter,
+        {"waveform": waveform},
+        [data],
+        16 * length,
+        lambda n: n // 256 * length,
+    )
+    for waveform in (
+        thz.modem.Onebit(thz.onebit.Waveform(4), payload_len=256),
+        thz.modem.Qam(payload_len=256),
+    ):
+        sent = thz.modem_transmitter(waveform).process(data[:1500])
+        yield Case(
+            thz.modem_receiver,
+            {"waveform": waveform},
+            [sent],
+            1500,
+            None,
+            label=type(waveform).__name__,
+        )
+
+
 def _measurement():
     streams = [random_indices(5003, 2, seed) for seed in (1, 2)]
     yield Case(thz.error_rate, {"batch_len": 100}, streams, 51, lambda offset: offset // 100)
@@ -292,6 +317,7 @@ CASES = [
     *_detectors(),
     *_link(),
     *_arrays(),
+    *_modem(),
     *_layered(),
     *_moving_pilots(),
     *_measurement(),

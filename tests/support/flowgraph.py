@@ -54,7 +54,8 @@ class Bench:
 
     def tags(self, port=0):
         """Where each tag landed, by the offset that it had at the input."""
-        return {pmt.to_long(each.value): each.offset for each in self.sinks[port].tags()}
+        marks = [each for each in self.sinks[port].tags() if str(each.key) == "mark"]
+        return {pmt.to_long(each.value): each.offset for each in marks}
 
     def messages(self, name):
         listener = self.listeners[name]

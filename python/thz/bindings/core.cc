@@ -4,6 +4,9 @@
 #include <gnuradio/thz/core/constellation.h>
 #include <gnuradio/thz/core/error_rate.h>
 #include <gnuradio/thz/core/simd.h>
+#include <gnuradio/thz/core/spool.h>
+
+#include <pybind11/functional.h>
 
 namespace gr::thz::bindings {
 namespace {
@@ -58,8 +61,7 @@ py::tuple process(Kernel& kernel, const std::vector<py::array>& arrays, size_t w
             out[port] =
                 buffers.emplace_back(dtype_of(signature.outputs[port]), shape).mutable_data();
         }
-        steps = kernel.push(in, count, out);
-        steps += ends ? kernel.flush(kernel.advanced(out, steps)) : 0;
+        steps = ends ? kernel.run(in, count, out) : kernel.push(in, count, out);
         warnings = kernel.take_warnings();
     }
     py::list results;
@@ -94,6 +96,8 @@ void bind_core(py::module_& module)
         .def_property_readonly("outputs",
                                [](const Kernel& self) { return self.signature().outputs; })
         .def("process", &process);
+
+    Class<Spool, Kernel>(module, "Spool").def(py::init<int, std::function<void()>>());
 
     py::class_<ErrorCount>(module, "ErrorCount")
         .def_readonly("errors", &ErrorCount::errors)

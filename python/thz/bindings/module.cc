@@ -19,4 +19,5 @@ PYBIND11_MODULE(_native, module)
     bind_im(module);
     bind_phycom(module);
     bind_onebit(module);
+    bind_modem(module);
 }

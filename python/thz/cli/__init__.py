@@ -8,10 +8,28 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import _native
-from . import bench, demo, design, equalize, fit_pa, grc, link_budget, reproduce, train
+from . import (
+    bench,
+    channel,
+    convert,
+    demo,
+    design,
+    equalize,
+    fit_pa,
+    grc,
+    link_budget,
+    reproduce,
+    rx,
+    train,
+    tx,
+)
 
 COMMANDS = {
     "demo": demo,
+    "tx": tx,
+    "channel": channel,
+    "rx": rx,
+    "convert": convert,
     "train": train,
     "fit-pa": fit_pa,
     "equalize": equalize,

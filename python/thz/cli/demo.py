@@ -28,13 +28,19 @@ def run(options: argparse.Namespace) -> None:
     points = output.progress(demo.EBN0_DB, "Running flowgraphs")
     curves = {ebn0_db: demo.measure(ebn0_db, seed=ebn0_db) for ebn0_db in points}
     demo.plot(curves, plot)
+    copy = plot.with_name("ber-received.png")
+    sent = demo.send_file(plot, copy)
+    if not sent["intact"]:
+        raise OSError(f"{plot} did not arrive intact over the modem")
 
     if options.json:
         rows = [
             {"ebn0_db": ebn0_db, **{network: asdict(count) for network, count in row.items()}}
             for ebn0_db, row in curves.items()
         ]
-        output.print_json({"simd_target": _native.simd_target(), "plot": str(plot), "ber": rows})
+        output.print_json(
+            {"simd_target": _native.simd_target(), "plot": str(plot), "ber": rows, "file": sent}
+        )
         return
     output.print_text(textwrap.fill(demo.CONDITIONS, 80))
     output.print_text(f"\nBER over {demo.BITS:,} bits, on the {_native.simd_target()} SIMD path:")
@@ -45,4 +51,12 @@ def run(options: argparse.Namespace) -> None:
             for ebn0_db, row in curves.items()
         ),
     )
-    output.print_text(f"The plot is in {plot}")
+    output.print_text(f"The plot is in {plot}\n")
+    story = (
+        f"Its {sent['size']:,} bytes then went through the one-bit modem at "
+        f"{demo.FILE_EBN0_DB} dB, in {sent['packets']} packets. The receiver found their "
+        "start, a carrier offset of "
+        f"{sent['frequency_offset']:.2g} cycles per sample and a clock error of "
+        f"{sent['clock_error_ppm']:.0f} ppm."
+    )
+    output.print_text(f"{textwrap.fill(story, 80)}\nThe file arrived intact, as {copy}")

@@ -3,10 +3,11 @@
 
 import argparse
 import cmath
+import itertools
 import math
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -15,9 +16,9 @@ import numpy as np
 from .. import layers, phycom
 from ..core import checks, constellations, files, plots
 from ..experiments import pictures
-from . import output, reading
+from ..recordings.encodings import Samples
+from . import output, reading, writing
 
-CHUNK = 2**16
 LAYERS: dict[str, tuple[Callable[..., layers.Layer], tuple[str, ...]]] = {
     "dc": (layers.Dc, ()),
     "iq": (layers.Iq, ()),
@@ -38,8 +39,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--constellation", required=True, metavar="NAME", help=", ".join(constellations.NAMES))
     add("-o", "--output", required=True, metavar="OUT", help="in the unit of the pilots")
     add("--pilot-count", type=int, metavar="N", help="use only so many of the pilots")
+    add("--pilot-channel", type=int, metavar="N", help="theirs, if it is not --channel")
     add("--layers", metavar="LIST", help=f"any of {SYNTAX}, with commas between; default: chosen")
     add("--plot", metavar="FILE", help="default: the output's name with .png")
+    writing.add_arguments(parser)
     reading.add_arguments(parser)
     output.add_json_flag(parser)
 
@@ -47,10 +50,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     """Runs the command."""
     inputs = options.recording, options.pilots
-    files.check_output(options.output, *inputs)
+    recording = reading.recording(options.recording, options)
+    writing.check(options.output, options, *inputs, like=recording)
+    if files.is_stream(options.output):
+        raise ValueError("the output must be a file")
     plot = plots.path_beside(options.output, options.plot, *inputs)
     stacks = None if options.layers is None else [[_layer(x) for x in options.layers.split(",")]]
-    samples, pilots = (reading.samples(path, options) for path in inputs)
+    pilots = reading.recording(options.pilots, options, options.pilot_channel).read()
     if options.pilot_count is not None:
         if not 0 < options.pilot_count <= len(pilots):
             raise ValueError(
@@ -58,22 +64,30 @@ def run(options: argparse.Namespace) -> None:
             )
         pilots = pilots[: options.pilot_count]
     capture = phycom.Capture(pilots, options.constellation)
-    stack = phycom.choose_layers(capture, samples, stacks)
+    chunks = recording.chunks()
+    head: list[Samples] = []
+    while sum(map(len, head)) < capture.frame_len and (chunk := next(chunks, None)) is not None:
+        head.append(chunk)
+    first = np.concatenate([np.empty(0, np.complex64), *head])
+    stack = phycom.choose_layers(capture, first, stacks)
 
-    equalizer, error, shown = capture.equalizer(stack), 0.0, None
-    chunks = (samples[start : start + CHUNK] for start in range(0, len(samples), CHUNK))
-    with files.writing(options.output) as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # Lost frames are counted below.
-        for symbols in equalizer.process_chunks(chunks):
-            file.write(symbols.tobytes())
-            error += np.sum(
-                np.abs(symbols - constellations.nearest(symbols, capture.constellation)) ** 2
-            )
-            shown = symbols if shown is None or not len(shown) else shown
-    assert shown is not None
-    pictures.plot_constellations(samples[: len(shown)], shown, plot)
+    equalizer, errors = capture.equalizer(stack), [0.0]
+    shown: list[Samples] = []
 
-    evm = math.sqrt(error / len(samples) / np.mean(np.abs(capture.constellation) ** 2))
+    def equalized() -> Iterator[Samples]:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "a frame did not lock")  # They are counted below.
+            for symbols in equalizer.process_chunks(itertools.chain([first], chunks)):
+                decided = constellations.nearest(symbols, capture.constellation)
+                errors[0] += float(np.sum(np.abs(symbols - decided) ** 2))
+                if sum(map(len, shown)) < pictures.SCATTER_POINTS:
+                    shown.append(symbols)
+                yield symbols
+
+    count = writing.write(options.output, equalized(), options)
+    pictures.plot_constellations(first, np.concatenate(shown), plot)
+
+    evm = math.sqrt(errors[0] / count / np.mean(np.abs(capture.constellation) ** 2))
     found = equalizer.estimate() or {}
     if found["lost_frames"]:
         print(
@@ -84,7 +98,7 @@ def run(options: argparse.Namespace) -> None:
     figures = {
         "evm": evm,
         "evm_db": 20 * math.log10(max(evm, 1e-10)),
-        "symbols": len(samples),
+        "symbols": count,
         "layers": ",".join(map(_name, stack)),
     }
     if options.json:
@@ -93,7 +107,7 @@ def run(options: argparse.Namespace) -> None:
     output.print_text(f"Layers: {figures['layers']}")
     output.print_text(f"EVM against decisions: {100 * evm:.2f} % ({figures['evm_db']:.1f} dB)")
     output.print_table(["In the last frame", ""], _findings(found), labels=1)
-    output.print_text(f"{len(samples):,} symbols are in {options.output}, and the plot in {plot}")
+    output.print_text(f"{count:,} symbols are in {options.output}, and the plot in {plot}")
 
 
 def _layer(text: str) -> layers.Layer:

@@ -15,7 +15,7 @@ POOR_NMSE_DB = -18
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declares the options."""
     add = parser.add_argument
-    add("input", metavar="INPUT", help="what went in: .cf32, or CSV with I and Q")
+    add("input", metavar="INPUT", help="a recording of what went in")
     add("recorded", metavar="OUTPUT", help="what came out, at the same sample rate")
     add("-o", "--output", required=True, metavar="MODEL.json")
     add("--plot", metavar="FILE", help="default: the model's name with .png")

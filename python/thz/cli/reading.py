@@ -3,17 +3,19 @@
 
 import argparse
 
-import numpy as np
-from numpy.typing import NDArray
-
 from .. import recordings
+from ..recordings.encodings import Samples
+from ..recordings.samples import FORMATS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Adds those that settle what a file leaves open."""
-    group = parser.add_argument_group("for CSV files that are ambiguous")
-    group.add_argument("--columns", type=positions, metavar="I,Q", help="such as 2,3")
-    group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ','")
+    add = parser.add_argument_group("for recordings that are ambiguous").add_argument
+    add("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
+    add("--channel", type=int, metavar="N", help="one of several, from 0")
+    add("--variable", metavar="NAME", help="the array in a .mat file")
+    add("--columns", type=positions, metavar="I,Q", help="in a CSV file, such as 2,3")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="in a CSV file: '.' or ','")
 
 
 def positions(text: str) -> list[int]:
@@ -21,6 +23,16 @@ def positions(text: str) -> list[int]:
     return [int(part) for part in text.split(",")]
 
 
-def samples(path: str, options: argparse.Namespace) -> NDArray[np.complex64]:
+def recording(
+    path: str, options: argparse.Namespace, channel: int | None = None
+) -> recordings.Recording:
+    """Opens a recording, with `channel` in the place of the option if it is given."""
+    channel = options.channel if channel is None else channel
+    return recordings.open_recording(
+        path, options.format, channel, options.variable, options.columns, options.decimal
+    )
+
+
+def samples(path: str, options: argparse.Namespace) -> Samples:
     """Reads a recording."""
-    return recordings.read_samples(path, options.columns, options.decimal)
+    return recording(path, options).read()

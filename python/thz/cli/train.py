@@ -12,7 +12,7 @@ from . import output, reading
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declares the options."""
     add = parser.add_argument
-    add("recording", metavar="RECORDING", help=".cf32 or CSV, from the first sample of a symbol")
+    add("recording", metavar="RECORDING", help="from the first sample of a symbol")
     add("--symbols", required=True, metavar="FILE", help="the sent symbol indices, one byte each")
     add("--samples-per-symbol", required=True, type=int, metavar="N")
     add("--network", choices=SHAPES, default="context", help="default: %(default)s")

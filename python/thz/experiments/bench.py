@@ -13,9 +13,12 @@ from .. import im, layers, lowres, neural, onebit, phycom
 from ..adc import quantizer
 from ..core.constellations import constellation
 from ..im.link import im_receiver
+from ..impairments.blocks import impairments
 from ..impairments.oscillators import RandomWalk
 from ..lowres.detector import multinomial_detector
 from ..lowres.front_end import array_channel
+from ..modem.link import modem_receiver, modem_transmitter
+from ..modem.waveforms import WAVEFORMS, resolve
 from ..neural.demodulator import onnx_demodulator
 from ..phycom.frame import positions_of
 from .timing import Rate, Side, in_flowgraph, measure, on_arrays
@@ -180,6 +183,28 @@ def _phycom(
     )
 
 
+def _modem(name: str, scale: float, runs: int) -> Comparison:
+    from gnuradio import filter as filters
+
+    waveform = resolve(name)
+    sent = modem_transmitter(waveform).process(np.random.default_rng(0).bytes(8 * 1024))
+    noise = np.mean(np.abs(sent) ** 2) * waveform._symbol_len / 10**1.4
+    signal = impairments(frequency_offset=1e-3, noise_power=noise, seed=0).process(sent)
+    count = int({"onebit": 60e6, "im": 25e6, "qam": 3e6}[name] * scale)
+
+    def stock() -> list[Any]:
+        return [filters.fir_filter_ccf(waveform._symbol_len, waveform._pulse(1).tolist())]
+
+    return _compare(
+        f"the modem's {name} receiver at 14 dB, in a flowgraph",
+        "samples",
+        in_flowgraph("thz.modem_receiver", count, lambda: [modem_receiver(waveform)], signal),
+        [in_flowgraph("filter.fir_filter_ccf: the matched filter alone", count, stock, signal)],
+        in_flowgraph("blocks.copy", count, lambda: [blocks.copy(gr.sizeof_gr_complex)], signal),
+        runs,
+    )
+
+
 JOBS: dict[str, Callable[[float, int], Comparison]] = {
     "impairments": _impairments,
     "dfnn": _dfnn,
@@ -188,5 +213,6 @@ JOBS: dict[str, Callable[[float, int], Comparison]] = {
     "phycom1-long": partial(_phycom, "scenario 1", phycom.Scenario(frame_len=5000, pilots=500), 30),
     "phycom2": partial(_phycom, "scenario 2", phycom.Scenario.second(), 40),
     "thresholds": _thresholds,
+    **{f"modem-{name}": partial(_modem, name) for name in WAVEFORMS},
 }
 """Each takes the share of its full size to run at, and the number of runs."""

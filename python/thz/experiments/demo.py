@@ -2,19 +2,23 @@
 """The demo: three one-bit receivers on one impaired link, in a flowgraph."""
 
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import onebit
+from .. import modem, onebit
 from ..core import files, plots
 from ..core.error_rate import ErrorCount, error_rate
+from ..impairments.clock import with_clock_error
 from ..impairments.oscillators import RandomWalk
 from ..onebit.link import onebit_receiver, onebit_transmitter
 from .flowgraphs import run_to_end
 
 NETWORKS = {"ml": "ML detector", "dfnn": "Paper's DFNN", "context": "Context network"}
 EBN0_DB = (0, 2, 4, 6, 8, 10, 12)
+FILE_EBN0_DB = 8
 BITS = 1_000_000
 CONDITIONS = (
     "One-bit QPSK with overlapping pulses (Ts = τ) and 20 samples per symbol. The mixers and the "
@@ -63,3 +67,17 @@ def plot(curves: Curves, path: files.PathLike) -> None:
     axes.set_title("One-bit QPSK through THz hardware, Ts = τ")
     axes.legend(title="With 95 % intervals")
     plots.save(figure, path)
+
+
+def send_file(sent: Path, received: Path) -> dict[str, Any]:
+    """Sends a file over the one-bit modem and the paper's hardware, and returns the status."""
+    waveform = modem.Onebit()
+    channel = onebit.channel(FILE_EBN0_DB, phase=2.0, seed=0)
+    channel.set_frequency_offset(0.07 / waveform.pulse.samples_per_symbol)
+    channel.set_rx_dc_offset(0.3 - 0.2j)
+    with files.opened("the file", sent) as file, modem.Reception(received, waveform) as reception:
+        bursts = with_clock_error(modem.file_bursts(file, waveform), 80, 1234.5)
+        is_whole = reception.receive(channel.process_chunks(bursts))
+        reception.save()
+        intact = is_whole and received.read_bytes() == sent.read_bytes()
+        return reception.status() | {"intact": intact}

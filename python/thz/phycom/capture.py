@@ -59,10 +59,15 @@ class Capture:
 
 def _scaled(points: NDArray[np.complex64], pilots: NDArray[np.complex128]) -> NDArray[np.complex64]:
     by_power = math.sqrt(np.mean(np.abs(pilots) ** 2) / np.mean(np.abs(points) ** 2))
+    # Pilots of one size would also pass for the corners of a QAM, so they must have its power.
+    leeway = 0.35 if np.ptp(np.abs(pilots)) > 0.05 * np.abs(pilots).max() else 0.02
     # If the pilots are points, the largest of them lies on one of the rings.
     rings = np.unique(np.abs(points[points != 0]))
     for scale in sorted(np.abs(pilots).max() / rings, key=lambda x: abs(math.log(x / by_power))):
-        if np.abs(nearest(pilots / scale, points) - pilots / scale).max() < 0.01 * rings[-1]:
+        if (
+            abs(math.log(scale / by_power)) < leeway
+            and np.abs(nearest(pilots / scale, points) - pilots / scale).max() < 0.01 * rings[-1]
+        ):
             return np.asarray(points * scale, np.complex64)
     return np.asarray(points * by_power, np.complex64)
 

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from .. import _native
 from ..core import checks
 from ..core.block import Block, report_fields
-from .frame import native_frame
-from .layers import Layer
+from .frame import native_frame, points_of
+from .layers import Iq, Layer, WidelyLinearFir
 
 METHODS = ("progressive", "self_training", "supervised")
 MAX_LAYERS = 16
@@ -22,6 +22,11 @@ MAX_DERIVATIVES = 2**24
 def least_pilots(layers: Sequence[Layer]) -> int:
     """Each pilot settles two real values."""
     return max(-(-sum(layer._unknowns() for layer in layers) // 2), 1)
+
+
+def _is_on_a_line(values: ArrayLike) -> bool:
+    squares = np.square(np.asarray(values, complex))
+    return bool(abs(squares.sum()) > 0.999 * np.abs(squares).sum())
 
 
 class phycom_equalizer(Block[_native.LayeredEqualizer]):
@@ -76,6 +81,11 @@ class phycom_equalizer(Block[_native.LayeredEqualizer]):
             raise ValueError(
                 f"too few pilots: these layers need at least {least}, one for every two real "
                 f"parameters, got {np.size(pilots)}"
+            )
+        has_image = any(isinstance(x, Iq | WidelyLinearFir) and not x.frozen for x in layers)
+        if has_image and _is_on_a_line(pilots) and not _is_on_a_line(points_of(constellation)):
+            raise ValueError(
+                "too few pilots: they lie on one line, and so show only one of I and Q"
             )
         stack = [layer._to_native(int(frame_len)) for layer in layers]
         size = sum(layer.parameter_count for layer in stack)

@@ -2,6 +2,8 @@
 """Recordings of samples, files of the symbols that were sent, and tables of measurements."""
 
 from .raw import read_symbols
-from .samples import read_samples
+from .recording import Recording
+from .samples import open_recording, read_samples
+from .writing import write_recording
 
-__all__ = ["read_samples", "read_symbols"]
+__all__ = ["Recording", "open_recording", "read_samples", "read_symbols", "write_recording"]

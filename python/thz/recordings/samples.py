@@ -5,49 +5,114 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..core import files
-from . import raw
+from ..core import checks, files
+from . import arrays, raw, sigmf_files
+from .encodings import RAW, Samples
+from .recording import Recording, channel_of, chunks_of
 from .tables import Column, read_table
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-# Read as raw floats, these would give noise and no error.
-OTHER_FORMATS = (
-    ".cs16",
-    ".cs8",
-    ".cu8",
-    ".cf64",
-    ".wav",
-    ".npy",
-    ".mat",
-    ".sigmf",
-    ".sigmf-meta",
-    ".xlsx",
-)
-
+FORMATS = (*RAW, "sigmf", "wav", "npy", "mat", "csv")
+_ALIASES = {
+    **dict.fromkeys(("fc32", "cfile", "c64", "complex"), "cf32"),
+    **dict.fromkeys(("sc16", "ci16"), "cs16"),
+    **dict.fromkeys(("sc8", "ci8"), "cs8"),
+    **dict.fromkeys(("tsv", "txt"), "csv"),
+    **dict.fromkeys(("sigmf-meta", "sigmf-data"), "sigmf"),
+}
 _IQ = (
     Column("I", r"\b(i\d?|re|real|in ?phase|idata)\b"),
     Column("Q", r"\b(q\d?|im|imag|imaginary|quadrature|qdata)\b"),
 )
 
 
-def read_samples(
-    path: files.PathLike, columns: Sequence[int] | None = None, decimal: str | None = None
-) -> NDArray[np.complex64]:
-    """Reads columns I and Q of a .csv, .tsv or .txt file, or else raw complex float32.
+def format_of(path: files.PathLike, format: str | None) -> str:
+    """The format that is given, or else that of the extension. Pipes carry cf32."""
+    if format is not None:
+        return checks.choice("format", format, FORMATS)
+    if not isinstance(path, str | Path):
+        checks.refuse("the recording", path, "the path of a file")
+    suffix = (
+        "sigmf"
+        if str(path).lower().endswith(sigmf_files.ARCHIVES)
+        else Path(path).suffix[1:].lower()
+    )
+    if (name := _ALIASES.get(suffix, suffix)) in FORMATS:
+        return name
+    if files.is_stream(path):
+        return "cf32"
+    raise ValueError(
+        f"the extension of {path} does not tell its format: give the option format, "
+        f"as one of {', '.join(FORMATS)}"
+    )
+
+
+def open_recording(
+    path: files.PathLike,
+    format: str | None = None,
+    channel: int | None = None,
+    variable: str | None = None,
+    columns: Sequence[int] | None = None,
+    decimal: str | None = None,
+) -> Recording:
+    """Opens a recording of any format in docs/files.md. The options settle what it leaves open.
 
     Args:
-        path: The file.
-        columns: The positions of I and Q, from 1, where the file does not settle that.
-        decimal: "." or ",", where the file does not settle that.
+        path: The file, either file of a SigMF pair, a pipe, or "-" for standard input.
+        format: Where the extension does not tell: cf32, cf64, cs16, cs8, cu8, cs1, sigmf, wav, npy,
+            mat or csv.
+        channel: One of several, from 0.
+        variable: The array in a .mat file.
+        columns: The positions of I and Q in a CSV file, from 1.
+        decimal: Its decimal mark, "." or ",".
     """
-    suffix = Path(str(path)).suffix.lower()
-    if suffix in OTHER_FORMATS:
-        raise ValueError(f"cannot read the recording {path}: only .cf32 and CSV are supported")
-    if suffix not in TEXT_SUFFIXES:
-        return raw.read_cf32(path)
-    i, q = read_table("the recording", path, _IQ, columns, decimal)
-    if max(np.abs(i).max(), np.abs(q).max()) > 1e30:
-        raise ValueError(f"the recording {path} has values above 1e30")
-    return (i + 1j * q).astype(np.complex64)
+    if (
+        format is None
+        and not Path(str(path)).exists()
+        and Path(f"{path}{sigmf_files.META}").exists()
+    ):
+        path = f"{path}{sigmf_files.META}"
+    if not files.is_stream(path):
+        files.opened("the recording", path).close()
+    name = format_of(path, format)
+    if files.is_stream(path):
+        return raw.from_pipe(path, checks.choice("the format of a pipe", name, RAW))
+    table = (
+        np.column_stack(read_table("the recording", path, _IQ, columns, decimal))
+        if name == "csv"
+        else None
+    )
+    try:
+        if table is not None:
+            checks.number("the largest value", np.abs(table).max())
+            return Recording(chunks_of(channel_of(table[:, None], channel)))
+        return _open_binary(path, name, channel, variable)
+    except ValueError as error:
+        raise ValueError(f"cannot read the recording {path}: {error}") from None
+
+
+def _open_binary(
+    path: files.PathLike, name: str, channel: int | None, variable: str | None
+) -> Recording:
+    if name == "sigmf":
+        is_pair = str(path).endswith((sigmf_files.META, sigmf_files.DATA))
+        return (sigmf_files.open_pair if is_pair else sigmf_files.open_archive)(path, channel)
+    if name == "mat":
+        return arrays.open_mat(path, channel, variable)
+    if name in ("wav", "npy"):
+        return (arrays.open_wav if name == "wav" else arrays.open_npy)(path, channel)
+    with files.reading("the recording", path) as file:
+        return raw.from_bytes(raw.mapped(file), RAW[name], 1, channel)
+
+
+def read_samples(
+    path: files.PathLike,
+    format: str | None = None,
+    channel: int | None = None,
+    variable: str | None = None,
+    columns: Sequence[int] | None = None,
+    decimal: str | None = None,
+) -> Samples:
+    """All the samples of ``open_recording``, up to 2^28."""
+    return open_recording(path, format, channel, variable, columns, decimal).read()

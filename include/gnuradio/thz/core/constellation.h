@@ -70,6 +70,16 @@ inline uint8_t* unpack_bits(size_t value, size_t count, uint8_t* bits)
     return bits;
 }
 
+/// The value of so many bits, which it then steps over.
+inline size_t pack_bits(const uint8_t*& bits, size_t count)
+{
+    size_t value = 0;
+    while (count-- > 0) {
+        value = value << 1U | (*bits++ & 1U);
+    }
+    return value;
+}
+
 /// Writes the soft bits of an index, by the best log-likelihood with either value of each bit.
 void max_log_bits(const float* scores, size_t count, float* soft);
 

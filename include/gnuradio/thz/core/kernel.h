@@ -54,21 +54,28 @@ struct Port {
     size_t step_bytes() const { return item_bytes() * per_step; }
 };
 
+enum class Tagging : uint8_t {
+    follow, ///< The input's tags move to the matching items.
+    bursts, ///< And each step is tagged as a burst, for a radio's sink.
+    none,   ///< No output matches any input.
+};
+
 struct Signature {
     std::vector<Port> inputs; ///< All are read at the same rate.
     std::vector<Port> outputs;
     std::vector<std::string> report_ports = {};
     size_t required_outputs = 1; ///< The outputs after these may be null.
+    Tagging tagging = Tagging::follow;
 };
 
 constexpr size_t max_ports = 4;
 using Inputs = std::array<const void*, max_ports>;
 using Outputs = std::array<void*, max_ports>;
 
-/// Named estimates that leave a kernel beside its streams.
+/// Named estimates that leave a kernel beside its streams. A field of bytes makes it a packet.
 struct Report {
-    using Value = std::variant<double, bool, uint64_t, std::complex<double>, std::vector<float>,
-                               std::vector<Complex>>;
+    using Value = std::variant<double, bool, uint64_t, std::complex<double>, std::vector<uint8_t>,
+                               std::vector<float>, std::vector<Complex>>;
 
     std::string port;
     std::vector<std::pair<std::string, Value>> fields;
@@ -103,6 +110,16 @@ public:
     /// Ends the stream and returns the steps written, at most room_to_finish(0). The next push
     /// starts a new stream, with the same generators and learned state.
     size_t flush(const Outputs& out);
+
+    /// A whole stream: push() and flush().
+    size_t run(const Inputs& in, size_t count, const Outputs& out)
+    {
+        const size_t steps = push(in, count, out);
+        return steps + flush(advanced(out, steps));
+    }
+
+    /// The stream has stopped, and may or may not go on.
+    virtual void pause() {}
 
     /// Ends a stream that was cut short, and throws away what it still held.
     void abandon();

@@ -47,6 +47,8 @@ public:
     virtual Reach delays() const { return {}; }
     /// The samples that an output depends on: with the present values, or else with any.
     virtual Reach reach(bool /*with_any_values*/) const { return {}; }
+    /// What it removes, in radians per sample.
+    virtual double frequency() const { return 0; }
     virtual bool is_stable() const { return true; }
     /// Whether the parameters change from frame to frame, even in a steady channel.
     virtual bool wanders() const { return false; }

@@ -26,6 +26,7 @@ public:
     void describe(Report& report) const override;
     void absorb(Hint& hint) override;
     void advance(size_t samples) override;
+    double frequency() const override { return value(0); }
 };
 
 /// Removes a phase that is linear between knots, or a staircase (eqs. 45 to 47).

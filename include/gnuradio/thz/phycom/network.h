@@ -42,6 +42,7 @@ public:
     Hint absorb(Hint hint);
     void advance(size_t samples);
 
+    double frequency() const;
     Reach delays() const;
     Reach reach(bool with_any_values) const;
     /// The first layer that leaves outputs open, or null.

@@ -33,6 +33,9 @@ private:
                 bool follows_phase);
     /// Fills the normal equations, from derivatives whose column 0 is the error.
     void linearize(Signals& signals);
+    /// Damps the step until d_trial costs less than `before`, and returns its cost, or `before`.
+    double descend(Network& network, const Window& window, size_t count, Network::Training training,
+                   double before, double& damping);
     double error_of(const Signals& signals) const;
     double penalty(const Eigen::VectorXd& parameters);
 

@@ -52,6 +52,7 @@ private:
     void write_backlog(size_t steps, const std::function<size_t(const Outputs&)>& write);
     void send_backlog(const gr_vector_void_star& out, size_t room);
     void send(size_t port, size_t items);
+    void tag_bursts(size_t port, size_t items);
     void publish(const Report& report);
 
     std::shared_ptr<Kernel> d_kernel;

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/thz/core/tile.h>
+
+namespace gr::thz {
+
+/// Samples with I and Q apart.
+struct Planar {
+    std::vector<float> i;
+    std::vector<float> q;
+
+    size_t size() const { return i.size(); }
+    void clear();
+    void append(const Tile& tile);
+    void drop_front(size_t count);
+};
+
+/// A symmetric filter whose output can be taken at any time between the samples.
+class Interpolator {
+public:
+    /// `response` has `phases` values for each sample, and its peak in the middle.
+    Interpolator(const std::vector<float>& response, size_t phases);
+
+    /// The samples that an output needs on either side.
+    size_t reach() const { return d_length / 2 + 1; }
+
+    /// The outputs at start, start + step and so on. Those that lack samples are zero.
+    void run(const Planar& samples, double start, double step, size_t count, Complex* out) const;
+
+private:
+    size_t d_phases;
+    size_t d_length;
+    std::vector<float> d_taps; ///< By phase.
+};
+
+/// A converter whose clock is off: output n is the input at the time n·step − delay.
+class Resampler final : public Kernel {
+public:
+    Resampler(Interpolator filter, double step, double delay);
+
+    uint64_t steps_for(uint64_t items) const override;
+
+private:
+    size_t consume(const Inputs& in, size_t count, const Outputs& out) override;
+    size_t finish(const Outputs& out) override;
+    size_t write_until(uint64_t items, Complex* out);
+
+    Interpolator d_filter;
+    double d_step;
+    double d_delay;
+    Tile d_tile;
+    Planar d_held;
+    int64_t d_first = 0; ///< The time of the first held sample.
+    uint64_t d_made = 0;
+};
+
+} // namespace gr::thz

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/thz/core/simd.h>
+#include <gnuradio/thz/sync/interpolator.h>
+
+#include <algorithm>
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sync/interpolator.cc"
+#include <hwy/foreach_target.h>
+
+#include "core/vector-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::thz::HWY_NAMESPACE {
+
+void interpolate(const Planar& samples, const float* table, size_t phases, size_t length,
+                 double start, double step, size_t count, Complex* out)
+{
+    using namespace narrow;
+    const float* const is = samples.i.data();
+    const float* const qs = samples.q.data();
+    const auto end = static_cast<double>(samples.size()) - static_cast<double>(length);
+    const auto scale = static_cast<double>(phases);
+    start += 1 + 0.5 / scale - static_cast<double>(length) / 2;
+    for (size_t n = 0; n < count; ++n) {
+        const double time = start + static_cast<double>(static_cast<int64_t>(n)) * step;
+        if (!(time >= 0 && time < end + 1)) {
+            out[n] = 0;
+            continue;
+        }
+        const auto first = static_cast<int64_t>(time);
+        const auto phase = static_cast<int64_t>((time - static_cast<double>(first)) * scale);
+        const float* taps = table + static_cast<size_t>(phase) * length;
+        Values i = all(0);
+        Values q = all(0);
+        for (size_t tap = 0; tap < length; tap += hn::Lanes(dv)) {
+            i = hn::MulAdd(get(taps + tap), get(is + first + tap), i);
+            q = hn::MulAdd(get(taps + tap), get(qs + first + tap), q);
+        }
+        out[n] = {total(i), total(q)};
+    }
+}
+
+} // namespace gr::thz::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::thz {
+
+HWY_EXPORT(interpolate);
+
+void Planar::clear()
+{
+    i.clear();
+    q.clear();
+}
+
+void Planar::append(const Tile& tile)
+{
+    i.insert(i.end(), tile.i.data(), tile.i.data() + tile.count);
+    q.insert(q.end(), tile.q.data(), tile.q.data() + tile.count);
+}
+
+void Planar::drop_front(size_t count)
+{
+    for (std::vector<float>* axis : {&i, &q}) {
+        axis->erase(axis->begin(), axis->begin() + static_cast<ptrdiff_t>(count));
+    }
+}
+
+Interpolator::Interpolator(const std::vector<float>& response, size_t phases)
+    : d_phases(phases), d_length(round_up(response.size() / std::max<size_t>(phases, 1) + 1, 8))
+{
+    require(phases > 0 && response.size() % 2 == 1, "a response has a middle");
+    for (size_t phase = 0; phase < phases; ++phase) {
+        for (size_t tap = 0; tap < d_length; ++tap) {
+            const size_t index = response.size() / 2 + (tap + 1 - d_length / 2) * phases - phase;
+            d_taps.push_back(index < response.size() ? response[index] : 0);
+        }
+    }
+}
+
+void Interpolator::run(const Planar& samples, double start, double step, size_t count,
+                       Complex* out) const
+{
+    HWY_DYNAMIC_DISPATCH(interpolate)(samples, d_taps.data(), d_phases, d_length, start, step,
+                                      count, out);
+}
+
+Resampler::Resampler(Interpolator filter, double step, double delay)
+    : Kernel({{{ItemType::complex}}, {{ItemType::complex}}}), d_filter(std::move(filter)),
+      d_step(step), d_delay(delay)
+{
+    require(step > 0.5 && step < 2 && delay >= 0, "a clock is nearly right, and late");
+}
+
+uint64_t Resampler::steps_for(uint64_t items) const
+{
+    return items == 0
+               ? 0
+               : static_cast<uint64_t>(std::ceil((static_cast<double>(items) + d_delay) / d_step));
+}
+
+size_t Resampler::write_until(uint64_t items, Complex* out)
+{
+    const uint64_t first = std::exchange(d_made, steps_for(items));
+    for (uint64_t n = first; n < d_made; ++n) {
+        const double time = static_cast<double>(n) * d_step - d_delay;
+        d_filter.run(d_held, time - static_cast<double>(d_first), 0, 1, out++);
+    }
+    const size_t spent = d_held.size() - std::min(d_held.size(), 3 * d_filter.reach());
+    d_held.drop_front(spent);
+    d_first += static_cast<int64_t>(spent);
+    return d_made - first;
+}
+
+size_t Resampler::consume(const Inputs& in, size_t count, const Outputs& out)
+{
+    const size_t reach = d_filter.reach();
+    if (items_taken() == 0) {
+        d_held = {std::vector<float>(2 * reach), std::vector<float>(2 * reach)};
+        d_first = -static_cast<int64_t>(2 * reach);
+        d_made = 0;
+    }
+    for (size_t done = 0; done < count; done += d_tile.count) {
+        d_tile.load(static_cast<const Complex*>(in[0]) + done, count - done);
+        d_held.append(d_tile);
+    }
+    return write_until(std::max<uint64_t>(items_taken() + count, reach) - reach,
+                       static_cast<Complex*>(out[0]));
+}
+
+size_t Resampler::finish(const Outputs& out)
+{
+    d_held.i.resize(d_held.size() + d_filter.reach());
+    d_held.q.resize(d_held.i.size());
+    return items_taken() == 0 ? 0 : write_until(items_taken(), static_cast<Complex*>(out[0]));
+}
+
+} // namespace gr::thz
+#endif

@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options of the commands that write a recording."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Iterator
+
+from .. import recordings
+from ..core import files, units
+from ..recordings.encodings import Samples
+from ..recordings.samples import FORMATS
+from ..recordings.writing import check_recording
+
+
+def hertz(text: str) -> float:
+    """A rate or a frequency, such as 2e6, 2M or 300GHz."""
+    return units.parse("the value", text, units.HERTZ)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Adds the format, the rate and the frequency."""
+    add = parser.add_argument
+    add("--output-format", choices=FORMATS, metavar="NAME", help="default: by the extension")
+    add("--rate", type=hertz, metavar="HZ", help="samples per second")
+    add("--frequency", type=hertz, metavar="HZ", help="the carrier on the air")
+
+
+def check(
+    path: str, options: argparse.Namespace, *inputs: str, like: recordings.Recording | None = None
+) -> None:
+    """Refuses an output before any work. Rate and frequency default to those of `like`."""
+    if like is not None:
+        options.rate = like.sample_rate if options.rate is None else options.rate
+        options.frequency = like.frequency_hz if options.frequency is None else options.frequency
+    check_recording(path, options.output_format, options.rate, options.frequency, inputs)
+
+
+def write(path: str, pieces: Iterator[Samples], options: argparse.Namespace) -> int:
+    """Writes the samples, and gives any warning as a plain line."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        count = recordings.write_recording(
+            path, pieces, options.output_format, options.rate, options.frequency
+        )
+    for each in caught:
+        print(f"gr-thz {options.command}: {each.message}", file=sys.stderr)
+    return count
+
+
+def tell(path: str, text: str) -> None:
+    """Prints a line where it cannot mix with the samples."""
+    print(text, file=sys.stderr if files.is_stream(path) else sys.stdout)

@@ -1,0 +1,219 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A file in packets that each say where they belong."""
+
+import hashlib
+import json
+import os
+import struct
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, BinaryIO, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from ..core import checks, files
+from ..core.block import Block, report_fields
+from ..neural import models
+from .link import modem_transmitter, receiver_kernel
+from .waveforms import Waveform, resolve
+
+# The mark with its version, the file's size, the packet's index, and half the file's SHA-256.
+HEADER, MARK = struct.Struct("<4sQI16s"), b"THF1"
+MAX_SIZE = 2**30
+MAX_FILES = 8
+PARTIAL_FORMAT = {"format": "gr-thz partial file", "version": 1}
+_COPY = 2**20
+
+
+def _digest(file: BinaryIO) -> bytes:
+    file.seek(0)
+    digest = hashlib.sha256()
+    while piece := file.read(_COPY):
+        digest.update(piece)
+    return digest.digest()[:16]
+
+
+def file_bursts(
+    file: BinaryIO, waveform: Waveform | str, repeat: int = 1
+) -> Iterator[NDArray[np.complex64]]:
+    """The samples that send an open file of up to 1 GiB so many times, in pieces."""
+    shape, size = resolve(waveform), file.seek(0, os.SEEK_END)
+    checks.integer("the size of the file", size, 0, MAX_SIZE)
+    checks.integer("repeat", repeat, 1, 10**9)
+    room, digest = shape.payload_len - HEADER.size, _digest(file)
+
+    def payloads() -> Iterator[bytes]:
+        for _ in range(repeat):
+            file.seek(0)
+            for index in range(max(-(-size // room), 1)):
+                yield HEADER.pack(MARK, size, index, digest) + file.read(room).ljust(room, b"\0")
+
+    return modem_transmitter(shape).process_chunks(payloads())
+
+
+class _Assembly:
+    """One file as far as it has come."""
+
+    def __init__(self, size: int, digest: bytes, room: int, folder: Path | None) -> None:
+        self.size, self.digest, self.room = size, digest, room
+        self.has = np.zeros(max(-(-size // room), 1), bool)
+        self.count = 0
+        self.content: BinaryIO = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
+
+    def add(self, index: int, data: bytes) -> None:
+        if not self.has[index]:
+            self.content.seek(index * self.room)
+            self.content.write(data[: self.size - index * self.room])
+            self.has[index] = True
+            self.count += 1
+
+    def missing(self) -> list[tuple[int, int]]:
+        edges = np.flatnonzero(np.diff(self.has, prepend=True, append=True)).tolist()
+        return [(first, end - 1) for first, end in zip(edges[::2], edges[1::2], strict=True)]
+
+    def identity(self) -> dict[str, Any]:
+        return PARTIAL_FORMAT | {
+            "size": self.size,
+            "sha256_128": self.digest.hex(),
+            "packet_len": self.room,
+        }
+
+    def copy_to(self, file: BinaryIO) -> None:
+        self.content.seek(0)
+        while piece := self.content.read(_COPY):
+            file.write(piece)
+
+
+class Reception:
+    """Puts together the file that ``file_bursts`` sent. Use it in a `with` statement.
+
+    What is kept of a file that is not whole, as PATH.partial with a list of its gaps in
+    PATH.partial.json, is taken up again by the next reception of the same file to the same path.
+
+    Args:
+        path: Where the file belongs. Nothing that is received has a say in that.
+        waveform: The transmitter's.
+        model: As for ``modem_receiver``.
+    """
+
+    def __init__(
+        self, path: files.PathLike, waveform: Waveform | str, model: models.Model | None = None
+    ) -> None:
+        files.check_output(path)
+        self._path, self._waveform = path, resolve(waveform)
+        self._is_stream = files.is_stream(path)
+        self._kernel = receiver_kernel(self._waveform, model, _native.BurstOutput.records)
+        self._files: dict[tuple[int, bytes], _Assembly] = {}
+        self._whole: _Assembly | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        for each in self._files.values():
+            each.content.close()
+
+    def receive(self, chunks: Iterable[ArrayLike]) -> bool:
+        """Takes samples until a file is whole and its checksum holds, and says whether one is."""
+        for piece in Block(self._kernel).process_chunks(chunks):
+            for record in piece.reshape(-1, self._waveform.payload_len + 2):
+                if record[0] + 256 * int(record[1]) == self._waveform.payload_len and self._take(
+                    record[2:].tobytes()
+                ):
+                    return True
+        return False
+
+    def progress(self) -> int:
+        """A count that grows with each packet that is new."""
+        return sum(each.count for each in self._files.values())
+
+    def status(self) -> dict[str, Any]:
+        """That of ``modem_receiver``, and the file's `size`, `file_packets` and `missing`."""
+        status, best = report_fields(self._kernel.status()) or {}, self._best()
+        if best is None:
+            return status
+        return status | {
+            "size": best.size,
+            "file_packets": len(best.has),
+            "missing": best.missing(),
+        }
+
+    def save(self) -> Path | None:
+        """Writes the file if it is whole, or else what arrived of it. Returns where."""
+        best = self._best()
+        if best is None or (self._is_stream and best is not self._whole):
+            return None
+        partial, gaps = self._partial_paths(best)
+        with files.writing(self._path if best is self._whole else partial) as file:
+            best.copy_to(file)
+        if best is self._whole:
+            for path in () if self._is_stream else (partial, gaps):
+                path.unlink(missing_ok=True)
+            return Path(self._path)
+        with files.writing(gaps) as file:
+            file.write(json.dumps(best.identity() | {"missing": best.missing()}).encode())
+        return partial
+
+    def _best(self) -> _Assembly | None:
+        return self._whole or max(self._files.values(), key=lambda each: each.count, default=None)
+
+    def _take(self, payload: bytes) -> bool:
+        mark, size, index, digest = HEADER.unpack_from(payload)
+        room = len(payload) - HEADER.size
+        if mark != MARK or size > MAX_SIZE or index * room >= max(size, 1):
+            return False
+        if (size, digest) not in self._files:
+            if len(self._files) == MAX_FILES:
+                self._files.pop(
+                    min(self._files, key=lambda key: self._files[key].count)
+                ).content.close()
+            self._files[size, digest] = _Assembly(
+                size, digest, room, None if self._is_stream else Path(self._path).parent
+            )
+            self._resume(self._files[size, digest])
+        assembly = self._files[size, digest]
+        assembly.add(index, payload[HEADER.size :])
+        if assembly.count == len(assembly.has):
+            if _digest(assembly.content) == digest:
+                self._whole = assembly
+                return True
+            # Some packet is wrong in spite of its CRC, and nothing tells which.
+            assembly.has[:], assembly.count = False, 0
+        return False
+
+    def _partial_paths(self, assembly: _Assembly) -> tuple[Path, Path]:
+        """The first pair of names that is free, or that already holds this file."""
+        number = 1
+        while True:
+            partial = Path(f"{self._path}.partial{f'-{number}' if number > 1 else ''}")
+            gaps = Path(f"{partial}.json")
+            if (
+                not (os.path.lexists(partial) or os.path.lexists(gaps))
+                or _gaps(gaps, assembly) is not None
+            ):
+                return partial, gaps
+            number += 1
+
+    def _resume(self, assembly: _Assembly) -> None:
+        partial, gaps = self._partial_paths(assembly)
+        if self._is_stream or (missing := _gaps(gaps, assembly)) is None or not partial.is_file():
+            return
+        with files.reading("the partial file", partial) as file:
+            for index in np.flatnonzero(~missing).tolist():
+                file.seek(index * assembly.room)
+                assembly.add(index, file.read(assembly.room))
+
+
+def _gaps(path: Path, assembly: _Assembly) -> NDArray[np.bool_] | None:
+    """Which packets a partial file lacks, or None if the list is not one for this file."""
+    missing = np.zeros_like(assembly.has)
+    try:
+        content = json.loads(files.read_bytes("the list of gaps", path, 2**27))
+        for first, last in content.pop("missing"):
+            missing[first : last + 1] = True
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        return None
+    return missing if content == assembly.identity() else None

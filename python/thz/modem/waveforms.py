@@ -1,0 +1,279 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How a packet becomes a burst. All of this is format version 1, and may never change."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native, im, onebit
+from ..core import checks, constellations, seeds
+from ..im.link import im_receiver, im_transmitter
+from ..neural import models
+from ..neural.demodulator import onnx_demodulator
+from ..onebit.detectors import matched_network
+from ..onebit.waveform import CONSTELLATION, PULSE_REACH, fixed_symbols
+from ..phycom import layers
+from ..phycom.equalizer import phycom_equalizer
+from ..phycom.frame import known_symbols, phycom_deframer, phycom_framer
+
+Reals = NDArray[np.float64]
+
+PREAMBLE_LEN, POSTAMBLE_LEN, GUARD_LEN = 128, 64, 32
+PACKET_OVERHEAD, CODE_TAIL = 16, 6
+PEAK = 0.95
+ROLLOFF, PULSE_SYMBOLS = 0.35, 6
+FIELD_LEN, FIELD_PILOTS = 96, 8
+PILOT_SPACING, FRAME_PILOTS, KNOT_SPACING = 8, 200, 160
+
+
+@dataclass(frozen=True)
+class _Body:
+    """The symbols between preamble and postamble, and the kernel that makes them from items."""
+
+    length: int
+    bits: int
+    mapper: _native.Kernel
+    item_bits: int
+    peak: float
+
+
+@dataclass(frozen=True)
+class Waveform(ABC):
+    """What the modem's waveforms share. Both ends need the same one."""
+
+    payload_len: int = field(default=1024, kw_only=True)
+
+    def __post_init__(self) -> None:
+        checks.store(self, payload_len=checks.integer("payload_len", self.payload_len, 256, 4096))
+
+    @property
+    @abstractmethod
+    def _symbol_len(self) -> int: ...
+
+    @abstractmethod
+    def _body(self) -> _Body: ...
+
+    @abstractmethod
+    def _stages(self, model: models.Model | None) -> list[_native.Kernel]: ...
+
+    @property
+    def burst_len(self) -> int:
+        """The samples of a burst, with the silence around it."""
+        return (
+            PREAMBLE_LEN + self._body().length + POSTAMBLE_LEN + 2 * GUARD_LEN
+        ) * self._symbol_len
+
+    @property
+    def _coded_bits(self) -> int:
+        return 2 * (8 * (self.payload_len + PACKET_OVERHEAD) + CODE_TAIL)
+
+    def _pulse(self, phases: int) -> Reals:
+        """A root raised cosine, at so many points for each sample."""
+        from gnuradio.filter import firdes
+
+        rate = phases * self._symbol_len
+        return np.array(
+            firdes.root_raised_cosine(phases, rate, 1, ROLLOFF, 2 * PULSE_SYMBOLS * rate - 1)
+        )
+
+    def _transmit_pulse(self) -> Reals:
+        """No sum of such pulses is larger than PEAK."""
+        pulse, length = self._pulse(1), self._symbol_len
+        worst = max(np.abs(pulse[phase::length]).sum() for phase in range(length))
+        return np.asarray(pulse * PEAK / (worst * max(self._body().peak, 1)))
+
+    def _matched_filter(self) -> _native.Interpolator:
+        phases = math.ceil(128 / self._symbol_len)
+        return _native.Interpolator(self._pulse(phases).tolist(), phases)
+
+    def _window(self) -> float | None:
+        return None
+
+    def _shape(self, symbol_len: int | None = None) -> _native.BurstShape:
+        signs = 1 - 2.0 * (
+            seeds.fixed_bytes("gr-thz modem preamble", PREAMBLE_LEN + POSTAMBLE_LEN) & 1
+        )
+        return _native.BurstShape(
+            symbol_len or self._symbol_len,
+            signs[:PREAMBLE_LEN].tolist(),
+            self._body().length,
+            signs[PREAMBLE_LEN:].tolist(),
+            GUARD_LEN,
+        )
+
+    def _codec(self, receives: bool) -> _native.PacketCodec:
+        bits = self._body().bits
+        keys = seeds.fixed_bytes("gr-thz modem interleaver", 8 * bits).view("<u8")
+        order = np.argsort(keys, kind="stable") % self._coded_bits
+        scrambler = seeds.fixed_bytes("gr-thz modem scrambler", bits) & 1
+        if receives:
+            order, scrambler = self._as_received(order, -1), self._as_received(scrambler, 0)
+        return _native.PacketCodec(self.payload_len, order, scrambler)
+
+    def _as_received(self, values: NDArray[Any], blank: int) -> NDArray[Any]:
+        """One value for each bit of data, with blanks for any other soft bits."""
+        return values
+
+
+def _samples_per_symbol(value: int) -> int:
+    return checks.integer("samples_per_symbol", value, 2, 64)
+
+
+@dataclass(frozen=True)
+class Onebit(Waveform):
+    """QPSK for a receiver that sees only signs. Each 96 symbols open with 8 pilots.
+
+    Args:
+        pulse: A ``thz.onebit.Waveform`` of 4 to 64 samples for each symbol, with Ts from 1 to 4.
+        payload_len: The bytes of a packet, from 256 to 4,096. A shorter one is padded.
+    """
+
+    pulse: onebit.Waveform = field(default_factory=onebit.Waveform)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.instance("pulse", self.pulse, onebit.Waveform)
+        checks.integer("samples_per_symbol", self.pulse.samples_per_symbol, 4, 64)
+        checks.number("symbol_period", self.pulse.symbol_period, 1, 4)
+
+    @property
+    def _symbol_len(self) -> int:
+        return self.pulse.samples_per_symbol
+
+    def _pilots(self) -> NDArray[np.uint8]:
+        return fixed_symbols("modem pilots", FIELD_PILOTS)
+
+    def _body(self) -> _Body:
+        data = FIELD_LEN - FIELD_PILOTS
+        fields = math.ceil(self._coded_bits / (2 * data))
+        framer = phycom_framer(FIELD_LEN, CONSTELLATION[self._pilots()], "preamble", CONSTELLATION)
+        return _Body(fields * FIELD_LEN, 2 * fields * data, framer._kernel, 2, 1)
+
+    def _pulse(self, phases: int, reach: float = PULSE_REACH) -> Reals:
+        step = self.pulse.symbol_period / (phases * self._symbol_len)
+        return self.pulse.pulse(step * np.arange(-int(reach / step), int(reach / step) + 1))
+
+    def _matched_filter(self) -> _native.Interpolator:
+        return _native.Interpolator(self._pulse(8, reach=1).tolist(), 8)  # The main lobe is enough.
+
+    def _window(self) -> float:
+        return float(self.pulse.sample_times()[0] / self.pulse.symbol_period * self._symbol_len)
+
+    def _stages(self, model: models.Model | None) -> list[_native.Kernel]:
+        pilots = self.pulse.modulate(self._pilots()).tolist()
+        network = matched_network(self.pulse) if model is None else model
+        if (classes := models.load(network, self._symbol_len).classes) != 4:
+            raise ValueError(f"model must have the 4 classes of QPSK, got {classes}")
+        demodulator = onnx_demodulator(network, self._symbol_len)
+        return [_native.SignTracker(pilots, FIELD_LEN * self._symbol_len), demodulator._kernel]
+
+    def _as_received(self, values: NDArray[Any], blank: int) -> NDArray[Any]:
+        fields = values.reshape(-1, 2 * (FIELD_LEN - FIELD_PILOTS))
+        return np.pad(fields, ((0, 0), (2 * FIELD_PILOTS, 0)), constant_values=blank).ravel()
+
+
+@dataclass(frozen=True)
+class Im(Waveform):
+    """Index-modulated pilots on root raised cosines, for the joint receiver and a flat channel.
+
+    Args:
+        blocks: A ``thz.im.Waveform``.
+        samples_per_symbol: From 2 to 64.
+        payload_len: The bytes of a packet, from 256 to 4,096. A shorter one is padded.
+    """
+
+    blocks: im.Waveform = field(default_factory=im.Waveform)
+    samples_per_symbol: int = 2
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.instance("blocks", self.blocks, im.Waveform)
+        checks.store(self, samples_per_symbol=_samples_per_symbol(self.samples_per_symbol))
+
+    @property
+    def _symbol_len(self) -> int:
+        return self.samples_per_symbol
+
+    def _body(self) -> _Body:
+        blocks, layout = self.blocks, self.blocks._layout()
+        count = math.ceil(self._coded_bits / blocks.bits_per_block)
+        peak = float(np.abs(np.hstack([layout.pilots, layout.points])).max())
+        length = blocks.preamble_len + count * blocks.block_len
+        return _Body(length, count * blocks.bits_per_block, im_transmitter(blocks)._kernel, 1, peak)
+
+    def _stages(self, model: models.Model | None) -> list[_native.Kernel]:
+        return [im_receiver(waveform=self.blocks)._kernel]
+
+
+@dataclass(frozen=True)
+class Qam(Waveform):
+    """PSK or QAM on root raised cosines, for PhyCOM. Every eighth symbol is a pilot.
+
+    The equaliser fits a phase and a widely linear FIR to the pilots of up to 1,600 symbols at a
+    time. It uses no decisions, since the code works at SNRs where a quarter of them are wrong.
+
+    Args:
+        constellation: A name that ``thz.constellation`` knows.
+        samples_per_symbol: From 2 to 64.
+        taps: Of the receiver's FIR, from 1 to 15. The transmitter does not depend on them.
+        payload_len: The bytes of a packet, from 256 to 4,096. A shorter one is padded.
+    """
+
+    constellation: str = "16qam"
+    samples_per_symbol: int = 2
+    taps: int = 5
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.store(
+            self,
+            constellation=constellations.clean_name(self.constellation),
+            samples_per_symbol=_samples_per_symbol(self.samples_per_symbol),
+            taps=checks.integer("taps", self.taps, 1, 15),
+        )
+
+    @property
+    def _symbol_len(self) -> int:
+        return self.samples_per_symbol
+
+    @property
+    def _symbol_bits(self) -> int:
+        return len(constellations.constellation(self.constellation)).bit_length() - 1
+
+    @property
+    def _frames(self) -> tuple[int, int]:
+        """How many equal frames the body has, and the pilots in each."""
+        pilots = math.ceil(self._coded_bits / self._symbol_bits / (PILOT_SPACING - 1))
+        count = math.ceil(pilots / FRAME_PILOTS)
+        return count, math.ceil(pilots / count)
+
+    def _frame(self) -> tuple[int, NDArray[np.complex64], str, str]:
+        pilots = self._frames[1]
+        return pilots * PILOT_SPACING, known_symbols(pilots, "qpsk"), "periodic", self.constellation
+
+    def _body(self) -> _Body:
+        pilots, framer = math.prod(self._frames), phycom_framer(*self._frame())
+        bits = pilots * (PILOT_SPACING - 1) * self._symbol_bits
+        peak = float(np.abs(constellations.constellation(self.constellation)).max())
+        return _Body(pilots * PILOT_SPACING, bits, framer._kernel, self._symbol_bits, peak)
+
+    def _stages(self, model: models.Model | None) -> list[_native.Kernel]:
+        frame = self._frame()
+        phase = layers.Phase(frame[0] // KNOT_SPACING + 2, step_deg=0.5)
+        stack = [phase, layers.WidelyLinearFir(self.taps)]
+        equalizer = phycom_equalizer(stack, *frame, "supervised", False, max_iterations=3)
+        return [equalizer._kernel, phycom_deframer(*frame)._kernel]
+
+
+WAVEFORMS: dict[str, type[Onebit | Im | Qam]] = {"onebit": Onebit, "im": Im, "qam": Qam}
+
+
+def resolve(waveform: Waveform | str) -> Waveform:
+    """The waveform, or the default one of that name."""
+    if isinstance(waveform, Waveform):
+        return waveform
+    return WAVEFORMS[checks.choice("waveform", waveform, WAVEFORMS)]()
