@@ -31,6 +31,7 @@ SECTIONS = {
     "Neural demodulators": thz.neural,
     "The modem": thz.modem,
     "Recordings": thz.recordings,
+    "Sweeps": thz.sweep,
 }
 
 
@@ -46,7 +47,8 @@ def _signature(function: Any) -> str:
             parts.append("*")
         text = ("*" if parameter.kind is parameter.VAR_POSITIONAL else "") + parameter.name
         if parameter.default is not parameter.empty:
-            text += "=" + re.sub(r"\(.*\)", "()", repr(parameter.default))
+            default = getattr(parameter.default, "__name__", repr(parameter.default))
+            text += "=" + re.sub(r"\(.*\)", "()", default)
         parts.append(text)
     return f"({', '.join(part for part in parts if part != 'self')})"
 

@@ -23,44 +23,43 @@ double student_quantile(uint64_t degrees_of_freedom)
 
 } // namespace
 
-void ErrorTally::add_batch(uint64_t errors, uint64_t trials)
+void ErrorTally::add_batch(uint64_t batch_errors, uint64_t batch_trials)
 {
-    if (trials == 0) {
+    if (batch_trials == 0) {
         return;
     }
-    ++d_batches;
-    d_errors += errors;
-    d_trials += trials;
-    const auto e = static_cast<double>(errors);
-    const auto t = static_cast<double>(trials);
-    d_errors_squared += e * e;
-    d_trials_squared += t * t;
-    d_errors_by_trials += e * t;
+    ++batches;
+    errors += batch_errors;
+    trials += batch_trials;
+    const auto e = static_cast<double>(batch_errors);
+    const auto t = static_cast<double>(batch_trials);
+    errors_squared += e * e;
+    trials_squared += t * t;
+    errors_by_trials += e * t;
 }
 
 ErrorCount ErrorTally::result() const
 {
-    if (d_trials == 0) {
+    if (trials == 0) {
         return {0, 0, 0.0, 0.0, 1.0};
     }
-    const auto trials = static_cast<double>(d_trials);
-    const auto batches = static_cast<double>(d_batches);
-    const double rate = static_cast<double>(d_errors) / trials;
-    const double binomial_variance = trials * rate * (1 - rate);
+    const auto total = static_cast<double>(trials);
+    const auto count = static_cast<double>(batches);
+    const double rate = static_cast<double>(errors) / total;
+    const double binomial_variance = total * rate * (1 - rate);
 
     // The squared quantile over the number of independent trials.
-    double spread = normal_quantile * normal_quantile / trials;
-    if (d_batches > 1 && binomial_variance > 0) {
+    double spread = normal_quantile * normal_quantile / total;
+    if (batches > 1 && binomial_variance > 0) {
         const double scatter =
-            d_errors_squared - 2 * rate * d_errors_by_trials + rate * rate * d_trials_squared;
-        const double inflation = scatter * batches / (batches - 1) / binomial_variance;
-        spread =
-            std::max(spread, std::pow(student_quantile(d_batches - 1), 2) * inflation / trials);
+            errors_squared - 2 * rate * errors_by_trials + rate * rate * trials_squared;
+        const double inflation = scatter * count / (count - 1) / binomial_variance;
+        spread = std::max(spread, std::pow(student_quantile(batches - 1), 2) * inflation / total);
     }
     const double centre = (rate + spread / 2) / (1 + spread);
     const double half = std::sqrt(spread * rate * (1 - rate) + spread * spread / 4) / (1 + spread);
-    return {d_errors, d_trials, rate, d_errors == 0 ? 0.0 : centre - half,
-            d_errors == d_trials ? 1.0 : centre + half};
+    return {errors, trials, rate, errors == 0 ? 0.0 : centre - half,
+            errors == trials ? 1.0 : centre + half};
 }
 
 ErrorRate::ErrorRate(size_t batch_len, unsigned bits_per_item)

@@ -16,6 +16,7 @@ from . import (
     phycom,
     propagation,
     recordings,
+    sweep,
 )
 from ._native import simd_target
 from ._native import version as __version__
@@ -99,4 +100,5 @@ __all__ = [
     "sector_detector",
     "sign_quantizer",
     "simd_target",
+    "sweep",
 ]

@@ -43,6 +43,19 @@ class ErrorCount:
     low: float
     high: float
 
+class ErrorTally:
+    def __init__(
+        self,
+        batches: int,
+        errors: int,
+        trials: int,
+        errors_squared: float,
+        trials_squared: float,
+        errors_by_trials: float,
+        /,
+    ) -> None: ...
+    def result(self) -> ErrorCount: ...
+
 class ErrorRate(Kernel):
     def __init__(self, batch_len: int, bits_per_item: int, /) -> None: ...
     def result(self) -> ErrorCount: ...

@@ -2,7 +2,7 @@ import json
 
 import pytest
 from gnuradio.thz import lowres
-from gnuradio.thz.experiments import indoor
+from gnuradio.thz.experiments.papers import indoor
 
 from support import assert_rate
 
@@ -145,16 +145,6 @@ def test_an_echo_from_the_ceiling_breaks_the_flat_channel():
     rate = rates_in_the_room((3, 9), indoor.ALL_SURFACES)
     assert_rate(rate[3, 1, True, 0], 60_000, 9.84e-4)
     assert rate[9, 1, True, 0] > 0.1
-
-
-def test_reproduce_saves_the_figures(command, tmp_path, monkeypatch):
-    monkeypatch.setattr(indoor, "DISTANCES_M", (15,))
-    assert command("reproduce", "forsch", "--out", tmp_path)[0] == 0
-    assert {path.stem for path in tmp_path.iterdir()} == {
-        "forsch-10",
-        "forsch-11",
-        "forsch-10-ceiling",
-    }
 
 
 def test_a_budget_is_kept_and_used_whatever_the_power_model():

@@ -90,7 +90,7 @@ def test_one_bit_16_qam_ends_at_three_quarters(rule):
         ((range(1, 10), 1, 2, 64, 5), "levels must be a list of 1 to 8"),
         (([1, 3], 1, 2, 10**9, 5), "branches must be a whole number from 1 to 4096"),
         (([1, 3], 12, 2, 1024, 5), "must be at most 65,535"),
-        (([1, 3], 3, 1, 1024, 5, "no_filter"), "too many outcomes"),
+        (([1, 3], 3, 1, 1024, 5, "no_filter"), "out of reach"),
         (([1, 3], 1, 2, 64, 5, "ml", [0, 1]), "offsets must be 64 numbers"),
     ],
 )

@@ -105,6 +105,9 @@ void bind_core(py::module_& module)
         .def_readonly("rate", &ErrorCount::rate)
         .def_readonly("low", &ErrorCount::low)
         .def_readonly("high", &ErrorCount::high);
+    py::class_<ErrorTally>(module, "ErrorTally")
+        .def(py::init<uint64_t, uint64_t, uint64_t, double, double, double>())
+        .def("result", &ErrorTally::result);
     Class<ErrorRate, Kernel>(module, "ErrorRate")
         .def(py::init<size_t, unsigned>())
         .def("result", locked(&ErrorRate::result))

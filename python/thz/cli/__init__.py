@@ -20,6 +20,7 @@ from . import (
     link_budget,
     reproduce,
     rx,
+    sweep,
     train,
     tx,
 )
@@ -35,6 +36,7 @@ COMMANDS = {
     "equalize": equalize,
     "link-budget": link_budget,
     "design": design,
+    "sweep": sweep,
     "reproduce": reproduce,
     "bench": bench,
     "grc": grc,

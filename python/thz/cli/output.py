@@ -43,11 +43,11 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], labels: 
     _console().print(table)
 
 
-def progress(steps: Sequence[T], description: str) -> Iterable[T]:
+def progress(steps: Iterable[T], description: str, count: int | None = None) -> Iterable[T]:
     """The steps, with a progress bar if standard error is a terminal."""
     console = Console(stderr=True)
     return track(
-        steps, description, console=console, transient=True, disable=not console.is_terminal
+        steps, description, count, console=console, transient=True, disable=not console.is_terminal
     )
 
 

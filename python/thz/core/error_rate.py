@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Counting errors."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from .. import _native
 from . import checks
@@ -23,6 +23,41 @@ class ErrorCount:
             f"{self.errors:,} errors in {self.trials:,}: rate {self.rate:.3g}, "
             f"95 % interval {self.low:.3g} to {self.high:.3g}"
         )
+
+
+def _from_native(count: _native.ErrorCount) -> ErrorCount:
+    return ErrorCount(count.errors, count.trials, count.rate, count.low, count.high)
+
+
+@dataclass
+class Tally:
+    """Exact sums over independent batches, which can be stored and added to later."""
+
+    batches: int = 0
+    errors: int = 0
+    trials: int = 0
+    errors_squared: int = 0
+    trials_squared: int = 0
+    errors_by_trials: int = 0
+
+    def __post_init__(self) -> None:
+        is_whole = all(type(value) is int and 0 <= value < 2**128 for value in astuple(self))
+        fits = is_whole and max(self.batches, self.errors) <= self.trials < 2**64
+        if not (fits and bool(self.batches) == bool(self.trials)):
+            checks.refuse("a point's counts", astuple(self), "whole numbers that fit each other")
+
+    def add(self, errors: int, trials: int) -> None:
+        """Counts a batch."""
+        self.batches += 1
+        self.errors += errors
+        self.trials += trials
+        self.errors_squared += errors * errors
+        self.trials_squared += trials * trials
+        self.errors_by_trials += errors * trials
+
+    def count(self) -> ErrorCount:
+        """With the interval of ``error_rate``."""
+        return _from_native(_native.ErrorTally(*astuple(self)).result())
 
 
 class error_rate(Block[_native.ErrorRate]):
@@ -48,8 +83,7 @@ class error_rate(Block[_native.ErrorRate]):
 
     def result(self) -> ErrorCount:
         """The counts so far."""
-        count = self._kernel.result()
-        return ErrorCount(count.errors, count.trials, count.rate, count.low, count.high)
+        return _from_native(self._kernel.result())
 
     def reset(self) -> None:
         """Starts the counts again from zero."""

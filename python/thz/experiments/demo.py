@@ -58,11 +58,9 @@ def measure(ebn0_db: float, seed: int) -> dict[str, ErrorCount]:
 def plot(curves: Curves, path: files.PathLike) -> None:
     """Draws the error rates with their confidence intervals."""
     figure, (axes,) = plots.figure()
-    for (network, label), marker in zip(NETWORKS.items(), plots.MARKERS, strict=False):
-        points = {ebn0: row[network] for ebn0, row in curves.items() if row[network].errors}
-        rate, low, high = np.array([(p.rate, p.low, p.high) for p in points.values()]).T
-        bars = (rate - low, high - rate)
-        axes.errorbar(list(points), rate, bars, marker=marker, capsize=3, label=label)
+    for index, (network, label) in enumerate(NETWORKS.items()):
+        counts = [row[network] for row in curves.values()]
+        plots.error_rates(axes, list(curves), counts, label, index)
     axes.set(yscale="log", xlabel="Eb/N0 (dB)", ylabel="Bit error rate")
     axes.set_title("One-bit QPSK through THz hardware, Ts = τ")
     axes.legend(title="With 95 % intervals")

@@ -14,21 +14,19 @@ struct ErrorCount {
 };
 
 /// Sums errors over batches that are taken to be independent of each other.
-class ErrorTally {
-public:
-    void add_batch(uint64_t errors, uint64_t trials);
+struct ErrorTally {
+    void add_batch(uint64_t batch_errors, uint64_t batch_trials);
 
     /// The interval is Wilson's, for as many independent trials as would scatter like the batches
     /// do. Errors that come in bursts therefore widen it.
     ErrorCount result() const;
 
-private:
-    uint64_t d_batches = 0;
-    uint64_t d_errors = 0;
-    uint64_t d_trials = 0;
-    double d_errors_squared = 0;
-    double d_trials_squared = 0;
-    double d_errors_by_trials = 0;
+    uint64_t batches = 0;
+    uint64_t errors = 0;
+    uint64_t trials = 0;
+    double errors_squared = 0;
+    double trials_squared = 0;
+    double errors_by_trials = 0;
 };
 
 /// Compares two byte streams. A step is one batch, and its output is that batch's error rate.

@@ -4,17 +4,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from .. import lowres
-from ..adc import quantizer
-from ..core import files, plots
-from ..lowres.detector import multinomial_detector
-from ..lowres.front_end import array_front_end
-from ..lowres.qam import axis_of, even_step
-from ..propagation import PlanarArray, Room, trace
-from ..propagation.channels import room_channel
+from ... import lowres
+from ...adc import quantizer
+from ...core import plots
+from ...lowres.detector import multinomial_detector
+from ...lowres.front_end import array_front_end
+from ...lowres.qam import axis_of, even_step
+from ...propagation import PlanarArray, Room, trace
+from ...propagation.channels import room_channel
+from .claims import Findings, about, above, below, near
 
 # The paper names rough plaster for the walls, with no figure, and nothing for floor and ceiling.
 # Nor does it give the positions across the room, other than the middle, near the wall and between.
@@ -105,12 +107,12 @@ def _receive(
     return counts
 
 
-def plot(points: Sequence[Point], path: files.PathLike, with_errors: bool, surfaces: str) -> None:
+def _plot(points: Sequence[Point], with_errors: bool, surfaces: str) -> Any:
     """Fig. 10, with and without dither, or Fig. 11, with errors in the channel estimate."""
     lines = (
         [(True, error) for error in ESTIMATE_ERRORS] if with_errors else [(True, 0.0), (False, 0.0)]
     )
-    styles = ("-", "--", "-.", ":")
+    styles = plots.LINES
     figure, panels = plots.figure(2)
     for axes, order in zip(panels, (16, 64), strict=True):
         for bits, colour, marker in zip(ARRAYS, plots.COLOURS, plots.MARKERS, strict=False):
@@ -148,4 +150,56 @@ def plot(points: Sequence[Point], path: files.PathLike, with_errors: bool, surfa
     figure.suptitle(
         f"Indoors at 300 GHz, with echoes from {surfaces}. Points with no errors are left out."
     )
-    plots.save(figure, path)
+    return figure
+
+
+def study(effort: int) -> Findings:
+    """Figs. 10 and 11, and the first again with echoes from floor and ceiling."""
+    symbols = 20_000 * effort
+    points = [p for distance in DISTANCES_M for p in measure(distance, symbols)]
+    echoing = [p for d in DISTANCES_M for p in measure(d, symbols // 10, room=ALL_SURFACES)]
+    figures = {
+        "10": _plot(points, False, "the walls"),
+        "10-ceiling": _plot(echoing, False, "walls, floor and ceiling"),
+        "11": _plot(points, True, "the walls"),
+    }
+
+    def rate(bits: int, *distances_m: int, error: float = 0, among: list[Point] = points) -> float:
+        chosen = [
+            p
+            for p in among
+            if (p.order, p.bits, p.dither, p.estimate_error) == (16, bits, True, error)
+            and p.distance_m in distances_m
+        ]
+        return sum(p.errors for p in chosen) / sum(p.symbols for p in chosen)
+
+    def cost(error: float) -> float:
+        return rate(1, *DISTANCES_M, error=error) / rate(1, *DISTANCES_M)
+
+    near_m = 1, 3, 5, 7, 9
+    reason = (
+        "The paper names a material only for the walls. A ceiling of the same plaster, 10 cm above "
+        "the transmitter, gives an echo inside both beams, and the detector assumes a flat channel."
+    )
+    return figures, [
+        about(10, "16-QAM, one bit with dither: SER up to 9 m", 9.8e-4, 30, rate(1, *near_m)),
+        about(
+            10,
+            "The same with floor and ceiling",
+            9.8e-4,
+            30,
+            rate(1, *near_m, among=echoing),
+            reason,
+        ),
+        below(10, "SER of one bit over two bits, at 15 m", 1, rate(1, 15) / rate(2, 15)),
+        above(10, "The same at 11 m", 1, rate(1, 11) / rate(2, 11)),
+        near(
+            11,
+            "One bit: SER with an estimate error of 0.001 over that with none",
+            1,
+            0.05,
+            cost(1e-3),
+        ),
+        near(11, "The same with 0.01", 1, 0.2, cost(1e-2)),
+        above(11, "The same with 0.05", 1.2, cost(5e-2)),
+    ]
