@@ -100,6 +100,9 @@ def _local_cluster(workers: int) -> Iterator[Any]:
 
     settings = {
         "distributed.worker.profile.enabled": False,
+        # glibc would hand a batch's memory back, and fault it in again for the next.
+        "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**28,
+        "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
         "distributed.admin.tick.limit": "1h",  # A busy machine is what a sweep wants.
     }
     with (

@@ -18,7 +18,7 @@ from .results import Results
 from .spec import Spec
 
 TASK_SECONDS = 0.5
-MOST_TASKS_PER_SECOND = 100
+MOST_TASKS_PER_SECOND = 50
 SAVE_SECONDS = 2.0
 
 

@@ -152,12 +152,16 @@ def noise(effort: int) -> Findings:
     figure, mse, _ = _compare(links, "snr_db", snrs, "SNR (dB)", effort)
     figure.suptitle("Scenario 1 with 50 pilots")
 
-    def loss_db(title: str) -> float:
-        return float(10 * np.log10(mse[title, 35] / mse[BOUND, 35]))
+    def at_35_db(method: str) -> float:
+        # The mean hangs on a few unlucky pilot sequences, so it needs many more of them.
+        link = Phycom(35, method)
+        runs = (link.simulate(seed, 1) for seed in range(1000 * effort))
+        return float(10 * np.log10(np.mean([run.mse(link.equalize(run)) for run in runs])))
 
+    bound, supervised, trained = map(at_35_db, ("clairvoyant_bound", "supervised", "self_training"))
     return {"8": figure}, [
-        near(8, "Loss of PhyCOM1 to the bound, at 35 dB", 8, 1.5, loss_db("PhyCOM1"), " dB"),
-        near(8, "Loss of PhyCOM2", 0, 0.5, loss_db("PhyCOM2"), " dB"),
+        near(8, "Loss of PhyCOM1 to the bound, at 35 dB", 8, 1.5, supervised - bound, " dB"),
+        near(8, "Loss of PhyCOM2", 0, 0.5, trained - bound, " dB"),
         above(8, "MSE of PhyCOM2 at 16 dB over the bound", 2, mse["PhyCOM2", 16] / mse[BOUND, 16]),
     ]
 

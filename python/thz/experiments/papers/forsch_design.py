@@ -14,14 +14,15 @@ from .forsch import SER, SNR, Reals, draw_pmf, exact
 
 USUAL = {16: (1, 3), 36: (1, 3, 5), 64: (1, 3, 5, 7)}
 OPTIMISED = {16: (1, 8), 36: (1, 3.3, 12), 64: (1, 3.1, 5.7, 15)}
-# The paper's table III, from level −1 outwards.
+TWO_BIT_LEVELS = (0.24, 2.54, 4.01, 16.5)
+# The paper's table III, from level −1 outwards. It does not name the outer level, but only 17 fits.
 TABLE_III = {
     USUAL[16]: (6.0e-4, 3.9e-4),
     USUAL[36]: (1.3e-2, 7.1e-2, 4.6e-2),
     USUAL[64]: (3.7e-2, 9.0e-2, 2.9e-1, 1.0e-1),
-    OPTIMISED[16]: (5.6e-7, 7.6e-41),
-    OPTIMISED[36]: (7.4e-3, 9.2e-3, 7.6e-12),
-    OPTIMISED[64]: (7.1e-2, 7.4e-2, 7.6e-2, 2.2e-5),
+    (1, 17): (5.6e-7, 7.6e-41),
+    (1, 3.3, 17): (7.4e-3, 9.2e-3, 7.6e-12),
+    (1, 3.1, 5.7, 17): (7.1e-2, 7.4e-2, 7.6e-2, 2.2e-5),
 }
 SNRS = np.linspace(-4, 24, 57)
 FINE_SNRS = np.linspace(-4, 24, 281)
@@ -131,15 +132,9 @@ def probabilities(effort: int) -> Findings:
             Claim(
                 15,
                 f"Table III: error rates of the levels {_name(levels)}",
-                ", ".join(f"{rate:.1e}" for rate in stated) + " (±15 %, or both under 1e-4)",
+                ", ".join(f"{rate:.1e}" for rate in stated) + " (±5 %)",
                 ", ".join(f"{rate:.1e}" for rate in outwards),
-                bool(
-                    np.all(
-                        (abs(outwards / stated - 1) < 0.15) | (np.maximum(outwards, stated) < 1e-4)
-                    )
-                ),
-                "The paper gives neither the SNR nor the outer level exactly, and a step "
-                "of either moves a threshold.",
+                bool(np.all(abs(outwards / stated - 1) < 0.05)),
             )
         )
     axes.axis("off")
@@ -160,7 +155,7 @@ def two_bits(effort: int) -> Findings:
     scaled = tuple(4 / found.step * level for level in found.levels)
     snrs = np.linspace(0, 34, 341)
     curves, (axes,) = plots.figure(width=8.5)
-    for index, levels in enumerate((USUAL[64], (1, 3, 5, 12), (0.24, 2.54, 4.01, 16.5), scaled)):
+    for index, levels in enumerate((USUAL[64], (1, 3, 5, 12), TWO_BIT_LEVELS, scaled)):
         label = _name(levels) + (" (our search)" if levels is scaled else "")
         axes.semilogy(
             snrs, exact(levels, 2, snrs, step=4), markevery=30, label=label, **plots.style(index)
@@ -170,12 +165,13 @@ def two_bits(effort: int) -> Findings:
 
     pmfs, panels = plots.figure(2)
     usual, usual_db = _lowest(USUAL[64], 2, 4, snrs)
+    best_db = _lowest(TWO_BIT_LEVELS, 2, 4, snrs)[1]
     for axes, levels, snr_db in zip(
-        panels, (USUAL[64], scaled), (usual_db, found.snr_db), strict=True
+        panels, (USUAL[64], TWO_BIT_LEVELS), (usual_db, best_db), strict=True
     ):
         draw_pmf(axes, levels, 2, 4, snr_db)
         axes.set_title(f"Levels {_name(levels)} at {snr_db:.1f} dB")
-    peaks = lowres.pmf(scaled, 2, 4, 32, found.snr_db)[1].max(axis=1)
+    peaks = lowres.pmf(TWO_BIT_LEVELS, 2, 4, 32, best_db)[1].max(axis=1)
     return {"16": curves, "17": pmfs}, [
         about(16, "Lowest SER of the usual levels", 1.1e-2, 5, usual),
         about(16, "Lowest SER of optimised levels", 3.2e-4, 5, found.ser),

@@ -90,7 +90,8 @@ def phase_offset(effort: int) -> Findings:
     central = np.abs(turns) < 0.16
     square, slope, _ = np.polyfit(turns[central], np.log(ber[ebn0s.index(8), central]), 2)
     reason = (
-        "The deflection ratio of eq. 26 peaks there, but it compares only two of the four symbols."
+        "The deflection ratio of eq. 26 peaks at 0.04π, but it compares only two of the four "
+        "symbols. The BER is only about 4 % above its lowest there."
     )
     return {"5": surface, "6": cuts}, [
         above(
