@@ -22,6 +22,32 @@ void signs_of(const float* values, size_t count, float* signs)
     }
 }
 
+template <class Tag>
+HWY_INLINE void turned_signs_at(Tag d, const Complex* samples, Complex turn, Complex* signs)
+{
+    hn::Vec<Tag> i;
+    hn::Vec<Tag> q;
+    hn::LoadInterleaved2(d, reinterpret_cast<const float*>(samples), i, q);
+    const auto sign = [&](hn::Vec<Tag> own, hn::Vec<Tag> other, float across) HWY_ATTR {
+        const auto high =
+            hn::Gt(hn::Mul(own, hn::Set(d, turn.real())), hn::Mul(other, hn::Set(d, across)));
+        return hn::IfThenElse(high, hn::Set(d, 1.0F), hn::Set(d, -1.0F));
+    };
+    hn::StoreInterleaved2(sign(i, q, turn.imag()), sign(q, i, -turn.imag()), d,
+                          reinterpret_cast<float*>(signs));
+}
+
+void turned_signs(const Complex* samples, size_t count, Complex turn, Complex* signs)
+{
+    size_t n = 0;
+    for (; n + hn::Lanes(df) <= count; n += hn::Lanes(df)) {
+        turned_signs_at(df, samples + n, turn, signs + n);
+    }
+    for (; n < count; ++n) {
+        turned_signs_at(hn::CappedTag<float, 1>(), samples + n, turn, signs + n);
+    }
+}
+
 void bits_of(const float* values, size_t count, uint32_t* words)
 {
     size_t n = 0;
@@ -50,12 +76,18 @@ HWY_AFTER_NAMESPACE();
 namespace gr::thz {
 
 HWY_EXPORT(signs_of);
+HWY_EXPORT(turned_signs);
 HWY_EXPORT(bits_of);
 
 void compare(const Complex* samples, size_t count, Complex* signs)
 {
     const auto* values = reinterpret_cast<const float*>(samples);
     HWY_DYNAMIC_DISPATCH(signs_of)(values, 2 * count, reinterpret_cast<float*>(signs));
+}
+
+void turn_and_compare(const Complex* samples, size_t count, Complex turn, Complex* signs)
+{
+    HWY_DYNAMIC_DISPATCH(turned_signs)(samples, count, turn, signs);
 }
 
 void compare_to_bits(const Complex* samples, size_t count, uint32_t* words)

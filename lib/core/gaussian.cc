@@ -44,7 +44,7 @@ void draw_batches(uint32_t* state, float* out, size_t batches)
             const Floats fine = hn::ConvertTo(df, hn::BitCast(di, hn::And(second, fine_bits)));
             const Floats uniform = hn::MulAdd(coarse, splat(0x1p-31F),
                                               hn::MulAdd(fine, splat(0x1p-40F), splat(0x1p-41F)));
-            const Floats radius = hn::Sqrt(hn::Abs(hn::Mul(hn::Log(df, uniform), splat(2.0F))));
+            const Floats radius = hn::Sqrt(hn::Abs(hn::Mul(log_of(uniform), splat(2.0F))));
 
             Floats cosine;
             Floats sine;

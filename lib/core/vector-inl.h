@@ -54,11 +54,54 @@ HWY_INLINE void cos_sin(Words turns, Floats& cosine, Floats& sine)
     sine = hn::Xor(hn::IfThenElse(odd, c, s), half_turn);
 }
 
+/// c0 + c1·x + c2·x² + …
+template <typename... Rest>
+HWY_INLINE Floats polynomial([[maybe_unused]] Floats x, float first, Rest... rest)
+{
+    if constexpr (sizeof...(rest) == 0) {
+        return splat(first);
+    } else {
+        return hn::MulAdd(polynomial(x, rest...), x, splat(first));
+    }
+}
+
+// These two take a third of the time of Highway's, which must also serve every special value.
+
+/// e^x for x within ±80, to about 1e-6 of itself.
+HWY_INLINE Floats exp_of(Floats x)
+{
+    // Adding 1.5·2^23 rounds to a whole number, and leaves that in the lowest bits.
+    const Floats log2_e = splat(1.44269504F);
+    const Floats rounder = splat(0x1.8p23F);
+    const Floats whole = hn::MulAdd(x, log2_e, rounder);
+    const Floats rest = hn::MulAdd(x, log2_e, hn::Sub(rounder, whole));
+    const Floats power = polynomial(rest, 1.0F, 0.693147181F, 0.24022349F, 0.0555038101F,
+                                    0.00966636852F, 0.00133813025F);
+    return hn::BitCast(df,
+                       hn::Add(hn::BitCast(du, power), hn::ShiftLeft<23>(hn::BitCast(du, whole))));
+}
+
+/// The logarithm of a positive, normal number, to about 2e-7 of itself.
+HWY_INLINE Floats log_of(Floats x)
+{
+    // x is 2^exponent·(1 + rest), with 1 + rest between √½ and √2.
+    const auto bits = hn::BitCast(di, x);
+    const auto exponent = hn::ShiftRight<23>(hn::Sub(bits, hn::BitCast(di, splat(0.70710678F))));
+    const Floats rest =
+        hn::Sub(hn::BitCast(df, hn::Sub(bits, hn::ShiftLeft<23>(exponent))), splat(1.0F));
+    const Floats square = hn::Mul(rest, rest);
+    const Floats even = polynomial(square, 0.999999968F, 0.33334606F, 0.199133479F, 0.161262479F);
+    const Floats odd =
+        polynomial(square, -0.500003751F, -0.24968907F, -0.172782061F, -0.0989535074F);
+    return hn::MulAdd(hn::MulAdd(odd, rest, even), rest,
+                      hn::Mul(hn::ConvertTo(df, exponent), splat(0.693147181F)));
+}
+
 /// 1 / (1 + exp(-x)). The clamp keeps products of such values clear of denormals.
 HWY_INLINE Floats sigmoid(Floats x)
 {
     const Floats clamped = hn::Min(hn::Max(x, splat(-30.0F)), splat(30.0F));
-    return hn::Div(splat(1.0F), hn::Add(splat(1.0F), hn::Exp(df, hn::Neg(clamped))));
+    return hn::Div(splat(1.0F), hn::Add(splat(1.0F), exp_of(hn::Neg(clamped))));
 }
 
 HWY_INLINE float sum_of(Floats values) { return hn::GetLane(hn::SumOfLanes(df, values)); }

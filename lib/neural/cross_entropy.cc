@@ -31,7 +31,7 @@ void softmax_loss(Planes& scores, const float* labels, size_t count, Score& tota
             const Floats slope = hn::Sub(probability, hn::IfThenElseZero(sent, splat(1.0F)));
             hn::Store(hn::IfThenElseZero(used, slope), df, scores.row(row) + n);
         }
-        loss = hn::Sub(loss, hn::Log(df, of_sent));
+        loss = hn::Sub(loss, log_of(of_sent));
     }
     total.loss += sum_of(loss);
 }
@@ -48,27 +48,39 @@ void through_sigmoid(Planes& deltas, const Planes& outputs, size_t count)
 }
 
 /// Adds the dot product of every delta with every input to `sums`, one row per delta.
+/// Four deltas and two inputs at a time: eight sums hide the latency of the multiply-adds.
 void add_products(const Rows& deltas, const Rows& in, size_t count, double* sums)
 {
     for (size_t first = 0, last = deltas.size() - 1; first <= last; first += 4) {
         const auto delta = [&](size_t k) { return deltas[std::min(first + k, last)]; };
         const std::array<const float*, 4> rows{delta(0), delta(1), delta(2), delta(3)};
-        for (size_t input = 0; input < in.size(); ++input) {
-            Floats a = hn::Zero(df);
-            Floats b = a;
-            Floats c = a;
-            Floats d = a;
+        for (size_t input = 0; input < in.size(); input += 2) {
+            const size_t next = std::min(input + 1, in.size() - 1);
+            // NOLINTNEXTLINE(readability-isolate-declaration)
+            Floats a0 = hn::Zero(df), a1 = a0, b0 = a0, b1 = a0, c0 = a0, c1 = a0, d0 = a0, d1 = a0;
             for (size_t n = 0; n < count; n += hn::Lanes(df)) {
-                const Floats x = hn::LoadU(df, in[input] + n);
-                a = hn::MulAdd(x, hn::Load(df, rows[0] + n), a);
-                b = hn::MulAdd(x, hn::Load(df, rows[1] + n), b);
-                c = hn::MulAdd(x, hn::Load(df, rows[2] + n), c);
-                d = hn::MulAdd(x, hn::Load(df, rows[3] + n), d);
+                const Floats x0 = hn::LoadU(df, in[input] + n);
+                const Floats x1 = hn::LoadU(df, in[next] + n);
+                const auto add = [&](size_t k, Floats& sum0, Floats& sum1) HWY_ATTR {
+                    const Floats factor = hn::Load(df, rows[k] + n);
+                    sum0 = hn::MulAdd(x0, factor, sum0);
+                    sum1 = hn::MulAdd(x1, factor, sum1);
+                };
+                add(0, a0, a1);
+                add(1, b0, b1);
+                add(2, c0, c1);
+                add(3, d0, d1);
             }
-            const std::array<float, 4> products{sum_of(a), sum_of(b), sum_of(c), sum_of(d)};
-            for (size_t k = 0; k < 4 && first + k <= last; ++k) {
-                sums[(first + k) * in.size() + input] += products[k];
-            }
+            const auto store = [&](size_t k, Floats sum0, Floats sum1) HWY_ATTR {
+                if (first + k <= last) {
+                    sums[(first + k) * in.size() + input] += sum_of(sum0);
+                    sums[(first + k) * in.size() + next] += next > input ? sum_of(sum1) : 0;
+                }
+            };
+            store(0, a0, a1);
+            store(1, b0, b1);
+            store(2, c0, c1);
+            store(3, d0, d1);
         }
     }
 }

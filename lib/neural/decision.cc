@@ -35,7 +35,7 @@ void decide_soft_bits(Planes& scores, size_t count, float* soft)
                 Floats& sum = (symbol >> (bits - 1 - bit) & 1U) != 0 ? one : zero;
                 sum = hn::Add(sum, hn::Load(df, scores.row(symbol) + n));
             }
-            const Floats ratio = hn::Sub(hn::Log(df, one), hn::Log(df, zero));
+            const Floats ratio = hn::Sub(log_of(one), log_of(zero));
             hn::StoreU(hn::Clamp(ratio, splat(-max_soft_bit), splat(max_soft_bit)), df,
                        lanes.data());
             for (size_t lane = 0; lane < std::min(hn::Lanes(df), count - n); ++lane) {

@@ -55,18 +55,22 @@ void weighted_sums(const DenseLayer& layer, const Rows& in, size_t count, Planes
     }
 }
 
-void activate(Activation activation, float* row, size_t count)
+void activate(Activation activation, Planes& values, size_t count)
 {
-    for (size_t n = 0; n < count; n += hn::Lanes(df)) {
-        Floats x = hn::Load(df, row + n);
-        if (activation == Activation::sigmoid) {
-            x = sigmoid(x);
-        } else if (activation == Activation::tanh) {
-            x = hn::Tanh(df, x);
-        } else {
-            x = hn::Max(x, hn::Zero(df));
+    const auto apply = [&](const auto& function) HWY_ATTR {
+        for (size_t output = 0; output < values.height(); ++output) {
+            float* row = values.row(output);
+            for (size_t n = 0; n < count; n += hn::Lanes(df)) {
+                hn::Store(function(hn::Load(df, row + n)), df, row + n);
+            }
         }
-        hn::Store(x, df, row + n);
+    };
+    if (activation == Activation::sigmoid) {
+        apply([](Floats x) HWY_ATTR { return sigmoid(x); });
+    } else if (activation == Activation::tanh) {
+        apply([](Floats x) HWY_ATTR { return hn::Tanh(df, x); });
+    } else if (activation == Activation::relu) {
+        apply([](Floats x) HWY_ATTR { return hn::Max(x, hn::Zero(df)); });
     }
 }
 
@@ -100,9 +104,7 @@ size_t checked_inputs(const DenseLayers& layers)
 void DenseLayer::apply(const Rows& in, size_t count, Planes& out) const
 {
     HWY_DYNAMIC_DISPATCH(weighted_sums)(*this, in, count, out);
-    for (size_t output = 0; activation != Activation::none && output < outputs(); ++output) {
-        HWY_DYNAMIC_DISPATCH(activate)(activation, out.row(output), count);
-    }
+    HWY_DYNAMIC_DISPATCH(activate)(activation, out, count);
 }
 
 DenseNetwork::DenseNetwork(DenseLayers layers)

@@ -36,7 +36,7 @@ HWY_INLINE Floats exponentiate(Planes& scores, size_t column, Floats best)
     Floats total = hn::Zero(df);
     for (size_t row = 0; row < scores.height(); ++row) {
         const Floats below = hn::Sub(hn::Load(df, scores.row(row) + column), best);
-        const Floats value = hn::Exp(df, hn::IfThenElse(hn::Gt(below, floor), below, floor));
+        const Floats value = exp_of(hn::IfThenElse(hn::Gt(below, floor), below, floor));
         hn::Store(value, df, scores.row(row) + column);
         total = hn::Add(total, value);
     }

@@ -26,29 +26,43 @@ constexpr int max_checks = 60;
 constexpr int patience = 6;
 constexpr uint32_t max_starts = 6;
 
-/// A single layer starts at zero. Deeper ones start at random, scaled and centred so that each
-/// sigmoid passes on about as much variation as it gets.
-DenseLayers initial_layers(size_t inputs, const std::vector<size_t>& hidden, size_t classes,
-                           GaussianSource& gaussian)
+DenseLayers single_layer(size_t inputs, size_t outputs)
+{
+    return {{std::vector<float>(inputs * outputs), std::vector<float>(outputs)}};
+}
+
+/// Scaled and centred so that each sigmoid passes on about as much variation as it gets.
+DenseLayers random_layers(size_t inputs, const std::vector<size_t>& hidden, size_t classes,
+                          GaussianSource& gaussian)
 {
     DenseLayers layers;
     for (size_t index = 0; index <= hidden.size(); ++index) {
         const bool last = index == hidden.size();
-        const size_t outputs = last ? classes : hidden[index];
-        DenseLayer layer{std::vector<float>(inputs * outputs), std::vector<float>(outputs),
-                         last ? Activation::none : Activation::sigmoid};
-        if (!hidden.empty()) {
-            gaussian.fill(layer.weights.data(), layer.weights.size());
-            const float scale = (index == 0 ? 0.5F : 4.0F) / std::sqrt(static_cast<float>(inputs));
-            for (size_t k = 0; k < layer.weights.size(); ++k) {
-                layer.weights[k] *= scale;
-                layer.bias[k / inputs] -= index == 0 ? 0 : layer.weights[k] / 2;
-            }
+        DenseLayer layer = single_layer(inputs, last ? classes : hidden[index]).front();
+        layer.activation = last ? Activation::none : Activation::sigmoid;
+        gaussian.fill(layer.weights.data(), layer.weights.size());
+        const float scale = (index == 0 ? 0.5F : 4.0F) / std::sqrt(static_cast<float>(inputs));
+        for (size_t k = 0; k < layer.weights.size(); ++k) {
+            layer.weights[k] *= scale;
+            layer.bias[k / inputs] -= index == 0 ? 0 : layer.weights[k] / 2;
         }
+        inputs = layer.outputs();
         layers.push_back(std::move(layer));
-        inputs = outputs;
     }
     return layers;
+}
+
+/// The same scores from a wider window, whose neighbours have no weight yet.
+DenseLayers with_context(const DenseLayer& layer, size_t context)
+{
+    const size_t own = layer.inputs();
+    const size_t inputs = own * (2 * context + 1);
+    DenseLayers wide = single_layer(inputs, layer.outputs());
+    wide.front().bias = layer.bias;
+    for (size_t k = 0; k < layer.weights.size(); ++k) {
+        wide.front().weights[k / own * inputs + context * own + k % own] = layer.weights[k];
+    }
+    return wide;
 }
 
 /// Descends until the left-out loss stops falling, and keeps the point where it was lowest.
@@ -71,9 +85,12 @@ Fit descend(const Examples& examples, DenseLayers start, double prior,
     double best_loss = std::numeric_limits<double>::infinity();
     bool moving = true;
     for (int check = 0, idle = 0; moving && check < max_checks && idle < patience; ++check) {
+        const double before = search.value();
         for (int iteration = 0; moving && iteration < iterations_per_check; ++iteration) {
             moving = search.step();
         }
+        // The loss of a single layer is convex, so it has no plateau to cross.
+        moving = moving && (objective.layers().size() > 1 || search.value() < (1 - 1e-4) * before);
         if (checkpoint) {
             checkpoint();
         }
@@ -131,7 +148,12 @@ Examples::Examples(const SignRecord& record, const uint8_t* sent, size_t classes
     require(*std::max_element(sent, sent + record.symbols()) < classes, "a label has no class");
     split(sent, std::vector<bool>(record.symbols() / stretch_len + 1));
     // Without context, so that labels which have slipped by a symbol do not fit either.
-    split(sent, damaged_stretches(record, sent, train_network(*this, {{}, 0}, 0).layers));
+    const DenseLayers zeros = single_layer(record.features(), classes);
+    d_plain_layer = descend(*this, zeros, single_layer_prior, {}).layers;
+    split(sent, damaged_stretches(record, sent, d_plain_layer));
+    if (dropped() > 0) {
+        d_plain_layer = descend(*this, zeros, single_layer_prior, {}).layers;
+    }
 }
 
 void Examples::split(const uint8_t* sent, const std::vector<bool>& damaged)
@@ -183,20 +205,24 @@ Fit train_network(const Examples& examples, const NetworkShape& shape, uint64_t 
 {
     require(shape.context <= SignRecord::max_context, "a network sees at most 16 neighbours");
     const size_t inputs = examples.record().features() * (2 * shape.context + 1);
-    const auto attempt = [&](const std::vector<size_t>& hidden, uint32_t start) {
+    const auto attempt = [&](uint32_t start) {
         GaussianSource gaussian(seed, start);
-        return descend(examples, initial_layers(inputs, hidden, examples.classes(), gaussian),
-                       hidden.empty() ? single_layer_prior : deep_prior, checkpoint);
+        return descend(examples, random_layers(inputs, shape.hidden, examples.classes(), gaussian),
+                       deep_prior, checkpoint);
     };
 
-    Fit single = attempt({}, 0);
+    Fit single =
+        shape.context == 0
+            ? Fit(examples, examples.plain_layer())
+            : descend(examples, with_context(examples.plain_layer().front(), shape.context),
+                      single_layer_prior, checkpoint);
     if (shape.hidden.empty()) {
         return single;
     }
     const double good_enough = 1.1 * single.left_out.loss + 0.002;
-    Fit best = attempt(shape.hidden, 0);
+    Fit best = attempt(0);
     for (uint32_t start = 1; start < max_starts && best.left_out.loss > good_enough; ++start) {
-        if (Fit fit = attempt(shape.hidden, start); fit.left_out.loss < best.left_out.loss) {
+        if (Fit fit = attempt(start); fit.left_out.loss < best.left_out.loss) {
             best = std::move(fit);
         }
     }

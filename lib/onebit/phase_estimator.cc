@@ -47,18 +47,12 @@ size_t PhaseEstimator::consume(const Inputs& in, size_t count, const Outputs& ou
 }
 
 void PhaseEstimator::rotate_and_compare(const Complex* samples, size_t count, double angle,
-                                        Complex* signs)
+                                        Complex* signs) const
 {
-    if (!d_rotate) {
+    if (d_rotate) {
+        turn_and_compare(samples, count, Complex(std::polar(1.0, angle)), signs);
+    } else {
         compare(samples, count, signs);
-        return;
-    }
-    const IqMatrix rotation = rotation_matrix(angle);
-    for (size_t done = 0; done < count; done += d_tile.count) {
-        d_tile.load(samples + done, count - done);
-        d_tile.mix(rotation);
-        d_tile.store(signs + done);
-        compare(signs + done, d_tile.count, signs + done);
     }
 }
 

@@ -63,7 +63,7 @@ void CorrelationSearch::observe(const Place& place, uint8_t sent, const Complex*
     d_sent_varied |= sent != d_first_sent;
     Complex sum;
     for (size_t n = 0; n < d_samples_per_symbol; ++n) {
-        sum += std::conj(reference[n]) * signs[n];
+        sum += times(std::conj(reference[n]), signs[n]);
         d_signs_varied |= signs[n] != d_first_sign;
     }
     d_correlation += std::complex<double>(sum) * std::polar(1.0, -d_dither);

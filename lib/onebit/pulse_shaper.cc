@@ -18,23 +18,33 @@ namespace gr::thz::HWY_NAMESPACE {
 void sum_pulses(const float* table, size_t row_len, size_t span, const uint8_t* symbols,
                 size_t windows, size_t window_len, float* out)
 {
+    const size_t lanes = hn::Lanes(df);
     const size_t total = windows * window_len;
+    const auto store = [&](Floats sum, size_t at) HWY_ATTR {
+        // A whole vector may spill into the next window, which then overwrites it.
+        if (at + lanes <= total) {
+            hn::StoreU(sum, df, out + at);
+        } else if (at < total) {
+            std::array<float, max_lanes> values{};
+            hn::StoreU(sum, df, values.data());
+            std::copy_n(values.begin(), total - at, out + at);
+        }
+    };
     for (size_t window = 0; window < windows; ++window) {
-        for (size_t n = 0; n < window_len; n += hn::Lanes(df)) {
-            Floats sum = hn::Zero(df);
+        for (size_t n = 0; n < window_len; n += 3 * lanes) {
+            Floats a = hn::Zero(df);
+            Floats b = a;
+            Floats c = a;
             for (size_t k = 0; k < span; ++k) {
-                const size_t row = k * (qpsk_symbols + 1) + symbols[window + k];
-                sum = hn::Add(sum, hn::LoadU(df, table + row * row_len + n));
+                const float* row =
+                    table + (k * (qpsk_symbols + 1) + symbols[window + k]) * row_len + n;
+                a = hn::Add(a, hn::LoadU(df, row));
+                b = hn::Add(b, hn::LoadU(df, row + lanes));
+                c = hn::Add(c, hn::LoadU(df, row + 2 * lanes));
             }
-            // A whole vector may spill into the next window, which then overwrites it.
-            const size_t at = window * window_len + n;
-            if (at + hn::Lanes(df) <= total) {
-                hn::StoreU(sum, df, out + at);
-            } else {
-                std::array<float, max_lanes> lanes{};
-                hn::StoreU(sum, df, lanes.data());
-                std::copy_n(lanes.begin(), total - at, out + at);
-            }
+            store(a, window * window_len + n);
+            store(b, window * window_len + n + lanes);
+            store(c, window * window_len + n + 2 * lanes);
         }
     }
 }
@@ -58,7 +68,7 @@ PulseShaper::PulseShaper(size_t samples_per_symbol, const std::vector<float>& pu
     : Kernel({{{ItemType::byte}}, {{ItemType::complex, samples_per_symbol}}}),
       d_samples_per_symbol(samples_per_symbol),
       d_span(pulses.size() / std::max<size_t>(samples_per_symbol, 1)),
-      d_row_len(round_up(2 * samples_per_symbol, max_lanes)),
+      d_row_len(round_up(2 * samples_per_symbol, 3 * max_lanes)),
       d_table(d_span * (qpsk_symbols + 1) * d_row_len), d_held(d_span / 2, silence)
 {
     require(d_span % 2 == 1 && d_span * samples_per_symbol == pulses.size(),

@@ -92,7 +92,8 @@ size_t LayeredEqualizer::finish(const Outputs& out)
 size_t LayeredEqualizer::equalize_next(Complex* out)
 {
     const size_t count = std::min(d_frame.length(), d_held.size() - d_history);
-    d_window = {&d_held[d_history], count, {d_history, d_held.size() - d_history - count}};
+    d_window = {
+        &d_held[d_history], count, {d_history, d_held.size() - d_history - count}, d_frames};
     blank_spikes(&d_held[d_history], d_held.size() - d_history, count);
     const bool is_silent = std::all_of(d_window.frame, d_window.frame + count,
                                        [](Complex sample) { return sample == 0.0F; });
@@ -105,7 +106,7 @@ size_t LayeredEqualizer::equalize_next(Complex* out)
         d_last_error = quality.error;
     }
     close_open_outputs(d_network, d_window, d_frame, d_has_pilots);
-    const Signals& output = d_network.run(d_window, count, Training::none);
+    const Signals& output = d_network.output(d_window, count);
     for (size_t n = 0; n < count; ++n) {
         const Complex symbol = output.get(d_network.origin() + n);
         out[n] = !is_silent && is_usable_power(power_of(symbol)) ? symbol : 0;
@@ -140,7 +141,7 @@ LayeredEqualizer::Quality LayeredEqualizer::start_warm()
         // The phase and the gain are found again. Where they have held, the pilots' own estimate
         // would be worse than the last frame's.
         const size_t count = std::min(d_frame.pilot_positions().back() + 1, d_window.count);
-        const Signals& output = d_network.run(d_window, count, Training::none);
+        const Signals& output = d_network.output(d_window, count);
         std::complex<double> gain;
         double energy = 0;
         for (const size_t position : d_frame.pilot_positions()) {
@@ -156,7 +157,7 @@ LayeredEqualizer::Quality LayeredEqualizer::start_warm()
             d_network.absorb({gain});
         }
     } else if (d_window.count >= 256) { // Without pilots, the power shows a change of gain.
-        const Signals& output = d_network.run(d_window, d_window.count, Training::none);
+        const Signals& output = d_network.output(d_window, d_window.count);
         double power = 0;
         for (size_t n = 0; n < d_window.count; ++n) {
             power += power_of(output.get(d_network.origin() + n));
@@ -264,25 +265,38 @@ void LayeredEqualizer::train(bool is_warm, bool is_careful)
 LayeredEqualizer::Quality LayeredEqualizer::judge()
 {
     const size_t count = settled_count();
-    const Signals& output = d_network.run(d_window, count, Training::none);
+    const Signals& output = d_network.output(d_window, count);
     // A frame that is lost halfway is lost, so each part of it is judged alone. The last entry
     // is for the pilots.
     constexpr size_t most_parts = 4;
     const size_t parts = std::clamp<size_t>(count / 100, 1, most_parts);
     struct Sums {
         double count, error, input, output;
+
+        void add(const Sums& more)
+        {
+            *this = {count + more.count, error + more.error, input + more.input,
+                     output + more.output};
+        }
     };
     std::array<Sums, most_parts + 1> sums{};
-    Sums all{};
-    for (size_t position = 0; position < count; ++position) {
-        const Complex symbol = output.get(d_network.origin() + position);
-        const bool is_pilot = d_has_pilots && d_frame.is_pilot(position);
-        for (Sums* each : {&all, &sums[is_pilot ? most_parts : position * parts / count]}) {
-            each->count += 1;
-            each->error += power_of(symbol - d_frame.target(position, symbol, d_has_pilots));
-            each->input += power_of(d_window.frame[position]);
-            each->output += power_of(symbol);
+    for (size_t part = 0, position = 0; part < parts; ++part) {
+        Sums data{};
+        for (; position * parts < (part + 1) * count; ++position) {
+            const Complex symbol = output.get(d_network.origin() + position);
+            const Sums own{1, power_of(symbol - d_frame.target(position, symbol, d_has_pilots)),
+                           power_of(d_window.frame[position]), power_of(symbol)};
+            if (d_has_pilots && d_frame.is_pilot(position)) {
+                sums.back().add(own);
+            } else {
+                data.add(own);
+            }
         }
+        sums[part] = data;
+    }
+    Sums all{};
+    for (const Sums& part : sums) {
+        all.add(part);
     }
     // Many parameters on few symbols pull anything towards the constellation.
     const auto fitted = static_cast<double>(d_network.parameter_count(Training::all));

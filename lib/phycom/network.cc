@@ -8,7 +8,8 @@ namespace gr::thz {
 Network::Network(std::vector<std::shared_ptr<Layer>> layers, std::vector<bool> frozen)
     : d_layers(std::move(layers)), d_frozen(std::move(frozen))
 {
-    require(d_layers.size() == d_frozen.size(), "each layer is frozen or not");
+    require(!d_layers.empty() && d_layers.size() == d_frozen.size(),
+            "a network needs layers, each frozen or not");
     save(d_first);
 }
 
@@ -20,6 +21,7 @@ bool Network::trains(size_t layer, Training training) const
 
 Signals& Network::run(const Window& window, size_t count, Training training)
 {
+    d_known.reset();
     const Reach needed = reach(false);
     d_origin = std::min(needed.before, window.margin.before);
     const size_t end = std::min(count + needed.after, window.count + window.margin.after);
@@ -29,6 +31,21 @@ Signals& Network::run(const Window& window, size_t count, Training training)
         d_layers[layer]->apply(signals, trains(layer, training));
     }
     return signals;
+}
+
+const Signals& Network::output(const Window& window, size_t count)
+{
+    const auto is_same = [](const auto& layer, const auto& known) {
+        return layer->values() == known;
+    };
+    const std::pair wanted(window.number, count);
+    if (d_known != wanted ||
+        !std::equal(d_layers.begin(), d_layers.end(), d_known_values.begin(), is_same)) {
+        run(window, count, Training::none);
+        d_known = wanted;
+        save(d_known_values);
+    }
+    return d_plain;
 }
 
 size_t Network::parameter_count(Training training) const
@@ -107,6 +124,7 @@ void Network::start_afresh(const Window& window)
             d_layers[layer]->values() = d_first[layer];
         }
     }
+    d_known.reset();
     d_plain.reset(window.frame, window.count, 0, 1);
     for (size_t layer = 0; layer < d_layers.size(); ++layer) {
         if (!d_frozen[layer]) {
@@ -174,6 +192,15 @@ Layer* Network::open_layer() const
     const auto found = std::find_if(d_layers.begin(), d_layers.end(),
                                     [](const auto& layer) { return layer->open_outputs() > 0; });
     return found == d_layers.end() ? nullptr : found->get();
+}
+
+WidelyLinearLayer* Network::lone_filter(Training training) const
+{
+    auto* filter = dynamic_cast<WidelyLinearLayer*>(d_layers.back().get());
+    const bool is_alone = filter != nullptr && filter->tap_count() > 1 &&
+                          trains(d_layers.size() - 1, training) &&
+                          parameter_count(training) == filter->parameter_count();
+    return is_alone ? filter : nullptr;
 }
 
 void Network::describe(Report& report) const

@@ -186,13 +186,33 @@ void Signals::reset(const Complex* samples, size_t rows, size_t origin, size_t c
 {
     d_rows = rows;
     d_origin = origin;
-    d_width = round_up(columns, lanes);
     d_columns = 1;
+    if (columns == 1 && samples != nullptr) {
+        d_width = 1;
+        const auto* values = reinterpret_cast<const float*>(samples);
+        d_values.assign(values, values + 2 * rows);
+        return;
+    }
+    d_width = round_up(columns, lanes);
     d_values.resize(2 * rows * d_width);
     std::fill(d_values.begin(), d_values.end(), 0.0F);
     for (size_t row = 0; samples != nullptr && row < rows; ++row) {
         set(row, 0, samples[row]);
     }
+}
+
+Signals::View Signals::view()
+{
+    if (d_width == 1) {
+        d_dense = d_values;
+        d_width = lanes;
+        d_values.resize(2 * d_rows * lanes);
+        std::fill(d_values.begin(), d_values.end(), 0.0F);
+        for (size_t half = 0; half < 2 * d_rows; ++half) {
+            d_values[half * lanes] = d_dense[half];
+        }
+    }
+    return {d_values.data(), d_rows, d_width, d_columns};
 }
 
 void Signals::rotate_by_turns() { HWY_DYNAMIC_DISPATCH(rotate_signals)(view(), d_turns.data()); }
@@ -220,8 +240,9 @@ void Signals::advance(size_t count)
 
 const std::vector<float>& Signals::gram(const std::vector<size_t>& rows)
 {
+    const View all = view();
     d_scratch.assign(d_width * d_width, 0);
-    HWY_DYNAMIC_DISPATCH(gram_of_signals)(view(), rows.data(), rows.size(), d_scratch.data());
+    HWY_DYNAMIC_DISPATCH(gram_of_signals)(all, rows.data(), rows.size(), d_scratch.data());
     return d_scratch;
 }
 

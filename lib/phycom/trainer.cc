@@ -46,16 +46,21 @@ void Trainer::decide(const Signals& signals, size_t origin, const PilotFrame& fr
     }
 }
 
-void Trainer::linearize(Signals& signals)
+void Trainer::linearize(Signals& signals, WidelyLinearLayer* filter)
 {
     for (size_t n = 0; n < d_rows.size(); ++n) {
         signals.set(d_rows[n], 0, signals.get(d_rows[n]) - d_targets[n]);
     }
-    const auto width = static_cast<Eigen::Index>(signals.width());
-    const Eigen::Index size = d_parameters.size();
-    const auto lower = Eigen::MatrixXf::Map(signals.gram(d_rows).data(), width, width);
-    d_curvature = lower.block(1, 1, size, size).cast<double>() + d_prior;
-    d_slope = lower.col(0).segment(1, size).cast<double>();
+    if (filter != nullptr) {
+        filter->normal_equations(signals, d_rows.front(), d_rows.size(), d_curvature, d_slope);
+    } else {
+        const auto width = static_cast<Eigen::Index>(signals.width());
+        const Eigen::Index size = d_parameters.size();
+        const auto lower = Eigen::MatrixXf::Map(signals.gram(d_rows).data(), width, width);
+        d_curvature = lower.block(1, 1, size, size).cast<double>();
+        d_slope = lower.col(0).segment(1, size).cast<double>();
+    }
+    d_curvature += d_prior;
     d_slope.noalias() += d_prior * d_parameters;
 }
 
@@ -74,8 +79,7 @@ double Trainer::descend(Network& network, const Window& window, size_t count,
         }
         d_trial = d_parameters - d_trial;
         if (network.set_parameters(training, d_trial)) {
-            const double after =
-                error_of(network.run(window, count, Network::Training::none)) + penalty(d_trial);
+            const double after = error_of(network.output(window, count)) + penalty(d_trial);
             if (after < before) {
                 damping = std::max(damping / 10, least_damping);
                 return after;
@@ -97,11 +101,21 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
     d_rows.resize(positions.size());
     d_targets.resize(positions.size());
     const size_t count = positions.back() + 1;
+    const bool has_gaps = count - positions.front() > positions.size();
+    WidelyLinearLayer* filter = has_gaps ? nullptr : network.lone_filter(task.training);
+    const auto derived = filter != nullptr ? Network::Training::none : task.training;
+    // One step solves a filter alone, and fitting the noise gains a share by itself. Only a step
+    // that gains well beyond that can have changed the decisions.
+    const double from_noise =
+        static_cast<double>(d_parameters.size()) / static_cast<double>(positions.size());
+    const double tolerance = filter != nullptr && task.redecides
+                                 ? std::max(task.tolerance, std::min(2 * from_noise, 0.05))
+                                 : task.tolerance;
 
     double damping = first_damping;
     double error = task.noise * static_cast<double>(positions.size());
     for (size_t step = 0; step < task.max_steps; ++step) {
-        Signals& signals = network.run(window, count, task.training);
+        Signals& signals = network.run(window, count, derived);
         for (size_t n = 0; n < positions.size(); ++n) {
             d_rows[n] = network.origin() + positions[n];
         }
@@ -110,7 +124,7 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
         }
         error = error_of(signals);
         const double before = error + penalty(d_parameters);
-        linearize(signals);
+        linearize(signals, filter);
         ++d_steps;
 
         const double after = descend(network, window, count, task.training, before, damping);
@@ -119,7 +133,7 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
             d_parameters = d_trial;
         }
         network.set_parameters(task.training, d_parameters);
-        if (!(after < (1 - task.tolerance) * before)) {
+        if (!(after < (1 - tolerance) * before)) {
             break;
         }
     }

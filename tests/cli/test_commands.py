@@ -48,7 +48,7 @@ def test_ctrl_c_in_a_flowgraph_gives_no_result(command, tmp_path, monkeypatch):
 
 def test_the_benchmark_reports_each_job_beside_its_peer():
     jobs = json.loads(gr_thz("bench", "--quick", "--json"))["jobs"]
-    assert len(jobs) >= 2
+    assert {"impairments", "training", "widely-linear"} < {job["job"] for job in jobs}
     for job in jobs:
         assert job["ratio"] == job["ours"]["per_cpu_second"] / job["peer"]["per_cpu_second"] > 0
 

@@ -133,3 +133,12 @@ def test_a_stored_model_takes_the_place_of_training(tmp_path):
 def test_a_frame_that_cannot_work_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         thz.onebit.Frame(**options)
+
+
+def test_the_benchmarks_numpy_link_has_the_error_rate_of_ours():
+    from gnuradio.thz.experiments.bench import numpy_onebit
+
+    network = thz.neural.train(thz.onebit.simulate(8000, 8, seed=0)).network
+    bits = random_indices(200_000, 2)
+    decided = numpy_onebit.send(bits, 8, network, np.random.default_rng(0))
+    assert 3.3e-3 < np.mean(decided != bits) < 5e-3

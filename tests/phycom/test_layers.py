@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from gnuradio import thz
@@ -96,3 +98,26 @@ def test_the_widely_linear_filter_is_its_formula(simd_target):
 def test_bad_layers_are_refused(make, cause):
     with pytest.raises(ValueError, match=cause):
         make()
+
+
+@pytest.mark.parametrize(("taps", "delay"), [(2, 0), (5, 4), (31, 15)])
+@pytest.mark.parametrize("first", [0, 40])
+def test_a_filter_alone_reaches_least_squares_in_three_steps(simd_target, taps, delay, first):
+    """Its normal equations come from correlations, and any error in them would slow it."""
+    frame, count = 300, 200
+    pilots = thz.phycom.known_symbols(count)
+    sent = np.concatenate([gaussian(first, 1), pilots, gaussian(frame - count - first, 2)])
+    x = sent + 0.4j * np.roll(sent, 1) + 0.2 * sent.conj() + gaussian(frame, 3, 1e-3)
+    rows = np.arange(first, first + count)
+    stack = [thz.layers.WidelyLinearFir(taps, delay, direct=np.eye(taps)[delay])]
+    block = thz.phycom_equalizer(
+        stack, frame, pilots, rows, "16qam", "supervised", False, max_iterations=3
+    )
+    shifted = np.pad(x, taps)[rows[:, None] + taps + delay - np.arange(taps)]
+    basis = np.hstack([shifted, shifted.conj()])
+    best = basis @ np.linalg.lstsq(basis, pilots, rcond=None)[0]
+    # Training stops once a step would gain under 1e-6 of the error's power.
+    slack = 1e-4 + 3e-3 * np.std(best - pilots)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # The rest of the frame is no 16-QAM.
+        np.testing.assert_allclose(block.process(x)[rows], best, atol=slack)

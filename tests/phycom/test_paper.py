@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from gnuradio import thz
 from gnuradio.thz import layers, phycom
-from gnuradio.thz.experiments import numpy_phycom
+from gnuradio.thz.experiments.bench import numpy_phycom
 
 FIRST, SECOND = phycom.Scenario(), phycom.Scenario.second()
 pytestmark = pytest.mark.filterwarnings("ignore:a frame did not lock")

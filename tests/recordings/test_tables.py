@@ -121,3 +121,24 @@ def test_a_sweep_is_not_guessed_at(saved, content, message):
 def test_an_unknown_unit_is_refused(saved):
     with pytest.raises(ValueError, match=r"the unit in 'Input \(V\)' must be one of dbm"):
         thz.amplifiers.load(saved("Input (V),Output (V)\n1,2\n2,3\n"))
+
+
+def test_headings_count_across_comments(tmp_path):
+    (tmp_path / "x.csv").write_text("Q,I\n# gain 3\n# second run\n1,2\n3,5\n0,1\n")
+    assert thz.recordings.read_samples(tmp_path / "x.csv")[0] == 2 + 1j
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Sample no  Q  I\n0 1 2\n1 3 5\n2 0 1\n", "not clear which"),
+        ("Mag dB  Phase deg\n1 2\n3 5\n0 1\n", "not clear which"),
+        ("I,Q\nNaN,NaN\n1,2\n3,5\n0,1\n", "line 2 has 'NaN'"),
+        ("I,Q\n1,2\n3,5\n0,1\nnan,-inf\n", "line 5 has 'nan'"),
+        ("I,Q\n1,2\n3,5\n0,1\n#DIV/0!,#DIV/0!\n", "line 5 has '#DIV/0!'"),
+    ],
+)
+def test_stray_headings_and_damaged_ends_are_not_passed_over(tmp_path, text, message):
+    (tmp_path / "x.csv").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        thz.recordings.read_samples(tmp_path / "x.csv")

@@ -15,7 +15,7 @@ def coin(seed, trials, chance=0.01, burst=1, seconds=0.0):
 
 def faulty(seed, trials, fault="none"):
     if fault == "raise":
-        raise ZeroDivisionError("the link's own words")
+        raise ZeroDivisionError("the link's\nown words")
     if fault == "exit":
         os._exit(3)
     return {"none": (trials // 2, trials), "too many": (trials + 1, trials), "text": "ab"}[fault]

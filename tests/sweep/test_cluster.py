@@ -113,7 +113,7 @@ def test_a_killed_run_resumes_and_listened_only_on_loopback(
 
 
 def test_a_link_that_ends_its_worker_loses_no_other_point(write_spec):
-    spec = write_spec('link = "coin.py:faulty"\n[parameters]\nfault = ["none", "exit"]')
+    spec = write_spec('link = "coin.py:faulty"\n[parameters]\nfault = ["exit", "none"]')
     with pytest.raises(sweep.LinkError, match=r"fault = 'exit'.*ended every worker") as caught:
         sweep.run(spec, workers=1)
     assert [point.parameters for point in caught.value.results.points] == [{"fault": "none"}]

@@ -78,3 +78,33 @@ def test_a_flowgraph_needs_its_counter(tmp_path):
         measured(tmp_path / "three.grc", 1000)
     with pytest.raises(ValueError, match="not a Companion flowgraph"):
         measured(tmp_path / "text.grc", 1000)
+
+
+def changed(tmp_path, change):
+    graph = yaml.safe_load((ROOT / "examples/onebit_live.grc").read_text())
+    change(graph)
+    (tmp_path / "changed.grc").write_text(yaml.safe_dump(graph))
+    return tmp_path / "changed.grc"
+
+
+def test_a_slider_follows_the_parameter_that_it_depends_on(tmp_path, capfd):
+    def change(graph):
+        (slider,) = (block for block in graph["blocks"] if block["name"] == "ebn0_db")
+        slider["parameters"]["value"] = "level"
+        parameter = {"name": "level", "id": "parameter", "parameters": {"value": "8"}}
+        graph["blocks"].append(parameter | {"states": slider["states"]})
+
+    assert measured(changed(tmp_path, change), 100_000, level=2).rate > 0.05
+    assert "hrottle" not in "".join(capfd.readouterr())
+
+
+def test_a_flowgraph_that_counts_nothing_fails(tmp_path, monkeypatch):
+    def change(graph):
+        for block in graph["blocks"]:
+            if block["id"] == "blocks_throttle":
+                block |= {"id": "blocks_copy"}
+                block["parameters"] = {"type": block["parameters"]["type"], "enabled": "False"}
+
+    monkeypatch.setattr(sweep.flowgraph, "STALL_SECONDS", 0.3)
+    with pytest.raises(sweep.LinkError, match="nothing reached its Error Rate block"):
+        measured(changed(tmp_path, change), 4_000_000)

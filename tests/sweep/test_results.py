@@ -2,6 +2,7 @@
 import csv
 import json
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pytest
@@ -117,11 +118,12 @@ def test_a_folder_is_kept_from_another_spec_and_from_a_changed_link(write_spec, 
     assert (tmp_path / "out/results.csv").read_text() == table
 
 
-def test_a_strangers_table_is_not_overwritten(tmp_path):
-    (tmp_path / "results.csv").write_text("mine")
+@pytest.mark.parametrize("name", ["results.csv", "failure.txt"])
+def test_a_strangers_file_is_not_overwritten(tmp_path, name):
+    (tmp_path / name).write_text("mine")
     with pytest.raises(ValueError, match="not this sweep's"):
         run(coin, {}, tmp_path)
-    assert (tmp_path / "results.csv").read_text() == "mine"
+    assert (tmp_path / name).read_text() == "mine"
 
 
 @pytest.mark.parametrize(
@@ -139,3 +141,17 @@ def test_a_stored_sweep_that_is_newer_or_damaged_is_refused(tmp_path, change, me
     path.write_text(json.dumps(json.loads(path.read_text()) | change))
     with pytest.raises(ValueError, match=message):
         sweep.load(tmp_path)
+
+
+def test_a_folder_is_kept_from_a_function_with_other_values_bound(tmp_path):
+    def closure(chance):
+        return lambda seed, trials: coin(seed, trials, chance)
+
+    for name, make in {"a": closure, "b": lambda chance: partial(coin, chance=chance)}.items():
+        assert run(make(0.1), {}, tmp_path / name) == run(make(0.1), {}, tmp_path / name)
+        with pytest.raises(ValueError, match="the link has changed"):
+            run(make(0.4), {}, tmp_path / name)
+
+
+def test_a_curve_with_no_errors_at_all_is_drawn():
+    assert run(coin, {"chance": 0, "burst": [1, 2]}, max_trials=160).plot().axes[0].containers

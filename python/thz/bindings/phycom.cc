@@ -2,9 +2,10 @@
 #include "bindings.h"
 
 #include <gnuradio/thz/phycom/equalizer.h>
-#include <gnuradio/thz/phycom/filters.h>
 #include <gnuradio/thz/phycom/framing.h>
+#include <gnuradio/thz/phycom/inverse_fir.h>
 #include <gnuradio/thz/phycom/memoryless.h>
+#include <gnuradio/thz/phycom/widely_linear.h>
 
 namespace gr::thz::bindings {
 namespace {

@@ -3,8 +3,10 @@
 
 import argparse
 import re
+import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from .. import _native
@@ -53,6 +55,19 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
 
 
+@contextmanager
+def _ending_in_order() -> Iterator[None]:
+    """A kill or a closed terminal is taken as Ctrl-C, which keeps what can be kept."""
+    numbers = [n for n in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(n) == signal.SIG_DFL]
+    for number in numbers:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status."""
     parser = _Parser(prog="gr-thz", description="Terahertz links in GNU Radio.")
@@ -68,7 +83,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return status
 
     try:
-        COMMANDS[options.command].run(options)
+        with _ending_in_order():
+            COMMANDS[options.command].run(options)
     except ValueError as error:
         return fail(2, error)
     except OSError as error:

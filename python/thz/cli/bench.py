@@ -2,6 +2,7 @@
 """Time the blocks beside what a user would otherwise run."""
 
 import argparse
+import sys
 from dataclasses import asdict
 
 from .. import _native
@@ -21,21 +22,30 @@ def run(options: argparse.Namespace) -> None:
     """Runs the command."""
     names = [checks.choice("JOB", name, bench.JOBS) for name in options.jobs or bench.JOBS]
     scale, runs = (0.05, 1) if options.quick else (1.0, 5)
+    if not options.json:
+        output.print_text(f"SIMD path: {_native.simd_target()}\n")
+    results = {}
     # No progress bar: its thread would be counted in the CPU time.
-    results = [bench.JOBS[name](scale, runs) for name in names]
-
+    for name in names:
+        try:
+            results[name] = bench.compare(bench.JOBS[name](scale), runs)
+        except ModuleNotFoundError as error:
+            print(f"gr-thz bench: {name} is left out: its peer needs {error.name}", file=sys.stderr)
+            continue
+        if not options.json:
+            _print(results[name])
     if options.json:
-        jobs = [{**asdict(result), "ratio": result.ratio} for result in results]
+        jobs = [{"job": name, **asdict(result)} for name, result in results.items()]
         output.print_json({"simd_target": _native.simd_target(), "jobs": jobs})
-        return
-    output.print_text(f"SIMD path: {_native.simd_target()}\n")
-    for result in results:
-        output.print_text(f"{result.job}: {result.ratio:.1f}× its peer per CPU second")
-        output.print_table(
-            [f"Million {result.unit}", "per CPU second", "per wall second"],
-            (
-                [rate.name, f"{rate.per_cpu_second / 1e6:.3g}", f"{rate.per_wall_second / 1e6:.3g}"]
-                for rate in (result.ours, result.peer, result.copy)
-            ),
-            labels=1,
-        )
+
+
+def _print(result: bench.Comparison) -> None:
+    output.print_text(f"{result.title}: {result.ratio:.3g}× its peer per CPU second")
+    output.print_table(
+        [f"Million {result.unit}", "per CPU second", "per wall second"],
+        (
+            [rate.name, f"{rate.per_cpu_second / 1e6:.4g}", f"{rate.per_wall_second / 1e6:.4g}"]
+            for rate in (result.ours, result.peer, *result.others)
+        ),
+        labels=1,
+    )

@@ -17,6 +17,7 @@ from .. import layers, phycom
 from ..core import checks, constellations, files, plots
 from ..experiments import pictures
 from ..recordings.encodings import Samples
+from ..recordings.samples import files_of
 from . import output, reading, writing
 
 LAYERS: dict[str, tuple[Callable[..., layers.Layer], tuple[str, ...]]] = {
@@ -49,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Runs the command."""
-    inputs = options.recording, options.pilots
+    inputs = files_of(options.recording, options.pilots)
     recording = reading.recording(options.recording, options)
     writing.check(options.output, options, *inputs, like=recording)
     if files.is_stream(options.output):

@@ -7,6 +7,7 @@ import sys
 from .. import amplifiers
 from ..core import files, plots
 from ..experiments import pictures
+from ..recordings.samples import files_of
 from . import output, reading
 
 POOR_NMSE_DB = -18
@@ -27,8 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     """Runs the command."""
     inputs = options.input, options.recorded
-    files.check_output(options.output, *inputs)
-    plot = plots.path_beside(options.output, options.plot, *inputs)
+    files.check_output(options.output, *files_of(*inputs))
+    plot = plots.path_beside(options.output, options.plot, *files_of(*inputs))
 
     sent, recorded = (reading.samples(path, options) for path in inputs)
     fit = amplifiers.fit(sent, recorded, options.delay)

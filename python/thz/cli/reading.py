@@ -2,10 +2,13 @@
 """The options that every command has for its recordings."""
 
 import argparse
+from collections.abc import Iterator
+from pathlib import Path
 
 from .. import recordings
-from ..recordings.encodings import Samples
-from ..recordings.samples import FORMATS
+from ..recordings import raw
+from ..recordings.encodings import RAW, Samples
+from ..recordings.samples import FORMATS, format_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,3 +39,14 @@ def recording(
 def samples(path: str, options: argparse.Namespace) -> Samples:
     """Reads a recording."""
     return recording(path, options).read()
+
+
+def as_far_as_it_goes(path: str, options: argparse.Namespace) -> Iterator[Samples]:
+    """In pieces. A raw file that ends within a sample fails only there, as a pipe does."""
+    try:
+        return recording(path, options).chunks()
+    except ValueError:
+        is_plain = Path(path).is_file() and Path(path).stat().st_size and not options.channel
+        if is_plain and (name := format_of(path, options.format)) in RAW:
+            return raw.from_pipe(path, name).chunks()
+        raise

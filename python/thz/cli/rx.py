@@ -4,13 +4,15 @@
 import argparse
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from .. import modem, recordings
 from ..core import files
 from ..modem.radios import Device
 from ..recordings.encodings import Samples
+from ..recordings.samples import files_of
 from ..recordings.writing import check_recording
 from . import linking, output, reading, writing
 
@@ -39,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     """Runs the command."""
     waveform, device = linking.waveform(options), linking.device(options, options.recording)
-    inputs = [path for path in (options.recording, options.model) if path is not None]
+    inputs = files_of(*filter(None, (options.recording, options.model)))
     files.check_output(options.output, *inputs)
     if options.json and files.is_stream(options.output):
         raise ValueError("--json needs a file as the output")
@@ -74,11 +76,12 @@ def _samples(
     options: argparse.Namespace, device: Device | None, progress: Callable[[], int]
 ) -> Iterator[Iterator[Samples]]:
     if device is None:
-        chunks = reading.recording(options.recording, options).chunks()
+        chunks = reading.as_far_as_it_goes(options.recording, options)
         yield (x.conj() if options.invert else x for x in chunks)
         if files.is_stream(options.recording):
-            for _ in chunks:  # So that whatever writes to the pipe can finish.
-                pass
+            with suppress(ValueError):
+                for _ in chunks:  # So that whatever writes to the pipe can finish.
+                    pass
         return
 
     def until_stalled(pieces: Iterator[Samples]) -> Iterator[Samples]:
@@ -111,13 +114,16 @@ def _what_is_missing(status: dict[str, Any], saved: object) -> str:
 
 
 def _record_training(
-    options: argparse.Namespace, waveform: modem.Waveform, device: Device | None, inputs: list[str]
+    options: argparse.Namespace,
+    waveform: modem.Waveform,
+    device: Device | None,
+    inputs: list[files.PathLike],
 ) -> None:
     if not isinstance(waveform, modem.Onebit):
         raise ValueError("--training is for the waveform onebit")
     check_recording(options.output, inputs=inputs)
     files.check_output(options.training, *inputs)
-    if options.training == options.output:
+    if Path(options.training).resolve() == Path(options.output).resolve():
         raise ValueError(f"the signs and the labels cannot both be {options.output}")
     try:
         with _samples(options, device, lambda: 0) as chunks:

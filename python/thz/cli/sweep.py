@@ -11,9 +11,8 @@ from .. import sweep
 from ..core import files
 from ..sweep import store
 from ..sweep.results import as_text
+from ..sweep.store import FAILURE
 from . import output
-
-FAILURE = "failure.txt"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,6 +6,7 @@ import argparse
 from .. import neural, recordings
 from ..core import files
 from ..neural.training import SHAPES
+from ..recordings.samples import files_of
 from . import output, reading
 
 
@@ -24,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Runs the command."""
-    files.check_output(options.output, options.recording, options.symbols)
+    files.check_output(options.output, *files_of(options.recording), options.symbols)
     examples = neural.Examples(
         reading.samples(options.recording, options),
         recordings.read_symbols(options.symbols),

@@ -27,7 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def check(
-    path: str, options: argparse.Namespace, *inputs: str, like: recordings.Recording | None = None
+    path: str,
+    options: argparse.Namespace,
+    *inputs: files.PathLike,
+    like: recordings.Recording | None = None,
 ) -> None:
     """Refuses an output before any work. Rate and frequency default to those of `like`."""
     if like is not None:

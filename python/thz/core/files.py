@@ -99,4 +99,5 @@ def writing(path: PathLike) -> Iterator[BinaryIO]:
 def settle(file: BinaryIO) -> None:
     """Makes sure that what was written is on the disk."""
     file.flush()
-    os.fsync(file.fileno())
+    if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+        os.fsync(file.fileno())

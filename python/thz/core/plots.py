@@ -56,7 +56,15 @@ def error_rates(
     look = style(index) | look
     rates = [count.rate or float("nan") for count in counts]
     bars = [[c.rate - c.low for c in counts], [c.high - c.rate for c in counts]]
-    axes.errorbar(places, rates, bars, capsize=2, elinewidth=0.8, label=label, **look)
+    axes.errorbar(
+        places,
+        rates,
+        bars if any(c.errors for c in counts) else None,
+        capsize=2,
+        elinewidth=0.8,
+        label=label,
+        **look,
+    )
     for place, count in zip(places, counts, strict=True):
         if not count.errors:
             axes.errorbar(

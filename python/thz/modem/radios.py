@@ -35,7 +35,8 @@ class Device:
         gain_db: None leaves it as it is.
         converter_hz: The converter's oscillator, before its multiplier.
         multiplier: Of that oscillator.
-        invert: Mirrors the spectrum. A carrier below the oscillator is mirrored without being told.
+        invert: Mirrors the spectrum. A carrier below the oscillator is mirrored without being
+            told, and this then undoes that.
     """
 
     address: str
@@ -72,7 +73,7 @@ class Device:
 
     @property
     def _mirrors(self) -> bool:
-        return self.invert or (self.frequency_hz is not None and self._intermediate_hz < 0)
+        return self.invert != (self.frequency_hz is not None and self._intermediate_hz < 0)
 
     def _open(self, transmits: bool) -> Any:
         try:

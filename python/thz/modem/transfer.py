@@ -60,15 +60,23 @@ class _Assembly:
     def __init__(self, size: int, digest: bytes, room: int, folder: Path | None) -> None:
         self.size, self.digest, self.room = size, digest, room
         self.has = np.zeros(max(-(-size // room), 1), bool)
+        self.is_fresh = self.has.copy()
         self.count = 0
         self.content: BinaryIO = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
 
-    def add(self, index: int, data: bytes) -> None:
-        if not self.has[index]:
+    def add(self, index: int, data: bytes, is_fresh: bool = True) -> None:
+        """A packet off the air replaces one from a partial file, which may have been damaged."""
+        if not self.is_fresh[index]:
             self.content.seek(index * self.room)
             self.content.write(data[: self.size - index * self.room])
-            self.has[index] = True
-            self.count += 1
+            self.count += not self.has[index]
+            self.has[index], self.is_fresh[index] = True, is_fresh
+
+    def distrust(self) -> None:
+        """Some packet is wrong. Those of a partial file go first, and otherwise all of them."""
+        if self.is_fresh.all():
+            self.is_fresh[:] = False
+        self.has, self.count = self.is_fresh.copy(), int(self.is_fresh.sum())
 
     def missing(self) -> list[tuple[int, int]]:
         edges = np.flatnonzero(np.diff(self.has, prepend=True, append=True)).tolist()
@@ -180,8 +188,7 @@ class Reception:
             if _digest(assembly.content) == digest:
                 self._whole = assembly
                 return True
-            # Some packet is wrong in spite of its CRC, and nothing tells which.
-            assembly.has[:], assembly.count = False, 0
+            assembly.distrust()
         return False
 
     def _partial_paths(self, assembly: _Assembly) -> tuple[Path, Path]:
@@ -204,7 +211,7 @@ class Reception:
         with files.reading("the partial file", partial) as file:
             for index in np.flatnonzero(~missing).tolist():
                 file.seek(index * assembly.room)
-                assembly.add(index, file.read(assembly.room))
+                assembly.add(index, file.read(assembly.room), is_fresh=False)
 
 
 def _gaps(path: Path, assembly: _Assembly) -> NDArray[np.bool_] | None:

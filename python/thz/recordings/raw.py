@@ -53,7 +53,8 @@ def from_pipe(path: files.PathLike, format: str) -> Recording:
                 yield encoding.decode(encoding.items(data[:whole])[:, 0])
         if rest:
             raise ValueError(
-                f"the samples from {path} end in the middle of one: they are not {format}"
+                f"the samples from {path} end in the middle of one: they are cut short, or are "
+                f"not {format}"
             )
 
     return Recording(chunks)

@@ -48,6 +48,21 @@ def format_of(path: files.PathLike, format: str | None) -> str:
     )
 
 
+def _with_extension(path: files.PathLike) -> files.PathLike:
+    """A SigMF pair may be named by its stem."""
+    meta = f"{path}{sigmf_files.META}"
+    return meta if not Path(str(path)).exists() and Path(meta).exists() else path
+
+
+def files_of(*paths: files.PathLike) -> list[files.PathLike]:
+    """Every file that reading these would open, so that no output takes its place."""
+    found: list[files.PathLike] = []
+    for path in map(_with_extension, paths):
+        is_pair = str(path).endswith((sigmf_files.META, sigmf_files.DATA))
+        found.extend(sigmf_files.files_of(path) if is_pair else [path])
+    return found
+
+
 def open_recording(
     path: files.PathLike,
     format: str | None = None,
@@ -67,12 +82,7 @@ def open_recording(
         columns: The positions of I and Q in a CSV file, from 1.
         decimal: Its decimal mark, "." or ",".
     """
-    if (
-        format is None
-        and not Path(str(path)).exists()
-        and Path(f"{path}{sigmf_files.META}").exists()
-    ):
-        path = f"{path}{sigmf_files.META}"
+    path = _with_extension(path) if format is None else path
     if not files.is_stream(path):
         files.opened("the recording", path).close()
     name = format_of(path, format)

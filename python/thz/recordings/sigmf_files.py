@@ -35,14 +35,27 @@ def pair(path: files.PathLike) -> tuple[Path, Path]:
 
 def open_pair(path: files.PathLike, channel: int | None) -> Recording:
     """Named by either of its files."""
+    meta, data_path = _described(path)
+    with files.reading("its data", data_path) as file:
+        return _recording(meta, file, 0, None, channel)
+
+
+def files_of(path: files.PathLike) -> list[Path]:
+    """The pair, and the data that its metadata may name instead."""
+    try:
+        return [*pair(path), _described(path)[1]]
+    except ValueError:
+        return [*pair(path)]
+
+
+def _described(path: files.PathLike) -> tuple[dict[str, Any], Path]:
     meta_path, data_path = pair(path)
     meta = _parse(files.read_bytes("its metadata", meta_path, MAX_META_BYTES))
     if (name := meta["global"].get("core:dataset")) is not None:
         if not isinstance(name, str) or Path(name).name != name:
             checks.refuse("core:dataset", name, "the name of a file beside the metadata")
         data_path = meta_path.with_name(name)
-    with files.reading("its data", data_path) as file:
-        return _recording(meta, file, 0, None, channel)
+    return meta, data_path
 
 
 def open_archive(path: files.PathLike, channel: int | None) -> Recording:

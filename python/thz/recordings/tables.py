@@ -45,7 +45,9 @@ def read_table(
     content = files.read_bytes(what, path, MAX_TABLE_BYTES)
     try:
         grid = text.read_grid(content)
-        titles = _titles(grid)
+        titles = _titles(grid, grid.headings)
+        if not any(titles.values()):  # Comments may stand between the headings and the data.
+            titles = _titles(grid, [row for row in grid.headings if not text.is_comment(row)])
         if columns is None:
             positions = _by_heading(grid, titles, wanted) or _by_position(grid, titles, wanted)
         else:
@@ -64,10 +66,10 @@ def _required(wanted: Sequence[Column]) -> int:
     return sum(not column.optional for column in wanted)
 
 
-def _titles(grid: text.Grid) -> dict[int, str]:
+def _titles(grid: text.Grid, headings: list[list[str]]) -> dict[int, str]:
     """What stands above each column: a row of names, and perhaps one of units."""
     width = max(grid.numeric) + 1
-    rows = [[row[0].lstrip("#%!/ "), *row[1:]] for row in grid.headings[-2:]]
+    rows = [[row[0].lstrip("#%!/ "), *row[1:]] for row in headings[-2:]]
     if grid.separator == " ":  # A unit in brackets belongs to the word before it.
         rows = [
             re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])*|\S+", " ".join(row)) for row in rows
@@ -129,7 +131,7 @@ def _by_position(grid: text.Grid, titles: dict[int, str], wanted: Sequence[Colum
         not titles[n] or re.search(column.pattern, _words(titles[n]))
         for n, column in zip(positions, wanted, strict=False)
     )
-    if not (fits and understood):
+    if not (fits and understood) or (not any(titles.values()) and _has_stray_names(grid, wanted)):
         found = ", ".join(f"{n + 1} {titles[n]}".strip() for n in grid.numeric)
         raise ValueError(
             f"it is not clear which of its columns of numbers ({found}) are "
@@ -137,6 +139,14 @@ def _by_position(grid: text.Grid, titles: dict[int, str], wanted: Sequence[Colum
             "option columns"
         )
     return positions
+
+
+def _has_stray_names(grid: text.Grid, wanted: Sequence[Column]) -> bool:
+    """Whether a last heading that fits no columns speaks against taking them in order."""
+    words = _words(" ".join(grid.headings[-1])) if grid.headings else ""
+    places = [match.start() for each in wanted if (match := re.search(each.pattern, words))]
+    is_polar = not wanted[0].known_units and re.search(r"\bmag\w*\b.*\b(phase|angle)\b", words)
+    return places != sorted(places) or bool(is_polar)
 
 
 def _is_counter(grid: text.Grid, position: int) -> bool:

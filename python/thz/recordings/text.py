@@ -17,6 +17,7 @@ from ..core import units
 SEPARATORS = (";", "\t", "|", ",", " ")
 _SAMPLE_LINES = 200
 _GROUP_SPACE = re.compile(r"(?<=\d)[ '\u2019\u00a0\u202f](?=\d{3}(?!\d))")
+_NO_NUMBER = re.compile(r"#[A-Z/0]+[!?]|#N/A|[-+]?(?i:nan|inf|infinity)")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -72,7 +73,7 @@ def read_grid(content: bytes) -> Grid:
     kept = [
         n
         for n in range(first, last + 1)
-        if not _is_comment(rows[n]) and rows[n] not in headings[-2:]
+        if not is_comment(rows[n]) and rows[n] not in headings[-2:]
     ]
     return Grid(
         headings, [rows[n] for n in kept], [lines[n][0] for n in kept], list(numeric), separator
@@ -118,7 +119,7 @@ def _quantity(cell: str) -> tuple[str, str] | None:
 
 
 def _numeric_columns(row: list[str]) -> tuple[int, ...]:
-    return () if _is_comment(row) else tuple(n for n, cell in enumerate(row) if _quantity(cell))
+    return () if is_comment(row) else tuple(n for n, cell in enumerate(row) if _quantity(cell))
 
 
 def _numeric_share(lines: list[str], separator: str) -> float:
@@ -127,18 +128,20 @@ def _numeric_share(lines: list[str], separator: str) -> float:
     return sum(len(_numeric_columns(row)) for row in rows) / max(cells, 1) * len(rows)
 
 
-def _is_comment(row: list[str]) -> bool:
+def is_comment(row: list[str]) -> bool:
     """A spreadsheet's #DIV/0! or #N/A is damaged data, not a comment."""
-    return row[0].startswith(("#", "%", "!", "//")) and not re.fullmatch(
-        r"#[A-Z/0]+[!?]|#N/A", row[0]
-    )
+    return row[0].startswith(("#", "%", "!", "//")) and not _NO_NUMBER.fullmatch(row[0])
+
+
+def _is_data(row: list[str]) -> bool:
+    return bool(_numeric_columns(row)) or all(_NO_NUMBER.fullmatch(cell) for cell in row if cell)
 
 
 def _first_data_row(rows: list[list[str]], numeric: tuple[int, ...]) -> int:
     """Damaged rows at the top count as data, so that they are reported and not passed over."""
     first = top = next(n for n, row in enumerate(rows) if _numeric_columns(row) == numeric)
     width = len(rows[first])
-    while top > 0 and len(rows[top - 1]) == width and _numeric_columns(rows[top - 1]):
+    while top > 0 and len(rows[top - 1]) == width and _is_data(rows[top - 1]):
         top -= 1
     is_below_headings = (
         top > 0 and len(rows[top - 1]) == width and all(rows[top - 1][n] for n in numeric)
@@ -150,9 +153,7 @@ def _first_data_row(rows: list[list[str]], numeric: tuple[int, ...]) -> int:
 
 
 def _is_footer(row: list[str]) -> bool:
-    return not _numeric_columns(row) or bool(
-        re.match("total|sum|mean|average|count", row[0].lower())
-    )
+    return not _is_data(row) or bool(re.match("total|sum|mean|average|count", row[0].lower()))
 
 
 def _decimal_mark(cells: list[str], separator: str) -> str:

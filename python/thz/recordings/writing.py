@@ -15,7 +15,7 @@ from ..core import checks, files
 from . import arrays, sigmf_files
 from .encodings import RAW, Encoding, Samples
 from .recording import Recording
-from .samples import format_of
+from .samples import files_of, format_of
 
 
 def check_recording(
@@ -27,9 +27,10 @@ def check_recording(
 ) -> str:
     """Refuses, before any work, what ``write_recording`` could not write. Returns the format."""
     name = format_of(path, None if _is_sigmf(path) else format)
-    sources = [each for source in inputs for each in _files_of(source)]
+    if (suffix := Path(path).suffix[1:].lower()) in ("wav", "npy", "mat") and name != suffix:
+        raise ValueError(f"cannot write {path} as {name}: its extension says {suffix}")
     for target in _files_of(path):
-        files.check_output(target, *sources)
+        files.check_output(target, *files_of(*inputs))
     if name == "sigmf":
         if not _is_sigmf(path):
             raise ValueError(

@@ -50,7 +50,10 @@ class Rule:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The errors and trials of a task's batches, up to one that failed."""
+    """The errors and trials of a task's batches, up to one that failed.
+
+    The first line of `failure` is its cause.
+    """
 
     counts: list[tuple[int, int]]
     seconds: float
@@ -78,8 +81,11 @@ class Task:
                 # 63 bits, since some generators take only signed seeds.
                 seed = seeds.derive(self.seed, f"batch {index}") >> 1
                 counts.append(_checked(self.link(seed=seed, trials=self.rule.trials_of(index))))
-        except (Exception, SystemExit):
-            return Outcome(counts, time.perf_counter() - start, traceback.format_exc())
+        except (Exception, SystemExit) as error:
+            cause = " ".join(f"{type(error).__name__}: {error}".split())
+            return Outcome(
+                counts, time.perf_counter() - start, f"{cause}\n\n{traceback.format_exc()}"
+            )
         return Outcome(counts, time.perf_counter() - start)
 
 

@@ -4,6 +4,8 @@
 import random
 import tempfile
 import threading
+import time
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,7 @@ from .program import Program
 
 # Other blocks' seeds are those of scramblers, which must stay as they are.
 _RANDOM_BLOCKS = ("thz_", "analog_", "channels_")
+STALL_SECONDS = 60
 _POLL_SECONDS = 0.002
 _CONSTRUCTION = threading.Lock()
 
@@ -50,7 +53,14 @@ class Flowgraph:
         waiter.start()
         try:
             # Another branch may be endless, so the graph need not end with the count.
-            while waiter.is_alive() and counter.result().trials < trials:
+            seen, since = 0, time.monotonic()
+            while waiter.is_alive() and (count := counter.result().trials) < trials:
+                if count > seen:
+                    seen, since = count, time.monotonic()
+                elif time.monotonic() > since + STALL_SECONDS:
+                    raise TimeoutError(
+                        f"nothing reached its Error Rate block for {STALL_SECONDS} s"
+                    )
                 waiter.join(_POLL_SECONDS)
         finally:
             top.stop()
@@ -68,7 +78,7 @@ def platform() -> Any:
     return result
 
 
-def compile_flowgraph(path: Path) -> Flowgraph:
+def compile_flowgraph(path: Path, swept: Collection[str]) -> Flowgraph:
     """Raises a ValueError that says what keeps the flowgraph from being a link."""
     compiler = platform()
     try:
@@ -87,9 +97,11 @@ def compile_flowgraph(path: Path) -> Flowgraph:
         "run_options": "run",
     }.items():
         graph.options_block.params[name].set_value(value)
+    widgets = [each for each in graph.get_enabled_blocks() if each.key.startswith("variable_qtgui")]
+    parameters = tuple(block.name for block in (*graph.get_parameters(), *widgets))
+    _replace_widgets(graph, widgets, {"seed", *swept})
     for block in graph.get_enabled_blocks():
         _adapt(graph, block)
-    parameters = tuple(block.name for block in graph.get_parameters())
     _add(graph, "parameter", "thz_seed", value="lambda own, name: 1")
     _add(graph, "parameter", "thz_items", value="1")
     for index, port in enumerate(counters[0].sinks):
@@ -99,7 +111,9 @@ def compile_flowgraph(path: Path) -> Flowgraph:
     _check_valid(graph, path)
 
     with tempfile.TemporaryDirectory() as folder:
-        compiler.Generator(graph, folder).write()
+        generator = compiler.Generator(graph, folder)
+        generator._generator._warnings = lambda: None  # It would ask for a throttle.
+        generator.write()
         written = sorted(Path(folder).glob("*.py"), key=lambda file: file.stem == "thz_link")
         modules = tuple((file.stem, file.read_bytes()) for file in written)
     bits = counters[0].params["bits_per_item"].get_value()
@@ -114,12 +128,22 @@ def _check_valid(graph: Any, path: Path) -> None:
         raise ValueError(f"{path} has an error at {element}: {' '.join(message.split())}")
 
 
+def _replace_widgets(graph: Any, widgets: list[Any], swept: Collection[str]) -> None:
+    """One that is not swept keeps its expression, which may depend on one that is."""
+    replacements = []
+    for widget in widgets:
+        value = widget.params.get("value")
+        if value is None or widget.name in swept:
+            replacements.append(("parameter", repr(value and value.get_evaluated())))
+        else:
+            replacements.append(("variable", value.to_code()))
+    for widget, (key, text) in zip(widgets, replacements, strict=True):
+        graph.remove_element(widget)
+        _add(graph, key, widget.name, value=text)
+
+
 def _adapt(graph: Any, block: Any) -> None:
-    if block.key.startswith("variable_qtgui"):
-        value = block.params["value"].get_evaluated() if "value" in block.params else None
-        graph.remove_element(block)
-        _add(graph, "parameter", block.name, value=repr(value))
-    elif block.key.startswith("qtgui"):
+    if block.key.startswith("qtgui"):
         for index, port in enumerate(block.active_sinks):
             if port.domain == "stream" and any(port.connections(enabled=True)):
                 kind = checks.choice(

@@ -3,11 +3,14 @@
 
 import hashlib
 import inspect
+import numbers
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ..core import checks, files
 from .flowgraph import compile_flowgraph
@@ -51,7 +54,7 @@ def resolve(spec: Spec) -> Link:
     path = Path(file).absolute()
     content = files.read_bytes("the link", path, MAX_LINK_BYTES)
     if is_flowgraph:
-        flowgraph = compile_flowgraph(path)
+        flowgraph = compile_flowgraph(path, spec.parameters)
         _check_names(spec, [each for each in flowgraph.parameters if each != "seed"])
         points: list[Batch] = [partial(flowgraph, **point) for point in spec.points()]
     else:
@@ -101,10 +104,35 @@ def _check_names(spec: Spec, known: Collection[str]) -> None:
 
 
 def _source(function: Any) -> bytes:
+    """Its code, and the plain values that are bound to it."""
+    if isinstance(function, partial):
+        return _source(function.func) + _plain([*function.args, *function.keywords.items()])
     try:
-        return inspect.getsource(function).encode()
-    except (OSError, TypeError):
+        if not hasattr(function, "__code__"):
+            return inspect.getsource(type(function)).encode() + _plain(vars(function).items())
+        bound = inspect.getclosurevars(function)
+        values = [*bound.nonlocals.items(), *bound.globals.items(), function.__defaults__]
+        try:
+            return inspect.getsource(function).encode() + _plain(values)
+        except OSError:  # It was typed at a prompt.
+            return bytes(function.__code__.co_code) + _plain(
+                [*function.__code__.co_consts, *values]
+            )
+    except (OSError, TypeError, ValueError):
         return b""
+
+
+def _plain(values: Iterable[Any]) -> bytes:
+    """Other objects have no text that stays the same from one run to the next."""
+    parts = []
+    for value in values:
+        if isinstance(value, tuple):
+            parts.append(_plain(value))
+        elif isinstance(value, np.ndarray) and value.dtype.kind in "biufc":
+            parts.append(value.tobytes())
+        elif isinstance(value, str | numbers.Number):
+            parts.append(repr(value).encode())
+    return b",".join(parts)
 
 
 def _digest(content: bytes) -> str:

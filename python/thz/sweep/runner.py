@@ -20,6 +20,7 @@ from .spec import Spec
 TASK_SECONDS = 0.5
 MOST_TASKS_PER_SECOND = 50
 SAVE_SECONDS = 2.0
+_CRASH = Outcome([], 0, "it ended every worker process that ran it")
 
 
 class LinkError(RuntimeError):
@@ -77,7 +78,7 @@ def run(
     failed = [(p, d.failure) for p, d in zip(spec.points(), dealers, strict=True) if d.failure]
     if failed:
         point, details = failed[0]
-        cause = next(line for line in details.splitlines()[::-1] if line[:1].strip())
+        cause = details.splitlines()[0]
         others = f", and at {len(failed) - 1} more" if len(failed) > 1 else ""
         raise LinkError(f"the link failed at {describe(point)}{others}: {cause}", results, details)
     return results
@@ -89,16 +90,28 @@ def measure(
     """Keeps the workers busy until every point has ended. Returns the number of tasks."""
     running: dict[Future[Outcome], tuple[Dealer, Task]] = {}
     still_open, tasks, saved = list(dealers), 0, time.monotonic()
+    suspects: list[tuple[Dealer, Task]] = []
+    is_alone = False
     while still_open := [dealer for dealer in still_open if dealer.is_open]:
         threads = workforce.threads()
         # One task waits behind each that runs, so that no worker idles during a round trip.
-        offers = _offers(still_open, max(threads, 1))
-        while len(running) < 2 * max(threads, 1) and (offer := next(offers, None)):
+        offers, most = _offers(still_open, max(threads, 1)), 2 * max(threads, 1)
+        # Dask also blames the tasks that waited behind one that crashed, so each is tried alone.
+        suspects = [each for each in suspects if each[0].is_open]
+        if suspects:
+            offers, most = iter(suspects[:1]), 1
+            is_alone = is_alone or not running
+        while len(running) < most and (offer := next(offers, None)):
             running[workforce.executor.submit(Task.run, offer[1])] = offer
             tasks += 1
         for future in wait(running, 0.25, FIRST_COMPLETED).done:
             dealer, task = running.pop(future)
-            dealer.take(task, _outcome(future))
+            outcome = _outcome(future)
+            if outcome is _CRASH and not is_alone:
+                suspects.append((dealer, task))
+            else:
+                suspects, is_alone = suspects[is_alone:], False
+                dealer.take(task, outcome)
         show(dealers, threads)
         if time.monotonic() > saved + SAVE_SECONDS:
             save()
@@ -121,5 +134,5 @@ def _outcome(future: Future[Outcome]) -> Outcome:
         raise OSError("the connection to the Dask scheduler was lost") from None
     except Exception as error:  # The link took its workers with it, or they could not load it.
         if type(error).__name__ == "KilledWorker":
-            return Outcome([], 0, "it ended every worker process that ran it")
+            return _CRASH
         return Outcome([], 0, f"a worker could not run it: {error!r}")

@@ -28,6 +28,7 @@ STATE, TABLE, PLOT, SPEC, VERSIONS = (
     "spec.toml",
     "versions.json",
 )
+FAILURE = "failure.txt"
 MAX_BYTES = 2**25
 
 
@@ -150,7 +151,7 @@ def _first_difference(one: Values, other: Values) -> str | None:
 
 
 def _check_free(folder: Path, state: State) -> None:
-    taken = [name for name in (TABLE, PLOT, VERSIONS, SPEC) if (folder / name).exists()]
+    taken = [name for name in (TABLE, PLOT, VERSIONS, SPEC, FAILURE) if (folder / name).exists()]
     with suppress(ValueError):  # The spec may well be the very file that is being run.
         if SPEC in taken and not _first_difference(Spec.load(folder / SPEC)._table(), state.spec):
             taken.remove(SPEC)

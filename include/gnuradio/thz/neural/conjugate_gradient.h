@@ -20,6 +20,7 @@ public:
     bool step();
 
     const Vector& point() const { return d_point; }
+    double value() const { return d_value; }
 
 private:
     Function d_function;

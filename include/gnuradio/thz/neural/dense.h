@@ -26,7 +26,7 @@ using DenseLayers = std::vector<DenseLayer>;
 class DenseNetwork final : public Classifier {
 public:
     /// Few enough symbols for a small network to stay in the first-level cache.
-    static constexpr size_t batch_len = 256;
+    static constexpr size_t batch_len = 128;
 
     explicit DenseNetwork(DenseLayers layers);
 

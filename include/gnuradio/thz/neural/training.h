@@ -24,6 +24,8 @@ public:
     /// How many symbols lie in those stretches, and the first of them.
     size_t dropped() const { return d_record.symbols() - d_training.count - d_left_out.count; }
     size_t first_dropped() const { return d_first_dropped; }
+    /// The best single layer that sees no neighbours.
+    const DenseLayers& plain_layer() const { return d_plain_layer; }
 
 private:
     void split(const uint8_t* sent, const std::vector<bool>& damaged);
@@ -34,6 +36,7 @@ private:
     Labels d_left_out;
     double d_chance = 0;
     size_t d_first_dropped = 0;
+    DenseLayers d_plain_layer;
 };
 
 /// A trained network, and how it does on the symbols that were left out.

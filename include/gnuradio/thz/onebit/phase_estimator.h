@@ -21,10 +21,10 @@ public:
 
 private:
     size_t consume(const Inputs& in, size_t count, const Outputs& out) override;
-    void rotate_and_compare(const Complex* samples, size_t count, double angle, Complex* signs);
+    void rotate_and_compare(const Complex* samples, size_t count, double angle,
+                            Complex* signs) const;
     void report_change();
 
-    Tile d_tile;
     Frame d_frame;
     std::shared_ptr<PhaseSearch> d_search;
     bool d_rotate;

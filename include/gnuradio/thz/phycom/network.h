@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/thz/phycom/layer.h>
+#include <gnuradio/thz/phycom/widely_linear.h>
 
 #include <Eigen/Core>
+
+#include <optional>
 
 namespace gr::thz {
 
@@ -12,6 +14,7 @@ struct Window {
     const Complex* frame;
     size_t count;
     Reach margin;
+    uint64_t number = 0; ///< Windows with the same number hold the same samples.
 };
 
 /// Layers in a row, some of them frozen.
@@ -24,6 +27,8 @@ public:
 
     /// Runs the first `count` symbols of a window, and derives by the layers in training.
     Signals& run(const Window& window, size_t count, Training training);
+    /// The same with no derivatives. Asked again with nothing changed, it does no work.
+    const Signals& output(const Window& window, size_t count);
     /// The row of the frame's first symbol in the result of the last run().
     size_t origin() const { return d_origin; }
 
@@ -47,6 +52,8 @@ public:
     Reach reach(bool with_any_values) const;
     /// The first layer that leaves outputs open, or null.
     Layer* open_layer() const;
+    /// The last layer, if it is a widely linear filter and alone in training, or else null.
+    WidelyLinearLayer* lone_filter(Training training) const;
     void describe(Report& report) const;
 
 private:
@@ -58,6 +65,9 @@ private:
     Signals d_plain;
     Signals d_derived;
     size_t d_origin = 0;
+    /// The window's number, the count and the values that d_plain is the output for.
+    std::optional<std::pair<uint64_t, size_t>> d_known;
+    State d_known_values;
 };
 
 } // namespace gr::thz

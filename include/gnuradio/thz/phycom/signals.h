@@ -10,6 +10,7 @@ namespace gr::thz {
 ///
 /// Layers are linear over the reals, so a layer does to the derivatives just what it does to the
 /// signal. A row is one sample, and vector lanes are columns. Rows outside the run count as zero.
+/// A signal alone lies densely until vector code needs it.
 class Signals {
 public:
     static constexpr size_t lanes = 8;
@@ -19,6 +20,7 @@ public:
     void reset(const Complex* samples, size_t rows, size_t origin, size_t columns);
 
     size_t rows() const { return d_rows; }
+    size_t columns() const { return d_columns; }
     /// The symbol of the frame that a row holds. It is negative before the frame.
     double time(size_t row) const { return static_cast<int>(row) - static_cast<int>(d_origin); }
 
@@ -76,7 +78,7 @@ public:
 private:
     float* i(size_t row) { return d_values.data() + 2 * row * d_width; }
     const float* i(size_t row) const { return d_values.data() + 2 * row * d_width; }
-    View view() { return {d_values.data(), d_rows, d_width, d_columns}; }
+    View view();
     void rotate_by_turns();
 
     size_t d_rows = 0;
@@ -84,6 +86,7 @@ private:
     size_t d_width = 0;
     size_t d_columns = 0;
     std::vector<float> d_values;
+    std::vector<float> d_dense;
     std::vector<uint32_t> d_turns;
     std::vector<float> d_scratch;
 };

@@ -31,8 +31,8 @@ public:
 private:
     void decide(const Signals& signals, size_t origin, const PilotFrame& frame, bool has_pilots,
                 bool follows_phase);
-    /// Fills the normal equations, from derivatives whose column 0 is the error.
-    void linearize(Signals& signals);
+    /// Fills the normal equations, from the derivatives or else by `filter`.
+    void linearize(Signals& signals, WidelyLinearLayer* filter);
     /// Damps the step until d_trial costs less than `before`, and returns its cost, or `before`.
     double descend(Network& network, const Window& window, size_t count, Network::Training training,
                    double before, double& damping);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/thz/phycom/filters.h>
+#include <gnuradio/thz/phycom/inverse_fir.h>
 
 #include <algorithm>
 #include <cmath>
@@ -167,89 +167,6 @@ bool InverseFirLayer::is_stable() const
         coefficients[tap] = pair(d_count - outer + tap);
     }
     return has_zeros_inside(coefficients, outer);
-}
-
-WidelyLinearLayer::WidelyLinearLayer(const std::vector<double>& matrices, size_t delay,
-                                     bool takes_delay)
-    : Layer(matrices, matrices.size()), d_delay(delay), d_takes_delay(takes_delay),
-      d_taps(matrices.size() / 4)
-{
-    require(matrices.size() % 4 == 0 && delay < d_taps.size(), "the delay must be that of a tap");
-}
-
-void WidelyLinearLayer::apply(Signals& signals, bool derive)
-{
-    for (size_t index = 0; index < parameter_count(); ++index) {
-        d_taps[index / 4][index % 4] = static_cast<float>(value(index));
-    }
-    const size_t rows = derive ? signals.rows() : 0;
-    d_input.resize(rows);
-    for (size_t row = 0; row < rows; ++row) {
-        d_input[row] = signals.get(row);
-    }
-    signals.filter(d_taps, d_delay);
-    const size_t first = signals.add_columns(derive ? parameter_count() : 0);
-    for (size_t row = 0; row < rows; ++row) {
-        for (size_t tap = 0; tap < d_taps.size(); ++tap) {
-            if (const size_t from = row + d_delay - tap; from < rows) {
-                const size_t column = first + 4 * tap;
-                signals.set(row, column, {d_input[from].real(), 0});
-                signals.set(row, column + 1, {d_input[from].imag(), 0});
-                signals.set(row, column + 2, {0, d_input[from].real()});
-                signals.set(row, column + 3, {0, d_input[from].imag()});
-            }
-        }
-    }
-}
-
-void WidelyLinearLayer::describe(Report& report) const
-{
-    std::vector<Complex> direct;
-    std::vector<Complex> image;
-    double direct_power = 0;
-    double image_power = 0;
-    for (size_t index = 0; index < parameter_count(); index += 4) {
-        const Number of_i(value(index), value(index + 2));
-        const Number of_q(-value(index + 3), value(index + 1)); // Times j.
-        direct.emplace_back((of_i - of_q) / 2.0);
-        image.emplace_back((of_i + of_q) / 2.0);
-        direct_power += std::norm(of_i - of_q);
-        image_power += std::norm(of_i + of_q);
-    }
-    report.add("image_rejection_db",
-               10 * std::log10(std::clamp(direct_power / image_power, 1e-12, 1e12)));
-    if (d_taps.size() > 1) {
-        report.add("direct_taps", std::move(direct));
-        report.add("image_taps", std::move(image));
-        return;
-    }
-    // A single tap is the inverse of a mixer.
-    const double determinant = (direct_power - image_power) / 4;
-    report.add("mixer", std::vector{Complex(std::conj(Number(direct[0])) / determinant),
-                                    Complex(-Number(image[0]) / determinant)});
-}
-
-void WidelyLinearLayer::absorb(Hint& hint)
-{
-    if (d_takes_delay) {
-        const Reach most = delays();
-        const int delay =
-            std::clamp(hint.delay, -static_cast<int>(most.before), static_cast<int>(most.after));
-        const auto centre = values().begin() + static_cast<ptrdiff_t>(4 * d_delay);
-        if (delay != 0) {
-            std::swap_ranges(centre, centre + 4, centre - ptrdiff_t{4} * delay);
-        }
-        hint.delay -= delay;
-    }
-    const double sign = std::exchange(hint.is_conjugate, false) ? -1 : 1;
-    const Number gain = std::exchange(hint.gain, 1);
-    for (size_t index = 0; index < parameter_count(); index += 4) {
-        for (const size_t at : {index, index + 1}) {
-            const Number column = Number(value(at), sign * value(at + 2)) / gain;
-            values()[at] = column.real();
-            values()[at + 2] = column.imag();
-        }
-    }
 }
 
 } // namespace gr::thz

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import lfilter
 
-from .. import layers
+from ... import layers
 
 Complexes = NDArray[np.complex128]
 Reals = NDArray[np.float64]

@@ -33,27 +33,4 @@ private:
     Signals d_scratch;
 };
 
-/// y[n] = Σ taps[k]·[I, Q][n + delay − k], with a real 2×2 matrix for each tap.
-/// With one tap it is the I/Q layer of eqs. 33 to 35.
-class WidelyLinearLayer final : public Layer {
-public:
-    /// Without `takes_delay`, the taps stay where they are given.
-    WidelyLinearLayer(const std::vector<double>& matrices, size_t delay, bool takes_delay);
-
-    void apply(Signals& signals, bool derive) override;
-    void describe(Report& report) const override;
-    void absorb(Hint& hint) override;
-    Reach delays() const override { return d_takes_delay ? reach(true) : Reach{}; }
-    Reach reach(bool /*with_any_values*/) const override
-    {
-        return {d_taps.size() - 1 - d_delay, d_delay};
-    }
-
-private:
-    size_t d_delay;
-    bool d_takes_delay;
-    std::vector<IqMatrix> d_taps;
-    std::vector<Complex> d_input;
-};
-
 } // namespace gr::thz

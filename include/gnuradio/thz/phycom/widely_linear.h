@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/thz/phycom/layer.h>
+
+#include <Eigen/Core>
+
+namespace gr::thz {
+
+/// y[n] = Σ taps[k]·[I, Q][n + delay − k], with a real 2×2 matrix for each tap.
+/// With one tap it is the I/Q layer of eqs. 33 to 35.
+class WidelyLinearLayer final : public Layer {
+public:
+    /// Without `takes_delay`, the taps stay where they are given.
+    WidelyLinearLayer(const std::vector<double>& matrices, size_t delay, bool takes_delay);
+
+    void apply(Signals& signals, bool derive) override;
+    void describe(Report& report) const override;
+    void absorb(Hint& hint) override;
+    Reach delays() const override { return d_takes_delay ? reach(true) : Reach{}; }
+    Reach reach(bool /*with_any_values*/) const override { return {lead(), d_delay}; }
+
+    size_t tap_count() const { return d_taps.size(); }
+
+    /// The lower triangle of JᵀJ, and Jᵀ·error, over consecutive rows of the last apply().
+    ///
+    /// They are correlations of its input, which cost one product a row for each tap. From the
+    /// derivatives they would cost one for each pair of taps. It needs more than one tap.
+    void normal_equations(const Signals& errors, size_t first, size_t count,
+                          Eigen::MatrixXd& curvature, Eigen::VectorXd& slope);
+
+    /// Samples with I and Q apart, so that vectors run along them, and zeros after the last.
+    struct Run {
+        std::vector<float> i;
+        std::vector<float> q;
+
+        void reset(size_t count)
+        {
+            i.assign(count + 2 * max_lanes, 0);
+            q.assign(count + 2 * max_lanes, 0);
+        }
+        Complex get(size_t index) const { return {i[index], q[index]}; }
+        void set(size_t index, Complex value)
+        {
+            i[index] = value.real();
+            q[index] = value.imag();
+        }
+    };
+
+private:
+    size_t lead() const { return d_taps.size() - 1 - d_delay; }
+
+    size_t d_delay;
+    bool d_takes_delay;
+    std::vector<IqMatrix> d_taps;
+    std::vector<IqMatrix> d_sums;
+    Run d_input; ///< After lead() zeros.
+    Run d_work;
+};
+
+} // namespace gr::thz

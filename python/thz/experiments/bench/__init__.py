@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The benchmark: each of our blocks beside what a user would otherwise run."""
+
+from collections.abc import Callable
+from functools import partial
+
+from ... import phycom
+from ...modem.waveforms import WAVEFORMS
+from . import hardware, onebit_link, receivers
+from .timing import Comparison, Job, compare
+
+__all__ = ["JOBS", "Comparison", "compare"]
+
+JOBS: dict[str, Callable[[float], Job]] = {
+    "impairments": hardware.whole_chain,
+    "noise": hardware.noise,
+    "noise-arrays": hardware.noise_on_arrays,
+    "denormals": hardware.denormals,
+    "quantizer": hardware.three_bits,
+    "signs": hardware.signs,
+    "thresholds": receivers.thresholds,
+    "dfnn": onebit_link.dfnn,
+    "dfnn-receiver": onebit_link.dfnn_in_the_receiver,
+    "link": onebit_link.whole_link,
+    "training": onebit_link.training,
+    "joint": receivers.joint,
+    "widely-linear": receivers.widely_linear,
+    "phycom1": partial(receivers.frames, "scenario 1", phycom.Scenario(), 30),
+    "phycom1-long": partial(
+        receivers.frames, "scenario 1", phycom.Scenario(frame_len=5000, pilots=500), 30
+    ),
+    "phycom2": partial(receivers.frames, "scenario 2", phycom.Scenario.second(), 40),
+    **{f"modem-{name}": partial(receivers.modem, name) for name in WAVEFORMS},
+}
+"""Each takes the share of its full size to run at."""
