@@ -17,6 +17,17 @@ include(cmake/Dependencies.cmake)
 # depending on where a stream was cut.
 add_compile_options(-Wall -Wextra -ffp-contract=off)
 
+option(GR_THZ_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+if(GR_THZ_SANITIZE)
+    # The check of virtual tables cannot see into GNU Radio's libraries.
+    add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize=vptr
+        -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+    add_link_options(-fsanitize=address,undefined)
+    # These share their vector widths with other targets, and would only lengthen the build.
+    add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL)")
+endif()
+
 add_subdirectory(lib)
 add_subdirectory(python/thz/bindings)
 include(cmake/BuildTreePackage.cmake)
+include(cmake/Install.cmake)

@@ -1,4 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+# The first python3 on the PATH often is not the one that has GNU Radio.
+if(NOT Python_EXECUTABLE)
+    file(TO_CMAKE_PATH "$ENV{PATH}" folders)
+    foreach(folder IN LISTS folders)
+        execute_process(COMMAND "${folder}/python3" -c "import sys, gnuradio.gr; print(sys.executable)"
+            RESULT_VARIABLE failed OUTPUT_VARIABLE found OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+        if(NOT failed)
+            set(Python_EXECUTABLE "${found}" CACHE FILEPATH "The Python that imports GNU Radio" FORCE)
+            break()
+        endif()
+    endforeach()
+    if(NOT Python_EXECUTABLE)
+        message(FATAL_ERROR "No python3 on the PATH imports GNU Radio. Install GNU Radio 3.10, "
+            "or set Python_EXECUTABLE.")
+    endif()
+endif()
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)

@@ -1,3 +1,7 @@
+import os
+import shutil
+import subprocess
+
 import pytest
 from gnuradio.thz import _native
 
@@ -24,3 +28,15 @@ def command(capfd):
         return status, *capfd.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def screen():
+    """The DISPLAY of a virtual screen."""
+    if not shutil.which("Xvfb"):
+        pytest.skip("Xvfb is not installed")
+    arguments = "Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1400x900x24"
+    environment = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True, env=environment) as server:
+        yield f":{int(server.stdout.readline())}"
+        server.terminate()

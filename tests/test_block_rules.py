@@ -233,3 +233,9 @@ def test_an_array_of_the_wrong_kind_is_refused(case):
     for wrong in (np.zeros((3, 1, 2)), ["a", "b"], 1.0):
         with pytest.raises(ValueError, match="the input must be"):
             case.make().process(*[wrong] * len(case.inputs))
+
+
+def test_a_second_run_gets_the_same_large_buffer(capfd):
+    bench = Bench(thz.impairments(), [np.zeros(10, np.complex64)]).run().run()
+    assert len(bench.outputs()[0]) == 10
+    assert "max output buffer" not in "".join(capfd.readouterr())

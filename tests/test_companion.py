@@ -12,8 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from gnuradio import gr, thz
-from gnuradio.grc.core.platform import Platform
+from gnuradio import thz
 from gnuradio.grc.core.utils.extract_docs import docstring_from_make
 
 from support import ROOT
@@ -49,13 +48,10 @@ def choices():
 @pytest.fixture(scope="module")
 def platform(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("GRC_BLOCKS_PATH", str(ROOT / "grc"))
         patch.setattr(
             "gnuradio.grc.core.Constants.CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache")
         )
-        result = Platform(name="test", prefs=gr.prefs(), version=gr.version())
-        result.build_library()
-    return result
+        return thz.sweep.flowgraph.platform()
 
 
 @pytest.fixture(scope="module")
@@ -277,9 +273,13 @@ print(len(ours), "blocks ran")
     [path for path in sorted(ROOT.glob("examples/*.grc")) if "qt_gui" in path.read_text()],
     ids=lambda path: path.stem,
 )
-def test_examples_with_a_window_run(platform, tmp_path, path):
+def test_examples_with_a_window_run(platform, screen, tmp_path, path):
     script = compile_example(platform, path, tmp_path)
-    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": str(tmp_path)}
+    environment = os.environ | {
+        "QT_QPA_PLATFORM": "xcb",
+        "DISPLAY": screen,
+        "XDG_CONFIG_HOME": str(tmp_path),
+    }
     result = subprocess.run(
         [sys.executable, "-c", DRIVE_QT, script],
         env=environment,

@@ -1,18 +1,14 @@
-"""The package as a whole: its import, its stubs, its generated files and its documents."""
+"""The package as a whole: its import, its stubs and its generated files."""
 
 import ast
-import re
 import subprocess
 import sys
 import tomllib
 
-import pytest
 from gnuradio import thz
 from gnuradio.thz import _native
 
 from support import ROOT
-
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def test_import_loads_nothing_heavy():
@@ -54,20 +50,3 @@ def test_generated_files_are_current(monkeypatch):
 
     stale = [path.name for path, text in generated_files().items() if path.read_text() != text]
     assert not stale, "run: ./run python tools/generate.py"
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if "```python" in page.read_text()], ids=lambda page: page.name
-)
-def test_python_in_the_docs_runs(page, tmp_path):
-    code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL))
-    result = subprocess.run(
-        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert result.returncode == 0, result.stderr

@@ -69,6 +69,12 @@ bool KernelBlock::start()
     const std::lock_guard lock(d_kernel->mutex());
     d_kernel->set_listener([this](const Report& report) { publish(report); });
     d_flushed = false;
+    // GNU Radio notes a buffer's size as its maximum, and at the next start would then ignore the
+    // minimum, with a warning.
+    if (detail()->noutputs() > 0 && min_output_buffer(0) > 0 &&
+        max_output_buffer(0) >= min_output_buffer(0)) {
+        set_max_output_buffer(0, -1);
+    }
     d_outlets.resize(static_cast<size_t>(detail()->noutputs()));
     return true;
 }

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 version: str
+pybind11_version: str
 max_context: int
 tie_tolerance: float
 

@@ -34,7 +34,7 @@ public:
 
 private:
     py::gil_scoped_release d_without_gil;
-    std::lock_guard<std::mutex> d_lock;
+    std::lock_guard<FairMutex> d_lock;
 };
 
 /// Wraps a method of a kernel so that Python can call it while a flowgraph runs.

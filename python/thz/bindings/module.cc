@@ -9,6 +9,8 @@ PYBIND11_MODULE(_native, module)
     py::module_::import("gnuradio.gr");
 
     module.attr("version") = GR_THZ_VERSION;
+    module.attr("pybind11_version") =
+        std::to_string(PYBIND11_VERSION_MAJOR) + "." + std::to_string(PYBIND11_VERSION_MINOR);
     bind_core(module);
     bind_stream(module);
     bind_impairments(module);

@@ -16,6 +16,7 @@ from . import (
     convert,
     demo,
     design,
+    doctor,
     equalize,
     fit_pa,
     grc,
@@ -42,6 +43,7 @@ COMMANDS = {
     "reproduce": reproduce,
     "bench": bench,
     "grc": grc,
+    "doctor": doctor,
 }
 
 
@@ -89,6 +91,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return fail(2, error)
     except OSError as error:
         return fail(1, f"{error.filename}: {error.strerror}" if error.filename else error)
+    except ModuleNotFoundError as error:
+        return fail(
+            1, f"this needs the Python package {error.name}: gr-thz doctor says how to add it"
+        )
     except MemoryError:
         return fail(1, "out of memory")
     except KeyboardInterrupt:

@@ -32,11 +32,14 @@ class Recording:
 
     def read(self, limit: int = 2**28) -> Samples:
         """All the samples, of which there may be `limit`."""
+        refusal = ValueError(f"the recording has more than the limit of {limit:,} samples")
+        if isinstance(self._chunks, _Pieces) and self._chunks.sample_count() > limit:
+            raise refusal
         pieces, count = [np.empty(0, np.complex64)], 0
         for piece in self.chunks():
             pieces.append(piece)
             if (count := count + len(piece)) > limit:
-                raise ValueError(f"the recording has more than the limit of {limit:,} samples")
+                raise refusal
         return np.concatenate(pieces)
 
 
@@ -56,14 +59,22 @@ def chunks_of(
     """Reads an array in pieces, and gives back the pages of a mapped file as it goes."""
     if len(items) == 0:
         raise ValueError("it is empty")
-    owner: Any = items
-    while isinstance(owner, np.ndarray | memoryview):
-        owner = owner.obj if isinstance(owner, memoryview) else owner.base
+    return _Pieces(items, decode)
 
-    def chunks() -> Iterator[Samples]:
-        for start in range(0, len(items), CHUNK_LEN):
-            yield decode(items[start : start + CHUNK_LEN])
+
+@dataclass(frozen=True, eq=False)
+class _Pieces:
+    items: NDArray[Any]
+    decode: Callable[[NDArray[Any]], Samples]
+
+    def sample_count(self) -> int:
+        return len(self.items) * len(self.decode(self.items[:1]))
+
+    def __call__(self) -> Iterator[Samples]:
+        owner: Any = self.items
+        while isinstance(owner, np.ndarray | memoryview):
+            owner = owner.obj if isinstance(owner, memoryview) else owner.base
+        for start in range(0, len(self.items), CHUNK_LEN):
+            yield self.decode(self.items[start : start + CHUNK_LEN])
             if isinstance(owner, mmap.mmap):
                 owner.madvise(mmap.MADV_DONTNEED)
-
-    return chunks

@@ -84,6 +84,22 @@ struct Report {
     void add(const std::string& name, Value value);
 };
 
+/// A mutex that its holder cannot take again ahead of a thread that is waiting. With a plain one,
+/// a block that is never idle keeps a setter out for seconds.
+class FairMutex {
+public:
+    void lock()
+    {
+        const std::lock_guard next(d_queue);
+        d_mutex.lock();
+    }
+    void unlock() { d_mutex.unlock(); }
+
+private:
+    std::mutex d_queue;
+    std::mutex d_mutex;
+};
+
 /// An algorithm on a stream: its state and its inner loop.
 ///
 /// Denormal numbers count as zero while it works, since some processors are very slow on them.
@@ -101,7 +117,7 @@ public:
     virtual ~Kernel() = default;
 
     const Signature& signature() const { return d_signature; }
-    std::mutex& mutex() const { return d_mutex; }
+    FairMutex& mutex() const { return d_mutex; }
 
     /// Takes `count` items from each input and returns the steps written.
     /// The outputs must have room for room_to_push(count) steps.
@@ -154,7 +170,7 @@ protected:
 
 private:
     Signature d_signature;
-    mutable std::mutex d_mutex;
+    mutable FairMutex d_mutex;
     Listener d_listener;
     std::vector<std::string> d_warnings;
     uint64_t d_items = 0;

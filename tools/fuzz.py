@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Feeds a parser with ever stranger input. It may refuse with a ValueError, and do nothing else.
+
+    ./run python -m pip install atheris
+    ./run python tools/fuzz.py TARGET [-max_total_time=180] [other options of libFuzzer]
+
+Input that fails is written to the current folder. Put it in tests/data/fuzz/TARGET/ once the fault
+is mended, and the tests will run it.
+"""
+
+import struct
+import sys
+import tempfile
+import warnings
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+DATA = Path(__file__).parents[1] / "tests/data"
+SEEDS = {
+    "packet": [],
+    "csv": ["samples.csv", "mask.csv"],
+    "amplifier": ["amplifier.json"],
+    "onnx": ["context.onnx", "dfnn.onnx"],
+    "sigmf": ["modem-im.sigmf-meta"],
+    "spec": ["sweep/spec.toml"],
+    "sweep": ["sweep/sweep.json"],
+}
+
+
+def _packet(thz: Any, data: bytes, folder: Path) -> None:
+    """With checksums that hold, since a fuzzer would never get past them."""
+    head, payload = data[:8].ljust(8, b"\0"), data[8:72].ljust(64, b"\0")
+    packet = b"".join(part + struct.pack("<I", zlib.crc32(part)) for part in (head, payload))
+    for each in (data, packet):
+        parsed = thz._native.parse_packet(bytearray(each))
+        if parsed is not None and len(parsed[1]) > len(each) - 16:
+            raise AssertionError("the payload is longer than the packet")
+    with thz.modem.Reception(folder / "out", thz.modem.Im(payload_len=64)) as reception:
+        for start in range(0, min(len(data), 1024), 60):
+            reception._take(b"THF1" + data[start : start + 60].ljust(60, b"\0"))
+
+
+def _csv(thz: Any, data: bytes, folder: Path) -> None:
+    (path := folder / "x.csv").write_bytes(data)
+    for read in (
+        thz.recordings.read_samples,
+        thz.amplifiers.Table.load,
+        lambda path: thz.oscillators.Mask.load(path, 1e9),
+    ):
+        with suppress(ValueError):
+            read(path)
+
+
+def _amplifier(thz: Any, data: bytes, folder: Path) -> None:
+    (folder / "x.json").write_bytes(data)
+    thz.power_amplifier(thz.amplifiers.load(folder / "x.json")).process([0.1, 2j])
+
+
+def _onnx(thz: Any, data: bytes, folder: Path) -> None:
+    thz.onnx_demodulator(data, backend="native").process([1, -1j] * 40)
+
+
+def _sigmf(thz: Any, data: bytes, folder: Path) -> None:
+    (folder / "x.sigmf-meta").write_bytes(data)
+    (folder / "x.sigmf-data").write_bytes(bytes(range(256)))
+    thz.recordings.read_samples(folder / "x.sigmf-meta")
+
+
+def _spec(thz: Any, data: bytes, folder: Path) -> None:
+    (folder / "x.toml").write_bytes(data)
+    spec = thz.sweep.Spec.load(folder / "x.toml")
+    if spec.link in thz.sweep.links.BUILT_IN:  # A link's file is a program, and is not run.
+        thz.sweep.resolve.resolve(spec)
+
+
+def _sweep(thz: Any, data: bytes, folder: Path) -> None:
+    (folder / "sweep.json").write_bytes(data)
+    thz.sweep.load(folder).rows()
+
+
+TARGETS: dict[str, Callable[[Any, bytes, Path], None]] = {
+    each.__name__[1:]: each for each in (_packet, _csv, _amplifier, _onnx, _sigmf, _spec, _sweep)
+}
+
+
+def attempt(target: str, data: bytes, folder: Path) -> None:
+    """Runs one input."""
+    from gnuradio import thz
+
+    with suppress(ValueError), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        TARGETS[target](thz, data, folder)
+
+
+def main(target: str, *options: str) -> None:
+    """Runs until an input fails, or the time is up."""
+    import atheris
+
+    with atheris.instrument_imports(include=["gnuradio"], enable_loader_override=False):
+        import gnuradio.thz.neural.onnx_file
+        import gnuradio.thz.neural.onnx_import  # noqa: F401
+
+    with tempfile.TemporaryDirectory() as work, tempfile.TemporaryDirectory() as corpus:
+        for index, name in enumerate(SEEDS[target]):
+            Path(corpus, str(index)).write_bytes((DATA / "v1" / name).read_bytes())
+        arguments = [sys.argv[0], corpus, "-max_total_time=180", "-timeout=10", *options]
+        atheris.Setup(arguments, lambda data: attempt(target, data, Path(work)))
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    if not sys.argv[1:] or sys.argv[1] not in TARGETS:
+        sys.exit(f"{__doc__}\nThe targets are {', '.join(TARGETS)}.")
+    main(*sys.argv[1:])
