@@ -17,7 +17,7 @@ from gnuradio.thz import cli
 from support import ROOT, bit_error_rate
 
 V1 = ROOT / "tests/data/v1"
-MESSAGE = b"Every later release must receive these bytes from version 1.\n"
+MESSAGE = b"Every later release must receive these bytes from version 1.\n" * 5
 
 
 def public_names():
@@ -31,7 +31,8 @@ def public_names():
                 getattr(module, name),
                 f"{module.__name__.removeprefix('gnuradio.')}.{name}",
             )
-            names[path] = _signature(value) if callable(value) else ""
+            is_plain = inspect.isbuiltin(value) or not callable(value)
+            names[path] = "" if is_plain else _signature(value)
             for each in _members(value) if inspect.isclass(value) else ():
                 member = getattr(value, each)
                 if each[0] != "_" and (inspect.isroutine(member) or isinstance(member, property)):
@@ -56,7 +57,7 @@ def test_public_names_are_kept_and_new_ones_are_listed(monkeypatch):
 
 @pytest.mark.parametrize("waveform", ["onebit", "im", "qam"])
 def test_a_modem_recording(command, tmp_path, waveform):
-    options = "--waveform", waveform, "--payload-len", 64, "-o", tmp_path / "out"
+    options = "--waveform", waveform, "--payload-len", 256, "-o", tmp_path / "out"
     assert command("rx", V1 / f"modem-{waveform}.sigmf-meta", *options)[0] == 0
     assert (tmp_path / "out").read_bytes() == MESSAGE
 
@@ -64,7 +65,7 @@ def test_a_modem_recording(command, tmp_path, waveform):
 def test_a_partial_file(tmp_path):
     for name in ("message.partial", "message.partial.json"):
         shutil.copy(V1 / name, tmp_path)
-    waveform = thz.modem.Im(payload_len=64)
+    waveform = thz.modem.Im(payload_len=256)
     second_burst = thz.recordings.read_samples(V1 / "modem-im.sigmf-meta")[waveform.burst_len :]
     with thz.modem.Reception(tmp_path / "message", waveform) as reception:
         assert reception.receive([second_burst])
@@ -96,6 +97,9 @@ def test_tables():
 
 def test_a_sweep_loads_and_resumes(tmp_path):
     stored = thz.sweep.load(V1 / "sweep")
-    assert [(row["ebn0_db"], row["errors"], row["trials"]) for row in stored.rows()] == SWEEP
+    assert [(row["ebn0_db"], row["errors"], row["trials"]) for row in stored.rows()] == [
+        (6, 2931, 160000),
+        (10, 430, 160000),
+    ]
     shutil.copytree(V1 / "sweep", tmp_path / "out")
     assert thz.sweep.run(V1 / "sweep/spec.toml", tmp_path / "out", workers=0) == stored

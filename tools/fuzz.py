@@ -38,9 +38,9 @@ def _packet(thz: Any, data: bytes, folder: Path) -> None:
         parsed = thz._native.parse_packet(bytearray(each))
         if parsed is not None and len(parsed[1]) > len(each) - 16:
             raise AssertionError("the payload is longer than the packet")
-    with thz.modem.Reception(folder / "out", thz.modem.Im(payload_len=64)) as reception:
-        for start in range(0, min(len(data), 1024), 60):
-            reception._take(b"THF1" + data[start : start + 60].ljust(60, b"\0"))
+    with thz.modem.Reception(folder / "out", thz.modem.Im(payload_len=256)) as reception:
+        for start in range(0, min(len(data), 1024), 32):
+            reception._take(b"THF1" + data[start : start + 32].ljust(252, b"\0"))
 
 
 def _csv(thz: Any, data: bytes, folder: Path) -> None:
