@@ -128,9 +128,9 @@ class Reception:
         """Takes samples until a file is whole and its checksum holds, and says whether one is."""
         for piece in Block(self._kernel).process_chunks(chunks):
             for record in piece.reshape(-1, self._waveform.payload_len + 2):
-                if record[0] + 256 * int(record[1]) == self._waveform.payload_len and self._take(
-                    record[2:].tobytes()
-                ):
+                if int(record[0]) + 256 * int(
+                    record[1]
+                ) == self._waveform.payload_len and self._take(record[2:].tobytes()):
                     return True
         return False
 
