@@ -1,9 +1,13 @@
 import os
 import shutil
+import signal
 import subprocess
 
 import pytest
 from gnuradio.thz import _native
+
+# A shell starts background jobs with Ctrl-C ignored, which the tests' own processes would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(params=_native.simd_targets())

@@ -46,12 +46,8 @@ def choices():
 
 
 @pytest.fixture(scope="module")
-def platform(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            "gnuradio.grc.core.Constants.CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache")
-        )
-        return thz.sweep.flowgraph.platform()
+def platform():
+    return thz.sweep.flowgraph.platform()
 
 
 @pytest.fixture(scope="module")
