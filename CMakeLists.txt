@@ -19,9 +19,10 @@ add_compile_options(-Wall -Wextra -ffp-contract=off)
 
 option(GR_THZ_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 if(GR_THZ_SANITIZE)
-    # The check of virtual tables cannot see into GNU Radio's libraries.
+    # The check of virtual tables cannot see into GNU Radio's libraries. That of scopes keeps
+    # every vector in memory, which makes the kernels twenty times as slow.
     add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize=vptr
-        -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+        -fno-sanitize-address-use-after-scope -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS -DNDEBUG)
     add_link_options(-fsanitize=address,undefined)
     # These share their vector widths with other targets, and would only lengthen the build.
     add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL)")
