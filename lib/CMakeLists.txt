@@ -12,5 +12,10 @@ target_link_libraries(thz_kernels
 # Every target is built, the portable one too, so that the tests can compare them.
 target_compile_definitions(thz_kernels PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
 
+# Eigen 3.4.0 broadcasts a complex float by loading it as a double, which is neither its type nor
+# its alignment. The instruction takes any address. No other file does sums with that type in Eigen.
+set_source_files_properties(im/selective.cc
+    PROPERTIES COMPILE_OPTIONS "-fno-strict-aliasing;-fno-sanitize=alignment")
+
 add_library(thz_stream STATIC stream/kernel_block.cc stream/convolutional_code.cc)
 target_link_libraries(thz_stream PUBLIC thz_kernels gnuradio::gnuradio-runtime PRIVATE "${GNURADIO_FEC_LIBRARY}")

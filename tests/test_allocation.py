@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from support import ROOT
+from support import ROOT, needs_plain_allocator
 
 COUNT = """
 import ctypes, json, warnings
@@ -44,7 +44,7 @@ ALLOWED = {
 }
 
 
-@pytest.mark.skipif("LD_PRELOAD" in os.environ, reason="the sanitizer has its own allocator")
+@needs_plain_allocator
 def test_a_longer_stream_allocates_no_more(tmp_path):
     source, counter = ROOT / "tests/support/allocations.cc", tmp_path / "counter.so"
     subprocess.run(["c++", "-shared", "-fPIC", source, "-o", counter], check=True)

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sizes past the limits, counts past 2^32, and the soak and the fuzzer in small."""
 
-import os
 import runpy
 import subprocess
 import sys
@@ -9,7 +8,7 @@ import sys
 import pytest
 from gnuradio import blocks, gr, thz
 
-from support import ROOT
+from support import ROOT, needs_plain_allocator
 from support.flowgraph import run_to_end
 
 FUZZ = runpy.run_path(ROOT / "tools/fuzz.py")
@@ -64,7 +63,7 @@ for line in sys.stdin.read().split("\\n")[1:-1]:
 """
 
 
-@pytest.mark.skipif("LD_PRELOAD" in os.environ, reason="the sanitizer needs terabytes of addresses")
+@needs_plain_allocator
 def test_sizes_past_a_limit_are_refused_within_half_a_gigabyte(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(2**30 + 2)

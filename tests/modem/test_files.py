@@ -11,7 +11,7 @@ from gnuradio.thz import modem
 from gnuradio.thz.modem.transfer import HEADER, MARK
 
 from reference.radio import through_radio
-from support import GR_THZ
+from support import GR_THZ, needs_plain_allocator
 
 DATA = np.random.default_rng(0).bytes(5000)
 
@@ -182,6 +182,7 @@ def test_a_full_disk_leaves_what_was_there(tmp_path, target):
     assert (tmp_path / target).read_bytes() == b"old"
 
 
+@needs_plain_allocator
 def test_ten_times_the_recording_takes_no_more_memory(tmp_path):
     code = (
         "import sys; from gnuradio.thz.cli import main; main(sys.argv[1:]);"

@@ -1,12 +1,19 @@
 """Helpers that several test files share."""
 
+import os
 import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).parents[2]
 GR_THZ = [sys.executable, str(ROOT / "apps/gr-thz")]
+
+needs_plain_allocator = pytest.mark.skipif(
+    "libasan" in os.environ.get("LD_PRELOAD", ""),
+    reason="the sanitizer's allocator holds on to freed memory, and reserves terabytes",
+)
 
 
 def gaussian(count, seed=0, power=1.0):
