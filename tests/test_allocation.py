@@ -6,8 +6,6 @@ import os
 import subprocess
 import sys
 
-import pytest
-
 from support import ROOT, needs_plain_allocator
 
 COUNT = """

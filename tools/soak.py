@@ -11,7 +11,6 @@ import argparse
 import math
 import random
 import sys
-import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -21,7 +20,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr, thz
-from gnuradio.thz.experiments.flowgraphs import run_to_end
+from gnuradio.thz.core.flowgraphs import run_to_end, running
 
 PARTS = 10
 MOST_GROWTH_MB = 20
@@ -135,19 +134,18 @@ def _long_stream(link: Link, items: int) -> list[tuple[int, int, float, float]]:
     """The errors, trials, memory and CPU time at the start and after each part."""
     graph, counter = _graph(link, items)
     marks = [(0, 0, _resident_mb(), time.process_time())]
-    runner = threading.Thread(target=run_to_end, args=(graph,))
-    runner.start()
-    while len(marks) <= PARTS:
-        is_over, count = not runner.is_alive(), counter.result()
-        if count.trials >= items * len(marks) // PARTS:
-            marks.append((count.errors, count.trials, _resident_mb(), time.process_time()))
-        elif is_over:
-            raise RuntimeError(f"the stream ended after {count.trials:,} of {items:,} items")
-        else:
-            for poke in link.pokes:
-                poke()
-            runner.join(0.02)
-    runner.join()
+    with running(graph) as ended:
+        while len(marks) <= PARTS:
+            is_over, count = ended.is_set(), counter.result()
+            if count.trials >= items * len(marks) // PARTS:
+                marks.append((count.errors, count.trials, _resident_mb(), time.process_time()))
+            elif is_over:
+                raise RuntimeError(f"the stream ended after {count.trials:,} of {items:,} items")
+            else:
+                for poke in link.pokes:
+                    poke()
+                ended.wait(0.02)
+        ended.wait()
     graph.disconnect_all()
     return marks
 

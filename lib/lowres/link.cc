@@ -194,7 +194,8 @@ void ArrayReceiver::refine_weights()
     for (size_t branch = 0; branch < d_branches; ++branch) {
         const std::complex<double> gain = d_estimator.gain(branch);
         const double size = std::clamp(1 / std::abs(gain), 1 / largest_weight, largest_weight);
-        d_pilot_weights[branch] = Complex(std::polar(size * std::exp(d_log_gain), -std::arg(gain)));
+        d_pilot_weights[branch] =
+            Complex(size * std::exp(d_log_gain) * std::polar(1.0, -std::arg(gain)));
     }
 }
 

@@ -69,7 +69,7 @@ std::pair<float, Hint> PilotSearch::match(const PilotFrame& frame, const Signals
         }
     }
     const double turned = hint.frequency * (static_cast<double>(first) + hint.delay);
-    hint.gain = std::polar<double>(std::sqrt(received / sent), std::arg(peak) - turned);
+    hint.gain = double{std::sqrt(received / sent)} * std::polar(1.0, std::arg(peak) - turned);
     return {std::abs(peak), hint};
 }
 

@@ -5,6 +5,8 @@ import math
 import pytest
 from gnuradio.thz.experiments.papers import claims
 
+from support import IS_SANITIZED
+
 
 def test_a_crossing_is_interpolated_on_a_log_scale():
     assert claims.crossing([0, 2, 4], [1e-1, 1e-2, 1e-4], 1e-3) == pytest.approx(3)
@@ -19,6 +21,7 @@ def test_a_claim_can_fail():
         assert not claims.above(1, "", 3, measured).agrees
 
 
+@pytest.mark.skipif(IS_SANITIZED, reason="a quarter of an hour in kernels that tests/im covers")
 def test_reproduce_draws_a_papers_figures_and_checks_its_claims(command, tmp_path):
     status, printed, _ = command("reproduce", "mao", "--out", tmp_path, "--json", "--workers", 1)
     assert status == 0

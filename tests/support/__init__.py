@@ -10,8 +10,9 @@ import pytest
 ROOT = Path(__file__).parents[2]
 GR_THZ = [sys.executable, str(ROOT / "apps/gr-thz")]
 
+IS_SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")
 needs_plain_allocator = pytest.mark.skipif(
-    "libasan" in os.environ.get("LD_PRELOAD", ""),
+    IS_SANITIZED,
     reason="the sanitizer's allocator holds on to freed memory, and reserves terabytes",
 )
 

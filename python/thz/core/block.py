@@ -43,9 +43,8 @@ class Block(_native.KernelBlock, Generic[KernelT]):
         for chunk in chunks:
             yield self._run((chunk,), 1, False)[0]
         port = self._kernel.inputs[0]
-        yield self._run((np.empty((0, port.width) if port.width > 1 else 0, port.dtype),), 1, True)[
-            0
-        ]
+        nothing = np.empty((0, port.width) if port.width > 1 else 0, port.dtype)
+        yield self._run((nothing,), 1, True)[0]
 
     def restart(self) -> None:
         """Forgets a stream that ``stop()`` cut short, so the next one starts afresh."""

@@ -11,10 +11,10 @@ from gnuradio import blocks, gr
 from .. import modem, onebit
 from ..core import files, plots
 from ..core.error_rate import ErrorCount, error_rate
+from ..core.flowgraphs import run_to_end
 from ..impairments.clock import with_clock_error
 from ..impairments.oscillators import RandomWalk
 from ..onebit.link import onebit_receiver, onebit_transmitter
-from .flowgraphs import run_to_end
 
 NETWORKS = {"ml": "ML detector", "dfnn": "Paper's DFNN", "context": "Context network"}
 EBN0_DB = (0, 2, 4, 6, 8, 10, 12)

@@ -6,7 +6,7 @@ import itertools
 import os
 import select
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +16,7 @@ from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
 from ..core import checks
+from ..core.flowgraphs import running
 
 _PIECE_BYTES = 2**19
 _ZEROMQ = ("tcp://", "ipc://")
@@ -129,7 +130,7 @@ class Device:
         )
         os.set_blocking(ours, False)
         sent = -burst_len  # A receiver that has its file need not wait for that silence.
-        with _running([source, *self._mirror(), tagger, radio], lambda: os.close(ours)):
+        with running(_in_a_row(source, *self._mirror(), tagger, radio), lambda: os.close(ours)):
             # Silence pushes the last burst through the radio's buffers.
             for piece in itertools.chain(pieces, [np.zeros(burst_len, np.complex64)]):
                 rest, sent = memoryview(piece.tobytes()), sent + len(piece)
@@ -168,7 +169,7 @@ class Device:
 
         _widen(ours)
         try:
-            with _running([radio, *self._mirror(), sink], unblock):
+            with running(_in_a_row(radio, *self._mirror(), sink), unblock):
                 yield pieces()
         finally:
             os.close(ours)
@@ -182,16 +183,7 @@ def _widen(pipe: int) -> None:
         fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 2**20)
 
 
-@contextmanager
-def _running(chain: list[Any], unblock: Callable[[], None]) -> Iterator[None]:
-    """Runs blocks in a row. `unblock` frees the one that waits on a pipe, so that it can stop."""
+def _in_a_row(*chain: Any) -> Any:
     graph = gr.top_block(catch_exceptions=True)
-    graph.handle_sigint = False
     graph.connect(*chain)
-    graph.start()
-    try:
-        yield
-    finally:
-        graph.stop()
-        unblock()
-        graph.wait()
+    return graph

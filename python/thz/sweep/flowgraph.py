@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..core import checks, resources, seeds
+from ..core.flowgraphs import running
 from .program import Program
 
 # Other blocks' seeds are those of scramblers, which must stay as they are.
@@ -47,24 +48,17 @@ class Flowgraph:
             top = self.program.get("thz_link")(thz_seed=block_seed, thz_items=items, **values)
 
         counter = getattr(top, self.counter)
-        top.handle_sigint = False
-        top.start()
-        waiter = threading.Thread(target=top.wait)
-        waiter.start()
-        try:
+        with running(top) as ended:
             # Another branch may be endless, so the graph need not end with the count.
             seen, since = 0, time.monotonic()
-            while waiter.is_alive() and (count := counter.result().trials) < trials:
+            while not ended.is_set() and (count := counter.result().trials) < trials:
                 if count > seen:
                     seen, since = count, time.monotonic()
                 elif time.monotonic() > since + STALL_SECONDS:
                     raise TimeoutError(
                         f"nothing reached its Error Rate block for {STALL_SECONDS} s"
                     )
-                waiter.join(_POLL_SECONDS)
-        finally:
-            top.stop()
-            waiter.join()
+                ended.wait(_POLL_SECONDS)
         return counter.result().errors, counter.result().trials
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
-from ..flowgraphs import run_to_end
+from ...core.flowgraphs import run_to_end
 
 BUFFER_ITEMS = 32_768
 
