@@ -39,7 +39,8 @@ def screen():
     """The DISPLAY of a virtual screen."""
     if not shutil.which("Xvfb"):
         pytest.skip("Xvfb is not installed")
-    arguments = "Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1400x900x24"
+    arguments = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset"]
+    arguments += "-screen", "0", "1400x900x24"
     environment = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True, env=environment) as server:
         yield f":{int(server.stdout.readline())}"

@@ -130,3 +130,11 @@ def test_companion_opens_a_copy_of_an_example_with_our_blocks(screen, tmp_path):
     assert (tmp_path / "onebit_live.grc").read_bytes() == (
         ROOT / "examples/onebit_live.grc"
     ).read_bytes()
+
+
+@pytest.mark.parametrize("display", ["", "no such screen"])
+def test_companion_without_a_screen_says_so(display):
+    environment = os.environ | {"DISPLAY": display, "GDK_BACKEND": "x11"}
+    result = subprocess.run([*GR_THZ, "grc"], env=environment, capture_output=True, text=True)
+    assert (result.returncode, "Traceback" in result.stderr) == (1, False)
+    assert "Companion needs a screen" in result.stderr

@@ -80,6 +80,15 @@ def test_a_forged_packet_makes_no_file(command, tmp_path, size, index):
     assert "out" not in names(tmp_path)
 
 
+def test_messages_name_the_option_that_helps(command):
+    link = "--waveform", "onebit"
+    assert "--output-format" in command("tx", "in", *link, "-o", "x.bin")[2]
+    command("tx", "--training", *link, "-o", "x.cf32")
+    assert "need --training" in command("rx", "x.cf32", *link, "-o", "out")[2]
+    assert "change it" in command("rx", "x.cf32", *link, "--training", "y", "-o", "x.bin")[2]
+    assert "channel --help" in command("channel", "x.cf32", "-o", "y.cf32", "--snr", 3)[2]
+
+
 def test_the_wrong_waveform_says_what_to_check(command):
     command("tx", "in", "--waveform", "qam", "--invert", "-o", "x.sigmf")
     status, _, errors = command("rx", "x.sigmf", "--waveform", "im", "-o", "out")

@@ -54,6 +54,12 @@ def test_a_flowgraph_repeats_exactly_and_has_its_own_rate():
     assert 3e-3 < first.rate < 5.5e-3
 
 
+def test_blocks_that_are_on_the_path_already_load_once(monkeypatch, caplog):
+    monkeypatch.setenv("GRC_BLOCKS_PATH", str(ROOT / "grc"))
+    assert "thz_error_rate" in sweep.flowgraph.platform().blocks
+    assert "overwritten" not in caplog.text
+
+
 def test_a_flowgraph_with_a_window_sweeps_its_sliders():
     path = ROOT / "examples/onebit_live.grc"
     assert (

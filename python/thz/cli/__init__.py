@@ -78,7 +78,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for name, module in COMMANDS.items():
         summary = (module.__doc__ or "").splitlines()[0]
         module.add_arguments(commands.add_parser(name, help=summary, description=module.__doc__))
-    options = parser.parse_args(arguments)
+    options, unknown = parser.parse_known_args(arguments)
+    if unknown:  # argparse would point to the help of gr-thz, and not to that of the command.
+        commands.choices[options.command].error(f"unrecognized arguments: {' '.join(unknown)}")
 
     def fail(status: int, cause: object) -> int:
         print(f"gr-thz {options.command}:", *str(cause).splitlines(), file=sys.stderr)

@@ -21,12 +21,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Runs the command. Companion runs flowgraphs with its own interpreter, so it gets ours."""
-    if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():
-        raise OSError("Companion needs a screen, and DISPLAY is not set")
+    _check_screen()
     flowgraphs = [_file(name) for name in options.flowgraphs]
     paths = filter(None, [os.environ.get("GRC_BLOCKS_PATH"), str(resources.COMPANION_BLOCKS)])
     os.environ["GRC_BLOCKS_PATH"] = os.pathsep.join(paths)
     os.execv(sys.executable, [sys.executable, "-P", "-m", "gnuradio.grc", "--", *flowgraphs])
+
+
+def _check_screen() -> None:
+    """Companion itself would end in a traceback."""
+    try:
+        import gi
+
+        gi.require_version("Gtk", "3.0")
+        from gi.repository import Gtk
+    except (ImportError, ValueError) as error:
+        raise OSError(f"Companion needs GTK 3 for Python: {error}") from None
+    if not Gtk.init_check()[0]:
+        display = os.environ.get("DISPLAY")
+        cause = f"none answers at DISPLAY={display}" if display else "DISPLAY is not set"
+        raise OSError(f"Companion needs a screen, and {cause}")
 
 
 def _examples() -> dict[str, Path]:

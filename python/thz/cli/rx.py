@@ -30,7 +30,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="LABELS",
         help="take training bursts: signs to FILE, symbols to LABELS",
     )
-    add("--bursts", type=int, default=10, metavar="N", help="for --training; default: %(default)s")
+    add(
+        "--bursts",
+        type=int,
+        default=10,
+        metavar="N",
+        help="the most that --training takes; default: %(default)s",
+    )
     add("--rate", type=writing.hertz, metavar="HZ", help="the radio's samples per second")
     add("--frequency", type=writing.hertz, metavar="HZ", help="the carrier on the air")
     linking.add_arguments(parser)
@@ -97,9 +103,14 @@ def _samples(
 
 def _what_is_missing(status: dict[str, Any], saved: object) -> str:
     if "missing" not in status:
+        advice = (
+            "They hold no file: training bursts need --training"
+            if status["packets"]
+            else "Check the signal, the waveform's options and --invert"
+        )
         return (
             f"no file was received: {status['packets']:,} packets were good and "
-            f"{status['damaged']:,} damaged. Check the signal, the waveform's options and --invert"
+            f"{status['damaged']:,} damaged. {advice}"
         )
     gaps = status["missing"]
     listed = [
@@ -121,7 +132,7 @@ def _record_training(
 ) -> None:
     if not isinstance(waveform, modem.Onebit):
         raise ValueError("--training is for the waveform onebit")
-    check_recording(options.output, inputs=inputs)
+    check_recording(options.output, inputs=inputs, option=None)
     files.check_output(options.training, *inputs)
     if Path(options.training).resolve() == Path(options.output).resolve():
         raise ValueError(f"the signs and the labels cannot both be {options.output}")

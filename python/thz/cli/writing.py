@@ -36,7 +36,9 @@ def check(
     if like is not None:
         options.rate = like.sample_rate if options.rate is None else options.rate
         options.frequency = like.frequency_hz if options.frequency is None else options.frequency
-    check_recording(path, options.output_format, options.rate, options.frequency, inputs)
+    check_recording(
+        path, options.output_format, options.rate, options.frequency, inputs, "--output-format"
+    )
 
 
 def write(path: str, pieces: Iterator[Samples], options: argparse.Namespace) -> int:

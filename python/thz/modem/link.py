@@ -32,7 +32,7 @@ def receiver_kernel(
 ) -> _native.BurstReceiver:
     """The receiver, with any of its outputs."""
     if model is not None and not isinstance(waveform, Onebit):
-        checks.refuse("model", model, "None, unless the waveform is onebit")
+        checks.refuse("model", model, "left out, unless the waveform is onebit")
     parts = waveform._shape(), waveform._matched_filter(), waveform._window()
     return _native.BurstReceiver(*parts, waveform._stages(model), waveform._codec(True), output)
 

@@ -128,9 +128,8 @@ class Reception:
         """Takes samples until a file is whole and its checksum holds, and says whether one is."""
         for piece in Block(self._kernel).process_chunks(chunks):
             for record in piece.reshape(-1, self._waveform.payload_len + 2):
-                if int(record[0]) + 256 * int(
-                    record[1]
-                ) == self._waveform.payload_len and self._take(record[2:].tobytes()):
+                length = int.from_bytes(record[:2].tobytes(), "little")
+                if length == self._waveform.payload_len and self._take(record[2:].tobytes()):
                     return True
         return False
 
@@ -175,9 +174,8 @@ class Reception:
             return False
         if (size, digest) not in self._files:
             if len(self._files) == MAX_FILES:
-                self._files.pop(
-                    min(self._files, key=lambda key: self._files[key].count)
-                ).content.close()
+                least = min(self._files, key=lambda key: self._files[key].count)
+                self._files.pop(least).content.close()
             self._files[size, digest] = _Assembly(
                 size, digest, room, None if self._is_stream else Path(self._path).parent
             )

@@ -27,8 +27,8 @@ _IQ = (
 )
 
 
-def format_of(path: files.PathLike, format: str | None) -> str:
-    """The format that is given, or else that of the extension. Pipes carry cf32."""
+def format_of(path: files.PathLike, format: str | None, option: str | None = "format") -> str:
+    """The format that is given as `option`, or else that of the extension. Pipes carry cf32."""
     if format is not None:
         return checks.choice("format", format, FORMATS)
     if not isinstance(path, str | Path):
@@ -42,9 +42,9 @@ def format_of(path: files.PathLike, format: str | None) -> str:
         return name
     if files.is_stream(path):
         return "cf32"
+    remedy = f"give the option {option}, as" if option else "change it to"
     raise ValueError(
-        f"the extension of {path} does not tell its format: give the option format, "
-        f"as one of {', '.join(FORMATS)}"
+        f"the extension of {path} does not tell its format: {remedy} one of {', '.join(FORMATS)}"
     )
 
 

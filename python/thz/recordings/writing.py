@@ -24,9 +24,13 @@ def check_recording(
     sample_rate: float | None = None,
     frequency_hz: float | None = None,
     inputs: Iterable[files.PathLike] = (),
+    option: str | None = "format",
 ) -> str:
-    """Refuses, before any work, what ``write_recording`` could not write. Returns the format."""
-    name = format_of(path, None if _is_sigmf(path) else format)
+    """Refuses, before any work, what ``write_recording`` could not write. Returns the format.
+
+    `option` is what the user calls `format`, if they can give it at all.
+    """
+    name = format_of(path, None if _is_sigmf(path) else format, option)
     if (suffix := Path(path).suffix[1:].lower()) in ("wav", "npy", "mat") and name != suffix:
         raise ValueError(f"cannot write {path} as {name}: its extension says {suffix}")
     for target in _files_of(path):

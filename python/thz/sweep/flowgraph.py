@@ -68,7 +68,9 @@ def platform() -> Any:
     from gnuradio.grc.core.platform import Platform
 
     result = Platform(name="gr-thz", prefs=gr.prefs(), version=gr.version())
-    result.build_library([*result.config.block_paths, str(resources.COMPANION_BLOCKS)])
+    paths = [*result.config.block_paths, resources.COMPANION_BLOCKS]
+    # A folder that is listed twice draws a warning for each of its blocks.
+    result.build_library(list(dict.fromkeys(str(Path(each).resolve()) for each in paths)))
     return result
 
 
