@@ -94,8 +94,10 @@ def test_receivers_survive_setters_stops_and_locks():
     )
 
 
-@pytest.mark.parametrize(
-    "path", sorted(ROOT.glob("tests/data/fuzz/*/*")), ids=lambda path: path.name
-)
-def test_what_the_fuzzer_found_is_taken_or_refused(path, tmp_path):
-    FUZZ["attempt"](path.parent.name, path.read_bytes(), tmp_path)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("target", FUZZ["TARGETS"])
+def test_the_fuzzer_starts_from_good_input_and_its_finds_stay_mended(target, tmp_path):
+    for name in FUZZ["SEEDS"][target]:
+        FUZZ["TARGETS"][target](thz, (FUZZ["DATA"] / "v1" / name).read_bytes(), tmp_path)
+    for data in (b"", *(path.read_bytes() for path in FUZZ["DATA"].glob(f"fuzz/{target}/*"))):
+        FUZZ["attempt"](target, data, tmp_path)

@@ -8,6 +8,8 @@ Input that fails is written to the current folder. Put it in tests/data/fuzz/TAR
 is mended, and the tests will run it.
 """
 
+import json
+import random
 import struct
 import sys
 import tempfile
@@ -24,10 +26,26 @@ SEEDS = {
     "csv": ["samples.csv", "mask.csv"],
     "amplifier": ["amplifier.json"],
     "onnx": ["context.onnx", "dfnn.onnx"],
-    "sigmf": ["modem-im.sigmf-meta"],
+    "sigmf": ["../fuzz/sigmf/every-field.json"],
     "spec": ["sweep/spec.toml"],
     "sweep": ["sweep/sweep.json"],
 }
+ODD_VALUES: list[Any] = [
+    None,
+    True,
+    "",
+    "x",
+    [],
+    [[]],
+    {},
+    0,
+    -1,
+    0.5,
+    2**63,
+    10**400,
+    1e308,
+    float("nan"),
+]
 
 
 def _packet(thz: Any, data: bytes, folder: Path) -> None:
@@ -95,6 +113,24 @@ def attempt(target: str, data: bytes, folder: Path) -> None:
         TARGETS[target](thz, data, folder)
 
 
+def _with_one_change(data: bytes, chance: random.Random) -> bytes:
+    """JSON with a value replaced or removed. Changed bytes seldom get past its parser."""
+    holder, places = [json.loads(data)], []
+    unseen: list[Any] = [holder]
+    for node in unseen:
+        for key in node if isinstance(node, dict) else range(len(node)):
+            places.append((node, key))
+            if isinstance(node[key], dict | list):
+                unseen.append(node[key])
+    node, key = chance.choice(places)
+    other, other_key = chance.choice(places)
+    if node is not holder and chance.random() < 0.2:
+        del node[key]
+    else:
+        node[key] = chance.choice([*ODD_VALUES, json.loads(json.dumps(other[other_key]))])
+    return json.dumps(holder[0]).encode()
+
+
 def main(target: str, *options: str) -> None:
     """Runs until an input fails, or the time is up."""
     import atheris
@@ -103,11 +139,20 @@ def main(target: str, *options: str) -> None:
         import gnuradio.thz.neural.onnx_file
         import gnuradio.thz.neural.onnx_import  # noqa: F401
 
+    def mutate(data: bytes, most: int, seed: int) -> bytes:
+        chance = random.Random(seed)
+        if data.startswith(b"{") and chance.random() < 0.7:
+            with suppress(ValueError, RecursionError):
+                return _with_one_change(data, chance)[:most]
+        return bytes(atheris.Mutate(data, most))
+
     with tempfile.TemporaryDirectory() as work, tempfile.TemporaryDirectory() as corpus:
         for index, name in enumerate(SEEDS[target]):
             Path(corpus, str(index)).write_bytes((DATA / "v1" / name).read_bytes())
         arguments = [sys.argv[0], corpus, "-max_total_time=180", "-timeout=10", *options]
-        atheris.Setup(arguments, lambda data: attempt(target, data, Path(work)))
+        atheris.Setup(
+            arguments, lambda data: attempt(target, data, Path(work)), custom_mutator=mutate
+        )
         atheris.Fuzz()
 
 
