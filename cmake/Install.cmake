@@ -70,7 +70,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
     "gnuradio (>= 3.10)" "python3 (>= 3.${Python_VERSION_MINOR})" "python3 (<< 3.${next_minor})"
     python3-numpy python3-scipy python3-matplotlib python3-rich)
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS python3-venv)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-venv, gir1.2-gtk-3.0, adwaita-icon-theme")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA "${CMAKE_CURRENT_LIST_DIR}/prerm")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_STRIP_FILES ON)

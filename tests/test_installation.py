@@ -36,6 +36,7 @@ def test_the_doctor_finds_nothing_here():
     [
         ("numpy", "__version__ = '2.9.0'", "NumPy", "numpy<2"),
         ("onnxruntime", "import os; os._exit(9)", "onnxruntime", f"numpy=={np.__version__} onnx"),
+        ("gi", "import nowhere", "Companion", "gir1.2-gtk-3.0"),
         ("gnuradio", "import nowhere", "GNU Radio", "apt-get install gnuradio"),
     ],
 )

@@ -21,21 +21,21 @@ RandomWalk::RandomWalk(double step_rad, uint64_t block_len, uint64_t seed,
             "a walk needs blocks and a bounded step");
     if (lead_len) {
         require(*lead_len <= block_len, "the lead-in is at most a block");
-        d_block_used = (block_len - *lead_len) % block_len;
+        d_block_used = *lead_len == 0 ? 0 : block_len - *lead_len;
         d_used_at_start = d_block_used;
     }
 }
 
 void RandomWalk::end_stream()
 {
-    if (d_used_at_start) {
+    if (const auto used_at_start = d_used_at_start) {
         // Running the open block out takes its step.
         if (d_block_used > 0) {
             Tile::Row<uint32_t> unused{};
             d_block_used = d_block_len - 1;
             draw(unused, 1);
         }
-        d_block_used = *d_used_at_start;
+        d_block_used = *used_at_start;
     }
 }
 

@@ -125,20 +125,29 @@ size_t BurstReceiver::scan(uint8_t* out)
         const Synchronizer::View burst{view.samples, needed, view.first};
         double resume = start + static_cast<double>(shape.samples_per_symbol);
         if (const auto timing = d_synchronizer.measure(burst, start)) {
-            d_timing = *timing;
-            const PacketCodec::Packet packet = decode(burst, *timing);
-            d_is_locked = packet.verdict == PacketCodec::Verdict::good;
-            d_damaged += d_is_locked ? 0 : 1;
-            d_lock_ends = d_first + needed + 2 * shape.samples();
-            const bool is_taken = d_output == Output::first_stage ? timing->is_whole : d_is_locked;
-            written += is_taken ? deliver(packet, out == nullptr ? nullptr : out + written) : 0;
-            resume = start +
-                     timing->symbol_len * static_cast<double>(is_taken ? shape.symbols() - 2
-                                                                       : shape.preamble.size() / 2);
-            report(status());
+            const auto [bytes, symbols] =
+                receive(burst, *timing, out == nullptr ? nullptr : out + written);
+            written += bytes;
+            resume = start + timing->symbol_len * static_cast<double>(symbols);
         }
         skip(static_cast<size_t>(resume) - d_synchronizer.lead_len());
     }
+}
+
+BurstReceiver::Progress BurstReceiver::receive(const Synchronizer::View& burst,
+                                               const BurstTiming& timing, uint8_t* out)
+{
+    const BurstShape& shape = d_synchronizer.shape();
+    d_timing = timing;
+    const PacketCodec::Packet packet = decode(burst, timing);
+    d_is_locked = packet.verdict == PacketCodec::Verdict::good;
+    d_damaged += d_is_locked ? 0 : 1;
+    d_lock_ends = d_first + burst.count + 2 * shape.samples();
+    const bool is_taken = d_output == Output::first_stage ? timing.is_whole : d_is_locked;
+    const Progress progress = is_taken ? Progress{deliver(packet, out), shape.symbols() - 2}
+                                       : Progress{0, shape.preamble.size() / 2};
+    report(status());
+    return progress;
 }
 
 PacketCodec::Packet BurstReceiver::decode(const Synchronizer::View& view, const BurstTiming& timing)

@@ -67,6 +67,7 @@ void Trainer::linearize(Signals& signals, WidelyLinearLayer* filter)
 double Trainer::descend(Network& network, const Window& window, size_t count,
                         Network::Training training, double before, double& damping)
 {
+    // NOLINTNEXTLINE(clang-analyzer-security.FloatLoopCounter): one try more or less does no harm.
     for (; damping <= most_damping; damping *= 10) {
         d_damped = d_curvature;
         d_damped.diagonal() = ((1 + damping) * d_curvature.diagonal()).cwiseMax(1e-100);

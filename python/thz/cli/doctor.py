@@ -193,6 +193,10 @@ def _companion() -> Finding:
     )
     if not loads:
         return Finding("Companion", answer, "Install GNU Radio with its Companion.")
+    has_gtk, reason = _ask("import gi; gi.require_version('Gtk', '3.0')")
+    if not has_gtk:
+        packages = "gir1.2-gtk-3.0 python3-gi-cairo adwaita-icon-theme"
+        return Finding("Companion", reason, f"It needs GTK. On Debian: apt-get install {packages}")
     if not any(blocks.glob("thz_*.yml")):
         return Finding("Companion", f"{blocks} has no blocks", "Install gr-thz again.")
     paths = {Path(each).resolve() for each in json.loads(answer)}

@@ -36,7 +36,7 @@ def _check_screen() -> None:
         gi.require_version("Gtk", "3.0")
         from gi.repository import Gtk
     except (ImportError, ValueError) as error:
-        raise OSError(f"Companion needs GTK 3 for Python: {error}") from None
+        raise OSError(f"Companion needs GTK 3 for Python: {error} (run gr-thz doctor)") from None
     if not Gtk.init_check()[0]:
         display = os.environ.get("DISPLAY")
         cause = f"none answers at DISPLAY={display}" if display else "DISPLAY is not set"

@@ -30,6 +30,11 @@ public:
     uint64_t steps_for(uint64_t items) const override;
 
 private:
+    struct Progress {
+        size_t bytes;   ///< Written.
+        size_t symbols; ///< From the start of the burst to where the search goes on.
+    };
+
     size_t consume(const Inputs& in, size_t count, const Outputs& out) override;
     size_t finish(const Outputs& out) override;
     uint64_t final_steps(uint64_t items) const override { return steps_for(items + padding()); }
@@ -39,6 +44,7 @@ private:
     /// Works through the held samples, and returns the bytes written.
     size_t scan(uint8_t* out);
     void skip(size_t samples);
+    Progress receive(const Synchronizer::View& burst, const BurstTiming& timing, uint8_t* out);
     PacketCodec::Packet decode(const Synchronizer::View& view, const BurstTiming& timing);
     size_t deliver(const PacketCodec::Packet& packet, uint8_t* out);
 
