@@ -44,3 +44,10 @@ if(GNURADIO_CONFIG_INFO)
             "${theirs}, or point pybind11_DIR at it.")
     endif()
 endif()
+
+# conda-forge's GNU Radio also changes the tags by which pybind11 modules know each other.
+if(EXISTS "${Gnuradio_DIR}/GrPybind.cmake")
+    file(READ "${Gnuradio_DIR}/GrPybind.cmake" recipe)
+    string(REGEX MATCHALL "PYBIND11_(COMPILER_TYPE|STDLIB|BUILD_ABI)=\"[^\"]*\""
+        GNURADIO_PYBIND11_TAGS "${recipe}")
+endif()

@@ -1,5 +1,6 @@
 """Through gr-soapy with the driver of tests/support/loopback.cc, and ZeroMQ on 127.0.0.1."""
 
+import contextlib
 import os
 import signal
 import socket
@@ -131,10 +132,7 @@ def test_ctrl_c_keeps_what_arrived(start, tmp_path):
     )
     os.truncate(tmp_path / "air", 8 * 5 * modem.Im().burst_len)
     receiver = start("rx", *RADIO, "--device", "driver=thz_loopback,path=air", "-o", "out")
-    while not any(
-        "(deleted)" in str(x.resolve()) and tmp_path.name in str(x.resolve())
-        for x in open_files(receiver)
-    ):
+    while not any("(deleted)" in x and tmp_path.name in x for x in open_files(receiver)):
         assert receiver.poll() is None
         time.sleep(0.05)
     time.sleep(0.5)
@@ -151,4 +149,6 @@ def test_ctrl_c_keeps_what_arrived(start, tmp_path):
 
 
 def open_files(process):
-    return list(Path(f"/proc/{process.pid}/fd").iterdir())
+    for link in Path(f"/proc/{process.pid}/fd").iterdir():
+        with contextlib.suppress(FileNotFoundError):  # It was closed meanwhile.
+            yield str(link.readlink())
