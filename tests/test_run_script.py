@@ -58,12 +58,15 @@ def test_a_password_prompt_is_never_waited_for(machine):
     assert "prompted" not in result.stderr
 
 
-def test_apt_is_left_alone_when_gnu_radio_came_from_elsewhere(machine):
-    conda = """case $2 in
+@pytest.mark.parametrize("is_old", [False, True])
+def test_gnu_radio_from_elsewhere_needs_no_apt_but_a_recent_python(machine, is_old):
+    conda = f"""case $2 in
         *executable*) echo "$0" ;;
         *__file__*) echo /opt/conda/gnuradio/gr/__init__.py ;;
+        *version_info*) exit {int(is_old)} ;;
         *) exit 1 ;;
     esac"""
     result, apt = machine(python3=conda)
-    assert "making an environment from" in result.stderr
+    assert ("making an environment from" in result.stderr) != is_old
+    assert ("needs Python 3.11 or later" in result.stderr) == is_old
     assert apt == ""
