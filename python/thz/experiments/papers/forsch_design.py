@@ -56,7 +56,7 @@ def _curves(
             FINE_SNRS, exact(levels, 1, FINE_SNRS), markevery=30, label=label, **plots.style(index)
         )
     axes.set(xlabel=SNR, ylabel=SER)
-    axes.legend(title="Levels", fontsize="x-small", loc="lower right")
+    axes.legend(title="Levels", fontsize="x-small", loc="lower right" if family else "lower left")
     return lowest
 
 
