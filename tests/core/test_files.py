@@ -19,6 +19,16 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("model", "old")]
 
 
+@pytest.mark.parametrize("mode", [0o600, 0o755])
+def test_a_replaced_file_keeps_its_permissions(tmp_path, mode):
+    path = tmp_path / "received"
+    path.touch()
+    path.chmod(mode)
+    with files.writing(path) as file:
+        file.write(b"new")
+    assert (path.read_text(), path.stat().st_mode & 0o777) == ("new", mode)
+
+
 def test_writing_goes_through_a_link(tmp_path):
     (tmp_path / "link").symlink_to("real")
     with files.writing(tmp_path / "link") as file:

@@ -3,6 +3,7 @@
 
 import os
 import secrets
+import shutil
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -84,6 +85,8 @@ def writing(path: PathLike) -> Iterator[BinaryIO]:
                 yield file
             return
         with partial.open("xb") as file:
+            with suppress(OSError):  # There may be no old file, or no modes on this disk.
+                shutil.copymode(target, partial)
             yield file
             settle(file)
         partial.replace(target)
