@@ -167,6 +167,20 @@ def test_what_is_unclear_or_unsafe_is_named(command, tmp_path):
     assert "1 values lay beyond" in command("convert", "big.cf32", "y.cs8")[2]
 
 
+@pytest.mark.parametrize("samples", [np.ones((5, 2)), [[1j, 2], [3]], ["1"], None])
+def test_what_is_not_one_channel_is_not_written(samples, tmp_path):
+    with pytest.raises(ValueError, match="one channel of complex numbers"):
+        write_recording("x.cf32", samples)
+    assert not list(tmp_path.iterdir())
+    assert write_recording("x.cf32", np.ones((5, 1))) == 5
+
+
+@pytest.mark.parametrize(("rate", "cause"), [("48,000", "ambiguous"), ("2 MB", "a unit from hz")])
+def test_a_bad_rate_is_refused_with_its_cause(command, rate, cause):
+    status, _, errors = command("convert", "x.cf32", "y.wav", "--rate", rate)
+    assert (status, cause in errors) == (2, True), errors
+
+
 def test_a_sink_saves_when_the_flowgraph_is_stopped(tmp_path):
     graph, source = gr.top_block(), blocks.vector_source_c([0.5j] * 100, True)
     graph.connect(source, blocks.throttle(8, 1e6), thz.recording_sink("x.sigmf", "cs8"))

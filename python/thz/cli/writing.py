@@ -15,7 +15,10 @@ from ..recordings.writing import check_recording
 
 def hertz(text: str) -> float:
     """A rate or a frequency, such as 2e6, 2M or 300GHz."""
-    return units.parse("the value", text, units.HERTZ)
+    try:
+        return units.parse("the value", text, units.HERTZ)
+    except ValueError as error:  # argparse would drop its reason.
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -58,8 +58,7 @@ def files_of(*paths: files.PathLike) -> list[files.PathLike]:
     """Every file that reading these would open, so that no output takes its place."""
     found: list[files.PathLike] = []
     for path in map(_with_extension, paths):
-        is_pair = str(path).endswith((sigmf_files.META, sigmf_files.DATA))
-        found.extend(sigmf_files.files_of(path) if is_pair else [path])
+        found.extend(sigmf_files.files_of(path) if sigmf_files.is_pair(path) else [path])
     return found
 
 
@@ -106,7 +105,7 @@ def _open_binary(
     path: files.PathLike, name: str, channel: int | None, variable: str | None
 ) -> Recording:
     if name == "sigmf":
-        is_pair = str(path).endswith((sigmf_files.META, sigmf_files.DATA))
+        is_pair = sigmf_files.is_pair(path)
         return (sigmf_files.open_pair if is_pair else sigmf_files.open_archive)(path, channel)
     if name == "mat":
         return arrays.open_mat(path, channel, variable)

@@ -27,6 +27,11 @@ MAX_PACKED_BYTES = 2**33
 HIGHEST_CORE_HZ = 1e12  # The schema's limit. Higher carriers go into an extension.
 
 
+def is_pair(path: files.PathLike) -> bool:
+    """Whether it is either file of a pair."""
+    return str(path).endswith((META, DATA))
+
+
 def pair(path: files.PathLike) -> tuple[Path, Path]:
     """The metadata and the data of the recording that has this file."""
     stem = str(path)[: -len(META)]

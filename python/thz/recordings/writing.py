@@ -57,15 +57,11 @@ def check_recording(
 
 
 def _is_sigmf(path: files.PathLike) -> bool:
-    return str(path).endswith((sigmf_files.META, sigmf_files.DATA, ".sigmf"))
+    return sigmf_files.is_pair(path) or str(path).endswith(".sigmf")
 
 
 def _files_of(path: files.PathLike) -> tuple[files.PathLike, ...]:
-    return (
-        sigmf_files.pair(path)
-        if str(path).endswith((sigmf_files.META, sigmf_files.DATA))
-        else (path,)
-    )
+    return sigmf_files.pair(path) if sigmf_files.is_pair(path) else (path,)
 
 
 def write_recording(
@@ -87,8 +83,7 @@ def write_recording(
         frequency_hz: For SigMF.
     """
     name = check_recording(path, format, sample_rate, frequency_hz)
-    given = samples if isinstance(samples, Iterator) else iter([np.asarray(samples)])
-    pieces = (np.asarray(piece, np.complex64).reshape(-1) for piece in given)
+    pieces = map(_as_samples, samples if isinstance(samples, Iterator) else [samples])
     if name == "sigmf":
         return _write_sigmf(
             path, pieces, RAW.get(format or "", RAW["cf32"]), sample_rate, frequency_hz
@@ -103,6 +98,17 @@ def write_recording(
         if name == "npy":
             return _write_headed(file, pieces, RAW["cf32"], arrays.npy_header)
         return (_write_mat if name == "mat" else _write_csv)(file, pieces)
+
+
+def _as_samples(values: ArrayLike) -> Samples:
+    """A row or a column. Flattening a table would mix its channels, or its I and Q, in time."""
+    array = checks.as_array(values)
+    if array.dtype.kind not in "biufc" or sum(length > 1 for length in array.shape) > 1:
+        raise ValueError(
+            f"samples must be one channel of complex numbers, got {array.dtype} of shape "
+            f"{array.shape}"
+        )
+    return np.asarray(array, np.complex64).reshape(-1)
 
 
 def _write_raw(write: Callable[[bytes], object], pieces: Iterable[Samples], datatype: str) -> int:
