@@ -1,16 +1,19 @@
 """Through gr-soapy with the driver of tests/support/loopback.cc, and ZeroMQ on 127.0.0.1."""
 
 import contextlib
+import itertools
 import os
 import signal
 import socket
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio.thz import modem
+from gnuradio.thz.modem.radios import Device
 
 from support import GR_THZ, ROOT
 
@@ -105,6 +108,21 @@ def test_zeromq_between_two_processes(start, tmp_path):
     assert (tmp_path / "out").read_bytes() == DATA
     status, errors = end(start("tx", "in", *link, "--timeout", "1"))
     assert (status, "took no samples for 1 s" in errors) == (1, True)
+
+
+def test_a_user_who_may_not_widen_a_pipe_still_receives(monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    monkeypatch.setattr("fcntl.fcntl", refuse)
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        device = Device(f"tcp://127.0.0.1:{probe.getsockname()[1]}")
+    sent = np.arange(100_000, dtype=np.complex64)
+    with ThreadPoolExecutor() as pool, device.receiving() as pieces:
+        sending = pool.submit(device.transmit, [sent], len(sent), 30)
+        heard = np.concatenate(list(itertools.takewhile(lambda _: not sending.done(), pieces)))
+    sending.result()
+    assert np.array_equal(heard[:1000], sent[:1000])
 
 
 def test_a_missing_device_and_a_silent_one(start, tmp_path):

@@ -7,7 +7,7 @@ import os
 import select
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -179,7 +179,7 @@ def _widen(pipe: int) -> None:
     """A larger pipe rides out the time that a burst takes to decode."""
     import fcntl
 
-    if hasattr(fcntl, "F_SETPIPE_SZ"):
+    with suppress(AttributeError, PermissionError):  # Only Linux has it, and up to a user's quota.
         fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 2**20)
 
 
