@@ -140,8 +140,8 @@ void ErrorRate::close_batch(const Outputs& out)
     d_tally.add_batch(std::exchange(d_open_errors, 0), std::exchange(d_open_trials, 0));
     const ErrorCount total = d_tally.result();
     report({"result",
-            {{"errors", static_cast<double>(total.errors)},
-             {"trials", static_cast<double>(total.trials)},
+            {{"errors", total.errors},
+             {"trials", total.trials},
              {"rate", total.rate},
              {"low", total.low},
              {"high", total.high}}});

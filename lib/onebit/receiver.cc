@@ -98,9 +98,9 @@ void OnebitReceiver::train()
     d_training.clear();
 
     report({"training",
-            {{"errors", static_cast<double>(fit.left_out.errors)},
-             {"trials", static_cast<double>(fit.left_out.symbols)},
-             {"accepted", fit.learned() ? 1.0 : 0.0}}});
+            {{"errors", uint64_t{fit.left_out.errors}},
+             {"trials", uint64_t{fit.left_out.symbols}},
+             {"accepted", fit.learned()}}});
     if (fit.learned()) {
         d_demodulator.set_classifier(std::make_shared<DenseNetwork>(fit.layers));
         d_fit = std::move(fit);

@@ -45,6 +45,7 @@ def test_the_last_message_counts_the_whole_of_the_shorter_stream(lengths, output
     block = thz.error_rate(1000)
     messages = Bench(block, streams, outputs=outputs).run().messages("result")
     assert [message["trials"] for message in messages] == [1000, 2000, 2501]
+    assert type(messages[-1]["errors"]) is type(messages[-1]["trials"]) is int
     assert (
         messages[-1]["errors"]
         == block.result().errors

@@ -83,7 +83,9 @@ def test_each_frame_trains_again_and_a_lost_training_changes_nothing():
     frame_len = len(x) // 3
     x[frame_len : frame_len + 20 * (frame.phase_len + frame.training_len)] = 0
     bench = Bench(thz.onebit_receiver(frame), [x]).run()
-    assert [message["accepted"] for message in bench.messages("training")] == [1, 0, 1]
+    messages = bench.messages("training")
+    assert [message["accepted"] for message in messages] == [True, False, True]
+    assert [type(messages[0][key]) for key in ("accepted", "errors", "trials")] == [bool, int, int]
     bits, soft = bench.outputs()
     assert np.sum(bits != BITS[:12_000]) <= 2
     assert np.mean((soft > 0) == bits) > 0.9999
