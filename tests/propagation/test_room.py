@@ -161,7 +161,7 @@ def test_a_wholly_rough_plane_scatters_by_lamberts_law():
         ),
         (
             lambda: Room(floor="plaster"),
-            "unknown material 'plaster' \\(did you mean 'plasterboard'",
+            "unknown material 'plaster' .*: did you mean 'plasterboard'",
         ),
         (lambda: Radio(300), "for 300 GHz, write 300e9"),
     ],

@@ -13,8 +13,7 @@ from .. import _native, im, onebit
 from ..core import checks, constellations, seeds
 from ..im.link import im_receiver, im_transmitter
 from ..neural import models
-from ..neural.demodulator import onnx_demodulator
-from ..onebit.detectors import matched_network
+from ..onebit.detectors import qpsk_classifier
 from ..onebit.waveform import CONSTELLATION, PULSE_REACH, fixed_symbols
 from ..phycom import layers
 from ..phycom.equalizer import phycom_equalizer
@@ -165,11 +164,8 @@ class Onebit(Waveform):
 
     def _stages(self, model: models.Model | None) -> list[_native.Kernel]:
         pilots = self.pulse.modulate(self._pilots()).tolist()
-        network = matched_network(self.pulse) if model is None else model
-        if (classes := models.load(network, self._symbol_len).classes) != 4:
-            raise ValueError(f"model must have the 4 classes of QPSK, got {classes}")
-        demodulator = onnx_demodulator(network, self._symbol_len)
-        return [_native.SignTracker(pilots, FIELD_LEN * self._symbol_len), demodulator._kernel]
+        demodulator = _native.Demodulator(self._symbol_len, qpsk_classifier(model, self.pulse))
+        return [_native.SignTracker(pilots, FIELD_LEN * self._symbol_len), demodulator]
 
     def _as_received(self, values: NDArray[Any], blank: int) -> NDArray[Any]:
         fields = values.reshape(-1, 2 * (FIELD_LEN - FIELD_PILOTS))

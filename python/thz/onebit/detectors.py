@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _native
 from ..core import checks
 from ..core.block import Block
+from ..neural import models
 from ..neural.examples import Examples
 from ..neural.network import MAX_CLASSES, Layer, Network
 from .waveform import CONSTELLATION, Waveform
@@ -83,6 +84,15 @@ def matched_network(waveform: Waveform = Waveform()) -> Network:
     checks.instance("waveform", waveform, Waveform)
     pulses = np.outer(CONSTELLATION, waveform.pulse(waveform.sample_times()))
     return _nearest_mean(np.hstack([pulses.real, pulses.imag]))
+
+
+def qpsk_classifier(model: models.Model | None, waveform: Waveform) -> _native.Classifier:
+    """Of a model that suits the waveform, or with None of its matched network."""
+    network = matched_network(waveform) if model is None else model
+    loaded = models.load(network, waveform.samples_per_symbol)
+    if loaded.classes != len(CONSTELLATION):
+        raise ValueError(f"model must have the 4 classes of QPSK, got {loaded.classes}")
+    return loaded.classifier
 
 
 def _nearest_mean(means: NDArray[np.float64]) -> Network:

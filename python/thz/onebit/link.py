@@ -6,7 +6,7 @@ from ..core import checks, seeds
 from ..core.block import Block
 from ..neural import models
 from ..neural.training import SHAPES, Training
-from .detectors import matched_network
+from .detectors import qpsk_classifier
 from .frame import Frame
 from .phase_methods import Deflection
 
@@ -65,10 +65,7 @@ class onebit_receiver(Block[_native.OnebitReceiver]):
                 "a frame with a training_len and no model; or use the correlation method"
             )
         start = seeds.derive(seeds.resolve(seed), "training")
-        first = matched_network(frame.waveform) if model is None else model
-        loaded = models.load(first, frame.waveform.samples_per_symbol)
-        if loaded.classes != 4:
-            raise ValueError(f"model must have the 4 classes of QPSK, got {loaded.classes}")
+        classifier = qpsk_classifier(model, frame.waveform)
         if model is not None:
             trainer = _native.Trainer.none()
         elif frame.network == "ml":
@@ -76,7 +73,7 @@ class onebit_receiver(Block[_native.OnebitReceiver]):
         else:
             trainer = _native.Trainer.network(SHAPES[frame.network], start)
         estimator = frame._estimator(checks.flag("rotate", rotate))
-        super().__init__(_native.OnebitReceiver(estimator, loaded.classifier, trainer))
+        super().__init__(_native.OnebitReceiver(estimator, classifier, trainer))
 
     def phase(self) -> float:
         """The rotation in front of the comparators, in radians from −π to π."""

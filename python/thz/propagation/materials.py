@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What walls are made of, and how they reflect."""
 
-import difflib
 import math
 from dataclasses import dataclass, replace
 
@@ -48,10 +47,9 @@ class Material:
         """
         key = str(name).strip().lower().replace("_", " ")
         if key not in _NAMED:
-            near = difflib.get_close_matches(key, _NAMED, 1, 0.5)
             raise ValueError(
-                f"unknown material {name!r}{f' (did you mean {near[0]!r}?)' if near else ''}: "
-                f"use {', '.join(_NAMED)}, or a Material with your own figures"
+                f"unknown material {name!r} (use {', '.join(_NAMED)}, or a Material with your own "
+                f"figures){checks.suggestion(key, _NAMED)}"
             )
         return replace(_NAMED[key], roughness_m=roughness_m)
 
