@@ -45,7 +45,7 @@ def plot_fit(fit: amplifiers.Fit, path: files.PathLike) -> None:
         "Input, scaled": gain * fit.input,
     }
     frequencies, densities = welch(
-        list(signals.values()), nperseg=256, return_onesided=False, detrend=False
+        np.array(list(signals.values())), nperseg=256, return_onesided=False, detrend=False
     )
     levels = 10 * np.log10(np.maximum(densities / densities[0].max(), 1e-12))
     for level, label, line in zip(levels, signals, ("-", "--", "-", ":"), strict=True):
