@@ -161,7 +161,8 @@ def test_a_wholly_rough_plane_scatters_by_lamberts_law():
         ),
         (
             lambda: Room(floor="plaster"),
-            "unknown material 'plaster' .*: did you mean 'plasterboard'",
+            r"unknown material 'plaster' \(use concrete, plasterboard, wood, glass, ceiling board, "
+            r"or a Material with your own figures\): did you mean 'plasterboard'\?",
         ),
         (lambda: Radio(300), "for 300 GHz, write 300e9"),
     ],
