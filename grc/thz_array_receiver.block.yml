@@ -7,6 +7,7 @@ parameters:
 - {id: frame, label: Frame, dtype: raw, default: thz.lowres.Frame(), hide: part}
 - {id: bits, label: Bits, dtype: int, default: '1'}
 - {id: step, label: 'Step (None: even)', dtype: raw, default: None, hide: "${ 'all' if bits == 1 else 'part' }"}
+- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ isinstance(frame, thz.lowres.Frame) }
 - ${ 1 <= branches <= 4096 and 1 <= bits <= 8 }
@@ -18,6 +19,10 @@ outputs:
 - {domain: message, id: snr_db, optional: true}
 templates:
   imports: from gnuradio import thz
-  make: thz.array_receiver(${branches}, ${frame}, ${bits}, ${step})
+  make: |-
+    thz.array_receiver(${branches}, ${frame}, ${bits}, ${step})
+    self.${id}.set_frame_tag(${frame_tag} or None)
+  callbacks:
+  - set_frame_tag(${frame_tag} or None)
 file_format: 1
 documentation: "Front end, converters and detector for an array, set up from quantised pilots alone."

@@ -20,6 +20,7 @@ parameters:
   option_labels: [Bits, And soft bits, And symbols, And estimates]
   hide: part
 - {id: report_len, label: Blocks for each message, dtype: int, default: '1000', hide: part}
+- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ isinstance(waveform, thz.im.Waveform) }
 - ${ noise_power is None or noise_power >= 0 }
@@ -35,8 +36,11 @@ outputs:
 - {domain: message, id: estimate, optional: true}
 templates:
   imports: from gnuradio import thz
-  make: thz.im_receiver(${method}, ${noise_power}, ${waveform}, ${max_iterations}, ${report_len})
+  make: |-
+    thz.im_receiver(${method}, ${noise_power}, ${waveform}, ${max_iterations}, ${report_len})
+    self.${id}.set_frame_tag(${frame_tag} or None)
   callbacks:
+  - set_frame_tag(${frame_tag} or None)
   - set_noise_power(${noise_power})
 file_format: 1
 documentation: "Finds the moving pilots of each block, and with them its channel and its bits."

@@ -4,6 +4,7 @@ category: '[THz]/Index-Modulated Pilots'
 flags: [python]
 parameters:
 - {id: waveform, label: Waveform, dtype: raw, default: thz.im.Waveform()}
+- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ isinstance(waveform, (thz.im.Waveform, thz.im.FixedWaveform, thz.im.SelectiveWaveform)) }
 inputs:
@@ -12,6 +13,10 @@ outputs:
 - {domain: stream, dtype: complex}
 templates:
   imports: from gnuradio import thz
-  make: thz.im_transmitter(${waveform})
+  make: |-
+    thz.im_transmitter(${waveform})
+    self.${id}.set_frame_tag(${frame_tag} or None)
+  callbacks:
+  - set_frame_tag(${frame_tag} or None)
 file_format: 1
 documentation: "Sends bits as data and as the positions of pilots (Mao and Wang, III-B)."

@@ -15,6 +15,7 @@ parameters:
   options: ['True', 'False']
   option_labels: [Rotate here, Only publish]
 - {id: seed, label: 'Seed (None: fresh)', dtype: raw, default: '0', hide: part}
+- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ isinstance(frame, thz.onebit.Frame) }
 - ${ seed is None or isinstance(seed, int) }
@@ -27,6 +28,10 @@ outputs:
 - {domain: message, id: training, optional: true}
 templates:
   imports: from gnuradio import thz
-  make: thz.onebit_receiver(${frame}, model=${model} or None, rotate=${rotate}, seed=${seed})
+  make: |-
+    thz.onebit_receiver(${frame}, model=${model} or None, rotate=${rotate}, seed=${seed})
+    self.${id}.set_frame_tag(${frame_tag} or None)
+  callbacks:
+  - set_frame_tag(${frame_tag} or None)
 file_format: 1
 documentation: "The one-bit receiver of He et al., with its twin-phase training done in the stream."

@@ -11,6 +11,7 @@ parameters:
   dtype: enum
   options: [auto, native, onnxruntime]
   option_labels: [Automatic, Native, onnxruntime]
+- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ samples_per_symbol is None or 1 <= samples_per_symbol <= 1024 }
 - ${ neighbours is None or 0 <= neighbours <= 16 }
@@ -25,7 +26,9 @@ templates:
     thz.onnx_demodulator(
         ${model} or thz.onebit.matched_network(thz.onebit.Waveform(${samples_per_symbol} or 20)),
         ${samples_per_symbol}, ${neighbours}, '${backend}')
+    self.${id}.set_frame_tag(${frame_tag} or None)
   callbacks:
+  - set_frame_tag(${frame_tag} or None)
   - set_model(${model} or thz.onebit.matched_network(thz.onebit.Waveform(${samples_per_symbol} or 20)))
 file_format: 1
 documentation: "Decides each symbol from its signs with an ONNX classifier (He et al., eqs. 31 and 32)."

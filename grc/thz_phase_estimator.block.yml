@@ -45,6 +45,7 @@ parameters:
   dtype: enum
   options: ['True', 'False']
   option_labels: [Rotate here, Only publish]
+- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ isinstance(frame, thz.onebit.Frame) }
 - ${ 1 <= samples_per_symbol <= 1024 }
@@ -65,5 +66,8 @@ templates:
         data_len=${data_len}, tracking_pilots=${'None' if data_len == 'None' else tracking_pilots},
         rotate=${rotate})
     % endif
+    self.${id}.set_frame_tag(${frame_tag} or None)
+  callbacks:
+  - set_frame_tag(${frame_tag} or None)
 file_format: 1
 documentation: "Rotation, comparators, and an estimator that steers the rotation from the signs alone."

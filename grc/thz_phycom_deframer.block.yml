@@ -19,6 +19,7 @@ parameters:
   options: ['1', '2', '3']
   option_labels: [Indices, And soft bits, And symbols]
   hide: part
+- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ 0 < len(pilots) < frame_len <= 65536 }
 - ${ placement != 'listed' or len(positions) == len(pilots) }
@@ -32,5 +33,8 @@ templates:
   imports: from gnuradio import thz
   make: |-
     thz.phycom_deframer(${frame_len}, ${pilots}, ${positions if placement == 'listed' else '"%s"' % placement}, ${constellation})
+    self.${id}.set_frame_tag(${frame_tag} or None)
+  callbacks:
+  - set_frame_tag(${frame_tag} or None)
 file_format: 1
 documentation: "Removes the pilots from equalised frames, and decides the data."

@@ -75,6 +75,7 @@ parameters:
   option_attributes:
     continuous: ['True', 'False', 'True']
     repeat: ['True', 'True', 'False']
+- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ 0 < len(pilots) < frame_len <= 65536 }
 - ${ placement != 'listed' or len(positions) == len(pilots) }
@@ -90,5 +91,8 @@ templates:
     thz.phycom_equalizer(
         [${', '.join('thz.layers.%s(%s)' % (kind, size if kind in ('InverseFir', 'WidelyLinearFir', 'Phase') else '') for kind, size in [(str(layer1), size1), (str(layer2), size2), (str(layer3), size3), (str(layer4), size4), (str(layer5), size5), (str(layer6), size6)] if kind != 'none')}] + list(${more_layers}),
         ${frame_len}, ${pilots}, ${positions if placement == 'listed' else '"%s"' % placement}, ${constellation}, ${method}, ${frames.continuous}, ${frames.repeat})
+    self.${id}.set_frame_tag(${frame_tag} or None)
+  callbacks:
+  - set_frame_tag(${frame_tag} or None)
 file_format: 1
 documentation: "A stack of layers that is trained on every frame (PhyCOM)."

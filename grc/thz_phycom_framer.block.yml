@@ -12,6 +12,7 @@ parameters:
   option_labels: [Preamble, Periodic, As listed]
 - {id: positions, label: List of positions, dtype: int_vector, default: 'list(range(50))', hide: "${ 'none' if placement == 'listed' else 'all' }"}
 - {id: constellation, label: Constellation (name or points), dtype: raw, default: '"16qam"'}
+- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ 0 < len(pilots) < frame_len <= 65536 }
 - ${ placement != 'listed' or len(positions) == len(pilots) }
@@ -23,5 +24,8 @@ templates:
   imports: from gnuradio import thz
   make: |-
     thz.phycom_framer(${frame_len}, ${pilots}, ${positions if placement == 'listed' else '"%s"' % placement}, ${constellation})
+    self.${id}.set_frame_tag(${frame_tag} or None)
+  callbacks:
+  - set_frame_tag(${frame_tag} or None)
 file_format: 1
 documentation: "Maps symbols to a constellation, and inserts pilots."

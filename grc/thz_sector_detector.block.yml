@@ -22,6 +22,7 @@ parameters:
   hide: &recorded ${ 'none' if source == 'recording' else 'all' }
 - {id: symbols, label: Sent symbols (one byte each), dtype: file_open, default: '', hide: *recorded}
 - {id: samples_per_symbol, label: Samples per symbol, dtype: int, default: '20', hide: *recorded}
+- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ source != 'recording' or bool(recording and symbols) }
 - ${ 1 <= samples_per_symbol <= 1024 }
@@ -39,5 +40,8 @@ templates:
     % else:
         thz.neural.Examples.load(${recording}, ${symbols}, ${samples_per_symbol}))
     % endif
+    self.${id}.set_frame_tag(${frame_tag} or None)
+  callbacks:
+  - set_frame_tag(${frame_tag} or None)
 file_format: 1
 documentation: "The eight-sector receiver: four comparators, on I, Q, I + Q and I − Q."

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 import yaml
 from gnuradio import thz
+from gnuradio.thz.core.block import FramedBlock, FramedReceiver, LockingBlock
 
 from support import ROOT
 from support.block_cases import CASES
@@ -37,6 +38,7 @@ def test_every_block_has_a_case_and_is_public():
         return {each for child in kind.__subclasses__() for each in (child, *descendants(child))}
 
     found = {kind for kind in descendants(thz.Block) if not kind.__name__.startswith("_")}
+    found -= {FramedBlock, FramedReceiver, LockingBlock}
     assert found == {case.block for case in CASES}
     assert {kind.__name__ for kind in found} <= set(thz.__all__)
 
@@ -129,6 +131,34 @@ def test_tags_land_on_the_matching_item(case, max_items):
         assert bench.tags(port) == {n: case.lands(n) * len(output) // case.length for n in offsets}
 
 
+@cases(lambda case: issubclass(case.block, FramedBlock))
+@pytest.mark.parametrize(("key", "max_items"), [("thz_frame", 13), ("corr_start", 10_000_000)])
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_frame_tag_ends_one_stream_and_starts_the_next(case, key, max_items):
+    (whole,) = case.inputs
+    streams = [whole[: len(whole) // 2 + 1], whole, whole]
+    starts = np.cumsum([0, *map(len, streams[:-1])]).tolist()
+    block, twin = case.make(), case.make()
+    block.set_frame_tag(key)
+    bench = Bench(block, [np.concatenate(streams)], tags=[(n, key) for n in starts]).run(max_items)
+    apart = [twin.process_all(stream) for stream in streams]
+    assert_same(bench.outputs(), [np.concatenate(each) for each in zip(*apart, strict=True)])
+    for port in range(len(apart[0])):
+        assert (
+            list(bench.frames(port)) == np.cumsum([0, *(len(x[port]) for x in apart[:-1])]).tolist()
+        )
+
+
+@cases(lambda case: issubclass(case.block, FramedBlock))
+def test_frame_tags_can_be_ignored(case):
+    block = case.make()
+    block.set_frame_tag(None)
+    bench = Bench(block, case.inputs, tags=[(101, "thz_frame")]).run()
+    assert_same(bench.outputs(), case.make().process_all(*case.inputs))
+    with pytest.raises(ValueError, match="key must be"):
+        block.set_frame_tag(3)
+
+
 @cases(lambda case: "seed" in parameters(case))
 def test_a_seed_repeats_a_run(case):
     def run(seed):
@@ -152,14 +182,23 @@ def test_zero_or_none_switches_off_exactly(case):
         assert block.process(signal).tobytes() == signal.tobytes()
 
 
-@cases()
+@cases(lambda case: case.block is not thz.chain)
 def test_every_setter_has_a_callback_in_companion(case):
     setters = {name for name in dir(case.block) if name.startswith("set_")} - set(dir(thz.Block))
-    assert setters == {f"set_{name}" for name in case.setters}
+    assert setters - {"set_frame_tag"} == {f"set_{name}" for name in case.setters}
     definition = yaml.safe_load((ROOT / f"grc/thz_{case.block.__name__}.block.yml").read_text())
     assert setters == {
         text.partition("(")[0] for text in definition["templates"].get("callbacks", [])
     }
+
+
+@cases(lambda case: issubclass(case.block, LockingBlock) and case.block is not thz.chain)
+def test_a_lock_is_a_message_and_a_port_in_companion(case):
+    block = case.make()
+    assert not block.locked()
+    assert Bench(block, case.inputs).run().messages("locked")[0] == ("locked", True)
+    definition = yaml.safe_load((ROOT / f"grc/thz_{case.block.__name__}.block.yml").read_text())
+    assert "locked" in [port.get("id") for port in definition["outputs"]]
 
 
 @cases(lambda case: case.setters)

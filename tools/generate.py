@@ -102,7 +102,7 @@ def generated_files() -> dict[Path, str]:
     """What each derived file should hold."""
     contents = {ROOT / "docs/blocks.md": _reference()}
     for name, kind in _public_classes(thz).items():
-        if issubclass(kind, thz.Block | gr.hier_block2) and kind is not thz.Block:
+        if issubclass(kind, thz.Block | gr.hier_block2) and kind not in (thz.Block, thz.chain):
             path = ROOT / f"grc/thz_{name}.block.yml"
             is_hardware = name in hardware_blocks.BLOCKS
             text = hardware_blocks.block_file(name) if is_hardware else path.read_text()

@@ -45,15 +45,25 @@ struct ToPmt {
     }
 };
 
+pmt::pmt_t dictionary_of(const Report& report)
+{
+    pmt::pmt_t dictionary = pmt::make_dict();
+    for (const auto& [name, value] : report.fields) {
+        if (!std::holds_alternative<std::vector<uint8_t>>(value)) {
+            dictionary = pmt::dict_add(dictionary, pmt::intern(name), std::visit(ToPmt(), value));
+        }
+    }
+    return dictionary;
+}
+
 } // namespace
 
-KernelBlock::KernelBlock(const std::string& name, std::shared_ptr<Kernel> kernel)
-    : gr::block(name,
-                io_signature_of(kernel->signature().inputs, kernel->signature().inputs.size()),
-                io_signature_of(kernel->signature().outputs, kernel->signature().required_outputs)),
-      d_kernel(std::move(kernel))
+KernelBlock::KernelBlock(const std::string& name, std::shared_ptr<Stage> stage)
+    : gr::block(name, io_signature_of(stage->signature().inputs, stage->signature().inputs.size()),
+                io_signature_of(stage->signature().outputs, stage->signature().required_outputs)),
+      d_stage(std::move(stage))
 {
-    const Signature& signature = d_kernel->signature();
+    const Signature& signature = d_stage->signature();
     set_tag_propagation_policy(TPP_DONT);
     if (const Port& first = signature.outputs.front(); first.type == ItemType::complex) {
         set_min_output_buffer(0, static_cast<long>(buffer_bytes / first.item_bytes()));
@@ -66,8 +76,8 @@ KernelBlock::KernelBlock(const std::string& name, std::shared_ptr<Kernel> kernel
 bool KernelBlock::start()
 {
     // Only while running: at other times the blocks that once listened may no longer exist.
-    const std::lock_guard lock(d_kernel->mutex());
-    d_kernel->set_listener([this](const Report& report) { publish(report); });
+    const std::lock_guard lock(d_stage->mutex());
+    d_stage->set_listener([this](const Report& report) { publish(report); });
     d_flushed = false;
     // GNU Radio notes a buffer's size as its maximum, and at the next start would then ignore the
     // minimum, with a warning.
@@ -75,17 +85,17 @@ bool KernelBlock::start()
         max_output_buffer(0) >= min_output_buffer(0)) {
         set_max_output_buffer(0, -1);
     }
-    d_outlets.resize(static_cast<size_t>(detail()->noutputs()));
+    d_queues.resize(static_cast<size_t>(detail()->noutputs()));
     return true;
 }
 
 bool KernelBlock::stop()
 {
     {
-        const std::lock_guard lock(d_kernel->mutex());
-        d_kernel->set_listener(nullptr);
+        const std::lock_guard lock(d_stage->mutex());
+        d_stage->set_listener(nullptr);
         try {
-            d_kernel->pause();
+            d_stage->pause();
         } catch (const std::exception& error) {
             d_logger->error("{}", error.what());
         }
@@ -100,10 +110,10 @@ bool KernelBlock::stop()
 
 void KernelBlock::restart()
 {
-    const std::lock_guard lock(d_kernel->mutex());
-    d_outlets.assign(d_outlets.size(), {});
+    const std::lock_guard lock(d_stage->mutex());
+    d_queues.assign(d_queues.size(), {});
     try {
-        d_kernel->abandon();
+        d_stage->abandon();
     } catch (const std::exception& error) {
         d_logger->error("{}", error.what());
     }
@@ -111,8 +121,8 @@ void KernelBlock::restart()
 
 bool KernelBlock::has_backlog() const
 {
-    return std::any_of(d_outlets.begin(), d_outlets.end(),
-                       [](const Outlet& outlet) { return !outlet.backlog.empty(); });
+    return std::any_of(d_queues.begin(), d_queues.end(),
+                       [](const Queue& queue) { return queue.backlog_end > 0; });
 }
 
 int KernelBlock::items_before_end() const
@@ -134,7 +144,7 @@ void KernelBlock::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_re
     // Asking for nothing gets us called once more after the input ends, to flush. The scheduler
     // makes no such call to a sink, so a sink leaves one item unread until it sees the end.
     const int before_end = items_before_end();
-    int required = d_outlets.empty() && before_end != 1 ? 2 : 1;
+    int required = d_queues.empty() && before_end != 1 ? 2 : 1;
     if (before_end == 0 || has_backlog()) {
         required = 0;
     }
@@ -145,9 +155,8 @@ int KernelBlock::general_work(int noutput_items, gr_vector_int& ninput_items,
                               gr_vector_const_void_star& input_items,
                               gr_vector_void_star& output_items)
 {
-    const auto room = static_cast<size_t>(noutput_items);
     if (has_backlog()) {
-        send_backlog(output_items, room);
+        send_backlog(output_items, static_cast<size_t>(noutput_items));
         return WORK_CALLED_PRODUCE;
     }
     if (d_flushed) {
@@ -155,19 +164,19 @@ int KernelBlock::general_work(int noutput_items, gr_vector_int& ninput_items,
     }
 
     int available = *std::min_element(ninput_items.begin(), ninput_items.end());
-    if (d_outlets.empty() && items_before_end() != available) {
+    if (d_queues.empty() && items_before_end() != available) {
         --available;
     }
-    const std::lock_guard lock(d_kernel->mutex());
+    open_buffers(output_items, static_cast<size_t>(noutput_items));
+    const std::lock_guard lock(d_stage->mutex());
     try {
         if (available > 0) {
             Inputs in{};
             std::copy(input_items.begin(), input_items.end(), in.begin());
-            feed(in, static_cast<size_t>(available), output_items, room);
+            feed(in, static_cast<size_t>(available));
         }
         if (!has_backlog() && items_before_end() == 0) {
-            write_backlog(d_kernel->room_to_finish(0),
-                          [this](const Outputs& out) { return d_kernel->flush(out); });
+            d_stage->end(*this);
             d_flushed = true;
         }
     } catch (const std::exception& error) {
@@ -175,131 +184,132 @@ int KernelBlock::general_work(int noutput_items, gr_vector_int& ninput_items,
         d_logger->error("{}", error.what());
         return WORK_DONE;
     }
-    for (const std::string& warning : d_kernel->take_warnings()) {
+    for (size_t port = 0; port < d_queues.size(); ++port) {
+        send(port, d_steps_direct * d_stage->signature().outputs[port].per_step);
+    }
+    for (const std::string& warning : d_stage->take_warnings()) {
         d_logger->warn("{}", warning);
     }
     return WORK_CALLED_PRODUCE;
 }
 
-size_t KernelBlock::items_that_fit(size_t available, size_t steps) const
+void KernelBlock::open_buffers(const gr_vector_void_star& out, size_t items)
 {
-    if (d_kernel->room_to_push(available) <= steps) {
-        return available;
+    d_buffers = {};
+    std::copy(out.begin(), out.end(), d_buffers.begin());
+    d_steps_direct = 0;
+    d_steps_free = SIZE_MAX / 2;
+    for (size_t port = 0; port < d_queues.size(); ++port) {
+        d_steps_free = std::min(d_steps_free, items / d_stage->signature().outputs[port].per_step);
     }
-    size_t fits = 0;
-    for (size_t too_many = available; too_many - fits > 1;) {
-        const size_t middle = (fits + too_many) / 2;
-        (d_kernel->room_to_push(middle) <= steps ? fits : too_many) = middle;
-    }
-    return fits;
 }
 
-void KernelBlock::feed(const Inputs& in, size_t available, const gr_vector_void_star& out,
-                       size_t room)
+void KernelBlock::feed(const Inputs& in, size_t available)
 {
-    const std::vector<Port>& ports = d_kernel->signature().outputs;
-    size_t steps = d_outlets.empty() ? SIZE_MAX : room;
-    for (size_t port = 0; port < d_outlets.size(); ++port) {
-        steps = std::min(steps, room / ports[port].per_step);
-    }
+    // Steps that can never fit GNU Radio's buffer come a backlog's worth at a time.
+    const size_t backlog_steps = buffer_bytes / d_stage->signature().outputs.front().step_bytes();
+    const size_t count =
+        d_stage->piece_for(available, d_steps_free > 0 ? d_steps_free : backlog_steps);
 
-    size_t count = items_that_fit(available, steps);
-    const bool direct = count > 0;
-    if (!direct) {
-        const size_t extra = buffer_bytes / ports.front().step_bytes();
-        count = items_that_fit(available, d_kernel->room_to_push(1) + extra);
+    const uint64_t first = nitems_read(0);
+    get_tags_in_range(d_new_tags, 0, first, first + count);
+    std::stable_sort(d_new_tags.begin(), d_new_tags.end(), gr::tag_t::offset_compare);
+    d_tags.clear();
+    for (const gr::tag_t& tag : d_new_tags) {
+        const std::string key = pmt::is_symbol(tag.key) ? pmt::symbol_to_string(tag.key) : "";
+        d_tags.push_back({tag.offset - first, key, tag});
     }
-    queue_tags(count);
-
-    if (direct) {
-        Outputs buffers{};
-        std::copy(out.begin(), out.end(), buffers.begin());
-        const size_t made = d_kernel->push(in, count, buffers);
-        for (size_t port = 0; port < d_outlets.size(); ++port) {
-            d_outlets[port].items_made += made * ports[port].per_step;
-            send(port, made * ports[port].per_step);
-        }
-    } else {
-        write_backlog(d_kernel->room_to_push(count),
-                      [&](const Outputs& buffers) { return d_kernel->push(in, count, buffers); });
-    }
+    d_stage->feed(in, count, d_tags, *this);
     consume_each(static_cast<int>(count));
 }
 
-void KernelBlock::queue_tags(size_t count)
+Outputs KernelBlock::room(size_t steps)
 {
-    if (d_kernel->signature().tagging == Tagging::none) {
-        return;
-    }
-    const uint64_t first = nitems_read(0);
-    get_tags_in_range(d_new_tags, 0, first, first + count);
-    for (gr::tag_t& tag : d_new_tags) {
-        const uint64_t step = d_kernel->steps_for(d_kernel->items_taken() + (tag.offset - first));
-        const uint64_t ahead = step - d_kernel->steps_written();
-        for (size_t port = 0; port < d_outlets.size(); ++port) {
-            Outlet& outlet = d_outlets[port];
-            tag.offset = outlet.items_made + ahead * d_kernel->signature().outputs[port].per_step;
-            outlet.tags.push_back(tag);
+    d_writes_direct = steps <= d_steps_free && !has_backlog();
+    Outputs buffers{};
+    for (size_t port = 0; port < d_queues.size(); ++port) {
+        const size_t step_bytes = d_stage->signature().outputs[port].step_bytes();
+        if (d_writes_direct) {
+            buffers[port] = static_cast<char*>(d_buffers[port]) + d_steps_direct * step_bytes;
+        } else {
+            Queue& queue = d_queues[port];
+            queue.backlog.resize(
+                std::max(queue.backlog.size(), queue.backlog_end + steps * step_bytes + 1));
+            buffers[port] = queue.backlog.data() + queue.backlog_end;
         }
     }
+    return buffers;
 }
 
-void KernelBlock::write_backlog(size_t steps, const std::function<size_t(const Outputs&)>& write)
+void KernelBlock::tag(Tag tag)
 {
-    const std::vector<Port>& ports = d_kernel->signature().outputs;
-    Outputs buffers{};
-    for (size_t port = 0; port < d_outlets.size(); ++port) {
-        d_outlets[port].backlog.resize(steps * ports[port].step_bytes());
-        buffers[port] = d_outlets[port].backlog.data();
+    gr::tag_t stock;
+    if (const auto* own = std::any_cast<Report>(&tag.value)) {
+        stock.key = pmt::intern(tag.key);
+        stock.value = dictionary_of(*own);
+    } else {
+        stock = std::any_cast<gr::tag_t>(std::move(tag.value));
     }
-    const size_t made = write(buffers);
-    for (size_t port = 0; port < d_outlets.size(); ++port) {
-        d_outlets[port].backlog.resize(made * ports[port].step_bytes());
-        d_outlets[port].items_made += made * ports[port].per_step;
+    for (size_t port = 0; port < d_queues.size(); ++port) {
+        Queue& queue = d_queues[port];
+        stock.offset = queue.items_made + tag.offset * d_stage->signature().outputs[port].per_step;
+        queue.tags.push_back(stock);
     }
 }
 
-void KernelBlock::send_backlog(const gr_vector_void_star& out, size_t room)
+void KernelBlock::commit(size_t steps)
 {
-    for (size_t port = 0; port < d_outlets.size(); ++port) {
-        Outlet& outlet = d_outlets[port];
-        if (outlet.backlog.empty()) {
+    for (size_t port = 0; port < d_queues.size(); ++port) {
+        const Port& output = d_stage->signature().outputs[port];
+        d_queues[port].items_made += steps * output.per_step;
+        d_queues[port].backlog_end += d_writes_direct ? 0 : steps * output.step_bytes();
+    }
+    if (d_writes_direct) {
+        d_steps_direct += steps;
+        d_steps_free -= steps;
+    }
+}
+
+void KernelBlock::send_backlog(const gr_vector_void_star& out, size_t items)
+{
+    for (size_t port = 0; port < d_queues.size(); ++port) {
+        Queue& queue = d_queues[port];
+        if (queue.backlog_end == 0) {
             continue;
         }
-        const size_t item_bytes = d_kernel->signature().outputs[port].item_bytes();
-        const size_t bytes =
-            std::min(room * item_bytes, outlet.backlog.size() - outlet.backlog_sent);
-        std::memcpy(out[port], outlet.backlog.data() + outlet.backlog_sent, bytes);
+        const size_t item_bytes = d_stage->signature().outputs[port].item_bytes();
+        const size_t bytes = std::min(items * item_bytes, queue.backlog_end - queue.backlog_sent);
+        std::memcpy(out[port], queue.backlog.data() + queue.backlog_sent, bytes);
         send(port, bytes / item_bytes);
-        outlet.backlog_sent += bytes;
-        if (outlet.backlog_sent == outlet.backlog.size()) {
-            outlet.backlog.clear();
-            outlet.backlog_sent = 0;
+        queue.backlog_sent += bytes;
+        if (queue.backlog_sent == queue.backlog_end) {
+            queue.backlog_end = 0;
+            queue.backlog_sent = 0;
         }
     }
 }
 
 void KernelBlock::send(size_t port, size_t items)
 {
-    Outlet& outlet = d_outlets[port];
+    Queue& queue = d_queues[port];
     const auto index = static_cast<unsigned>(port);
-    for (; !outlet.tags.empty() && outlet.tags.front().offset < outlet.items_sent + items;
-         outlet.tags.pop_front()) {
-        gr::tag_t& tag = outlet.tags.front();
-        tag.offset = nitems_written(index) + (tag.offset - outlet.items_sent);
+    for (; !queue.tags.empty() && queue.tags.front().offset < queue.items_sent + items;
+         queue.tags.pop_front()) {
+        gr::tag_t& tag = queue.tags.front();
+        tag.offset = nitems_written(index) + (tag.offset - queue.items_sent);
         add_item_tag(index, tag);
     }
-    if (d_kernel->signature().tagging == Tagging::bursts) {
+    if (d_stage->signature().tagging == Tagging::bursts) {
         tag_bursts(port, items);
     }
-    outlet.items_sent += items;
+    queue.items_sent += items;
     produce(static_cast<int>(port), static_cast<int>(items));
 }
 
 void KernelBlock::tag_bursts(size_t port, size_t items)
 {
-    const uint64_t length = d_kernel->signature().outputs[port].per_step;
-    const uint64_t first = d_outlets[port].items_sent;
+    const uint64_t length = d_stage->signature().outputs[port].per_step;
+    const uint64_t first = d_queues[port].items_sent;
     const auto add = [&](uint64_t item, const char* key, const pmt::pmt_t& value) {
         if (item >= first && item < first + items) {
             const auto index = static_cast<unsigned>(port);
@@ -316,18 +326,19 @@ void KernelBlock::tag_bursts(size_t port, size_t items)
 void KernelBlock::publish(const Report& report)
 {
     // Stock blocks take a single value as a (name . value) pair, and several as a dictionary.
-    pmt::pmt_t message = pmt::make_dict();
-    pmt::pmt_t payload;
+    const std::vector<std::string>& ports = d_stage->signature().report_ports;
+    pmt::pmt_t message = dictionary_of(report);
     for (const auto& [name, value] : report.fields) {
         const pmt::pmt_t entry = std::visit(ToPmt(), value);
         if (std::holds_alternative<std::vector<uint8_t>>(value)) {
-            payload = entry;
-        } else {
-            message = report.fields.size() == 1 ? pmt::cons(pmt::intern(name), entry)
-                                                : pmt::dict_add(message, pmt::intern(name), entry);
+            message = pmt::cons(message, entry);
+        } else if (report.fields.size() == 1) {
+            message = pmt::cons(pmt::intern(name), entry);
+        } else if (name != report.port && name != "locked" &&
+                   std::find(ports.begin(), ports.end(), name) != ports.end()) {
+            message_port_pub(pmt::intern(name), pmt::cons(pmt::intern(name), entry));
         }
     }
-    message = payload ? pmt::cons(message, payload) : message;
     message_port_pub(pmt::intern(report.port), message);
 }
 

@@ -21,7 +21,7 @@ from . import (
 from ._native import simd_target
 from ._native import version as __version__
 from .adc import quantizer, sign_quantizer
-from .core.block import Block
+from .core.block import Block, chain
 from .core.constellations import constellation
 from .core.error_rate import ErrorCount, error_rate
 from .im.link import fixed_pilot_receiver, im_receiver, im_selective_receiver, im_transmitter
@@ -57,6 +57,7 @@ __all__ = [
     "array_front_end",
     "array_receiver",
     "array_transmitter",
+    "chain",
     "constellation",
     "distortion_noise",
     "error_rate",

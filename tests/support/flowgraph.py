@@ -9,15 +9,16 @@ from gnuradio import blocks, gr
 _SUFFIXES = {np.dtype(np.uint8): "b", np.dtype(np.float32): "f", np.dtype(np.complex64): "c"}
 
 
-def tag(offset):
+def tag(offset, key="mark"):
     """A tag whose value is its own offset."""
-    return gr.tag_utils.python_to_tag(
-        (offset, pmt.intern("mark"), pmt.from_long(offset), pmt.PMT_F)
-    )
+    return gr.tag_utils.python_to_tag((offset, pmt.intern(key), pmt.from_long(offset), pmt.PMT_F))
 
 
 class Bench:
-    """Vector sources and sinks around a block, and a listener on each of its message ports."""
+    """Vector sources and sinks around a block, and a listener on each of its message ports.
+
+    A tag is an offset, or an offset and a key.
+    """
 
     def __init__(self, block, inputs, *, tags=(), repeat=False, outputs=None, head=None):
         self.graph = gr.top_block()
@@ -25,7 +26,7 @@ class Bench:
         for port, array in enumerate(inputs):
             make = getattr(blocks, f"vector_source_{_SUFFIXES[array.dtype]}")
             width = int(np.prod(array.shape[1:]))
-            marks = [tag(offset) for offset in tags if port == 0]
+            marks = [tag(*x) if isinstance(x, tuple) else tag(x) for x in tags if port == 0]
             self.sources.append(make(array.ravel().tolist(), repeat, width, marks))
             self.graph.connect(self.sources[-1], (block, port))
         self.ports = block._kernel.outputs[:outputs]
@@ -56,6 +57,12 @@ class Bench:
         """Where each tag landed, by the offset that it had at the input."""
         marks = [each for each in self.sinks[port].tags() if str(each.key) == "mark"]
         return {pmt.to_long(each.value): each.offset for each in marks}
+
+    def frames(self, port=0):
+        """The value of each frame's tag, by its offset."""
+        marks = [each for each in self.sinks[port].tags() if str(each.key) == "thz_frame"]
+        assert len({each.offset for each in marks}) == len(marks)
+        return {each.offset: pmt.to_python(each.value) for each in marks}
 
     def messages(self, name):
         listener = self.listeners[name]

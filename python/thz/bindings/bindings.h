@@ -30,7 +30,7 @@ std::vector<T> to_vector(const Array<T>& array)
 /// the mutex is always taken first and the GIL second.
 class Locked {
 public:
-    explicit Locked(const Kernel& kernel) : d_lock(kernel.mutex()) {}
+    explicit Locked(const Stage& stage) : d_lock(stage.mutex()) {}
 
 private:
     py::gil_scoped_release d_without_gil;
@@ -60,6 +60,7 @@ void bind_core(py::module_& module);
 void bind_stream(py::module_& module);
 void bind_impairments(py::module_& module);
 void bind_propagation(py::module_& module);
+void bind_sync(py::module_& module);
 void bind_adc(py::module_& module);
 void bind_neural(py::module_& module);
 void bind_lowres(py::module_& module);

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/thz/core/chain.h>
 #include <gnuradio/thz/core/constellation.h>
 #include <gnuradio/thz/core/error_rate.h>
 #include <gnuradio/thz/core/simd.h>
 #include <gnuradio/thz/core/spool.h>
 
 #include <pybind11/functional.h>
+
+#include <cstring>
 
 namespace gr::thz::bindings {
 namespace {
@@ -24,14 +27,70 @@ py::dtype dtype_of(const Port& port)
     return py::dtype::of<Complex>();
 }
 
-/// Runs arrays through a kernel, and may end the stream. Returns its first `wanted` outputs, flat,
+/// Flat arrays that grow as a stage writes. Only the first outputs are wanted, and no tags.
+class ArrayOutlet final : public Outlet {
+public:
+    ArrayOutlet(const std::vector<Port>& ports, size_t wanted) : d_ports(ports), d_arrays(wanted) {}
+
+    Outputs room(size_t steps) override
+    {
+        if (!d_capacity || d_steps + steps > *d_capacity) {
+            grow(std::max(d_steps + steps, 2 * d_capacity.value_or(0)));
+        }
+        Outputs out{};
+        for (size_t port = 0; port < d_arrays.size(); ++port) {
+            out[port] = d_starts[port] + d_steps * d_ports[port].step_bytes();
+        }
+        return out;
+    }
+    void tag(Tag /*tag*/) override {}
+    void commit(size_t steps) override { d_steps += steps; }
+
+    py::list results() const
+    {
+        py::list list;
+        for (size_t port = 0; port < d_arrays.size(); ++port) {
+            list.append(d_arrays[port][py::slice(0, values(port, d_steps), 1)]);
+        }
+        return list;
+    }
+
+private:
+    py::ssize_t values(size_t port, size_t steps) const
+    {
+        return static_cast<py::ssize_t>(steps * d_ports[port].per_step * d_ports[port].width);
+    }
+
+    void grow(size_t capacity)
+    {
+        const py::gil_scoped_acquire gil;
+        for (size_t port = 0; port < d_arrays.size(); ++port) {
+            py::array larger(dtype_of(d_ports[port]), std::vector{values(port, capacity)});
+            auto* const start = static_cast<char*>(larger.mutable_data());
+            if (d_steps > 0) {
+                std::memcpy(start, d_starts[port], d_steps * d_ports[port].step_bytes());
+            }
+            d_starts[port] = start;
+            d_arrays[port] = std::move(larger);
+        }
+        d_capacity = capacity;
+    }
+
+    const std::vector<Port>& d_ports;
+    std::vector<py::object> d_arrays;
+    std::array<char*, max_ports> d_starts{};
+    std::optional<size_t> d_capacity;
+    size_t d_steps = 0;
+};
+
+/// Runs arrays through a stage, and may end the stream. Returns its first `wanted` outputs, flat,
 /// and its warnings.
-py::tuple process(Kernel& kernel, const std::vector<py::array>& arrays, size_t wanted, bool ends)
+py::tuple process(Stage& stage, const std::vector<py::array>& arrays, size_t wanted, bool ends)
 {
-    const Signature& signature = kernel.signature();
+    const Signature& signature = stage.signature();
     require(arrays.size() == signature.inputs.size(), "each input needs an array");
     require(wanted >= signature.required_outputs && wanted <= signature.outputs.size(),
-            "the kernel has no such outputs");
+            "the stage has no such outputs");
     Inputs in{};
     size_t count = SIZE_MAX;
     for (size_t port = 0; port < arrays.size(); ++port) {
@@ -44,31 +103,18 @@ py::tuple process(Kernel& kernel, const std::vector<py::array>& arrays, size_t w
                          static_cast<size_t>(array.nbytes()) / signature.inputs[port].item_bytes());
     }
 
-    const auto values = [&](size_t port, size_t steps) {
-        const Port& output = signature.outputs[port];
-        return static_cast<py::ssize_t>(steps * output.per_step * output.width);
-    };
-    std::vector<py::array> buffers;
+    ArrayOutlet out(signature.outputs, wanted);
     std::vector<std::string> warnings;
-    size_t steps = 0;
     {
-        const Locked lock(kernel);
-        Outputs out{};
-        for (size_t port = 0; port < wanted; ++port) {
-            const py::gil_scoped_acquire gil;
-            const std::vector shape{
-                values(port, ends ? kernel.room_to_finish(count) : kernel.room_to_push(count))};
-            out[port] =
-                buffers.emplace_back(dtype_of(signature.outputs[port]), shape).mutable_data();
+        const Locked lock(stage);
+        out.room(stage.steps_to_expect(count));
+        stage.feed(in, count, {}, out);
+        if (ends) {
+            stage.end(out);
         }
-        steps = ends ? kernel.run(in, count, out) : kernel.push(in, count, out);
-        warnings = kernel.take_warnings();
+        warnings = stage.take_warnings();
     }
-    py::list results;
-    for (size_t port = 0; port < wanted; ++port) {
-        results.append(buffers[port][py::slice(0, values(port, steps), 1)]);
-    }
-    return py::make_tuple(results, warnings);
+    return py::make_tuple(out.results(), warnings);
 }
 
 } // namespace
@@ -91,11 +137,15 @@ void bind_core(py::module_& module)
     py::class_<Port>(module, "Port")
         .def_property_readonly("dtype", &dtype_of)
         .def_readonly("width", &Port::width);
-    Class<Kernel>(module, "Kernel")
-        .def_property_readonly("inputs", [](const Kernel& self) { return self.signature().inputs; })
+    Class<Stage>(module, "Stage")
+        .def_property_readonly("inputs", [](const Stage& self) { return self.signature().inputs; })
         .def_property_readonly("outputs",
-                               [](const Kernel& self) { return self.signature().outputs; })
-        .def("process", &process);
+                               [](const Stage& self) { return self.signature().outputs; })
+        .def("process", &process)
+        .def("set_frame_tag", locked(&Stage::set_frame_tag))
+        .def("locked", locked(&Stage::locked));
+    Class<Kernel, Stage>(module, "Kernel").doc() = "A stage whose items fix its steps.";
+    Class<Chain, Stage>(module, "Chain").def(py::init<std::vector<Chain::Link>>());
 
     Class<Spool, Kernel>(module, "Spool").def(py::init<int, std::function<void()>>());
 

@@ -11,8 +11,6 @@ namespace gr::thz::bindings {
 void bind_modem(py::module_& module)
 {
     using Floats = std::vector<float>;
-    py::class_<Interpolator>(module, "Interpolator").def(py::init<Floats, size_t>());
-    Class<Resampler, Kernel>(module, "Resampler").def(py::init<Interpolator, double, double>());
     Class<SignTracker, Kernel>(module, "SignTracker").def(py::init<std::vector<Complex>, size_t>());
     py::class_<BurstShape>(module, "BurstShape")
         .def(py::init<size_t, Floats, size_t, Floats, size_t>());

@@ -15,6 +15,7 @@ PYBIND11_MODULE(_native, module)
     bind_stream(module);
     bind_impairments(module);
     bind_propagation(module);
+    bind_sync(module);
     bind_adc(module);
     bind_neural(module);
     bind_lowres(module);

@@ -8,7 +8,7 @@ namespace gr::thz::bindings {
 void bind_stream(py::module_& module)
 {
     Class<KernelBlock, gr::block, gr::basic_block>(module, "KernelBlock")
-        .def(py::init<std::string, std::shared_ptr<Kernel>>())
+        .def(py::init<std::string, std::shared_ptr<Stage>>())
         .def("restart", &KernelBlock::restart, py::call_guard<py::gil_scoped_release>());
 }
 

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The base class of every block."""
+"""The base classes of blocks, and their composition."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _native
 from . import checks
 
-KernelT = TypeVar("KernelT", bound=_native.Kernel)
+KernelT = TypeVar("KernelT", bound=_native.Stage)
+
+FRAME_TAG = "thz_frame"
 
 
 class Block(_native.KernelBlock, Generic[KernelT]):
@@ -64,6 +66,79 @@ class Block(_native.KernelBlock, Generic[KernelT]):
             output if port.width == 1 else output.reshape(-1, port.width)
             for output, port in zip(outputs, self._kernel.outputs, strict=False)
         )
+
+
+class FramedBlock(Block[KernelT]):
+    """A block that counts its input in frames, from the start of a stream or from a tag."""
+
+    def __init__(self, kernel: KernelT) -> None:
+        super().__init__(kernel)
+        self.set_frame_tag(FRAME_TAG)
+
+    def set_frame_tag(self, key: str | None) -> None:
+        """Names the tag at which a frame starts: "thz_frame" at first, and None for no tag."""
+        if not (key is None or (isinstance(key, str) and key)):
+            checks.refuse("key", key, "the name of a tag, or None")
+        self._kernel.set_frame_tag(key)
+
+
+class LockingBlock(Block[KernelT]):
+    """A receiver that has known symbols, and sends ("locked" . bool) at each change."""
+
+    def locked(self) -> bool:
+        """Whether the known symbols were there when they were last due."""
+        return self._kernel.locked()
+
+
+class FramedReceiver(FramedBlock[KernelT], LockingBlock[KernelT]):
+    """A block that is both."""
+
+
+Link = Block[Any] | tuple[Block[Any], int]
+
+
+class chain(LockingBlock[_native.Chain]):
+    """Runs several blocks of this module as one, piece by piece while the data is in the cache.
+
+    It gives what the blocks give when wired in a row, tags and frames included, also on arrays.
+    Their setters and getters keep working. Do not wire them anywhere else while the chain runs.
+
+    Input: that of the first block.
+    Outputs: those of the last.
+    Messages: those of all. It is "locked" while every block that has a lock is.
+
+    Args:
+        blocks: In order. Each feeds the next from its first output, or from another if it is given
+            as a pair, such as (receiver, 1) for soft bits.
+    """
+
+    def __init__(self, *blocks: Link) -> None:
+        super().__init__(_native.Chain(links_of(blocks)))
+
+
+def links_of(blocks: Sequence[Link]) -> list[tuple[_native.Stage, int]]:
+    """The kernels of a chain, each with the output that it hands on."""
+    if not blocks:
+        checks.refuse("blocks", blocks, "at least one block")
+    links: list[tuple[_native.Stage, int]] = []
+    for place, each in enumerate(blocks, 1):
+        block, output = each if isinstance(each, tuple) and len(each) == 2 else (each, 0)
+        if not isinstance(block, Block):
+            checks.refuse("blocks", block, "blocks of this module that have a process method")
+        name, kernel = f"block {place}, {type(block).__name__},", block._kernel
+        last = len(kernel.outputs) - 1 if place < len(blocks) else 0
+        output = checks.integer(f"the output of {name}", output, 0, last)
+        if links:
+            given = _describe(links[-1][0].outputs[links[-1][1]])
+            if (taken := " and ".join(map(_describe, kernel.inputs))) != given:
+                raise ValueError(f"{name} takes {taken}, but the one before it gives {given}")
+        links.append((kernel, output))
+    return links
+
+
+def _describe(port: _native.Port) -> str:
+    kind = {"u": "bytes", "f": "floats", "c": "complex numbers"}[port.dtype.kind]
+    return kind if port.width == 1 else f"vectors of {port.width} {kind}"
 
 
 def report_fields(report: _native.Report | None) -> dict[str, Any] | None:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from ..core import checks
-from ..core.block import Block
+from ..core.block import FramedBlock
 from .waveforms import MAX_TAPS, BlockWaveform, FixedWaveform, SelectiveWaveform, Waveform
 
 METHODS = ("joint", "turbo")
@@ -51,7 +51,7 @@ class Estimate:
         return cls(values[..., 0], values[..., 1].astype(int), taps[..., ::2], taps[..., 1::2])
 
 
-class im_transmitter(Block[_native.BlockTransmitter]):
+class im_transmitter(FramedBlock[_native.BlockTransmitter]):
     """Sends bits as data and as the positions of pilots (Mao and Wang, III-B).
 
     Input: bits, one to a byte.
@@ -68,7 +68,7 @@ class im_transmitter(Block[_native.BlockTransmitter]):
         super().__init__(_native.BlockTransmitter(waveform._to_native()))
 
 
-class _Receiver(Block[_native.BlockReceiver]):
+class _Receiver(FramedBlock[_native.BlockReceiver]):
     def __init__(self, kernel: _native.BlockReceiver, noise_power: float | None) -> None:
         super().__init__(kernel)
         self.set_noise_power(noise_power)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .. import _native
 from ..core import checks, seeds
-from ..core.block import Block
+from ..core.block import FramedBlock
 from .model import Model
 from .qam import Reals, axis_of, constellation, even_step
 
@@ -60,7 +60,7 @@ class Estimate:
     offsets: Reals
 
 
-class array_transmitter(Block[_native.ArrayTransmitter]):
+class array_transmitter(FramedBlock[_native.ArrayTransmitter]):
     """Maps symbols to square QAM, and puts pilots in front of each frame of them.
 
     Input: indices into ``thz.lowres.constellation``.
@@ -75,7 +75,7 @@ class array_transmitter(Block[_native.ArrayTransmitter]):
         super().__init__(_native.ArrayTransmitter(frame._to_native(), points.tolist()))
 
 
-class array_receiver(Block[_native.ArrayReceiver]):
+class array_receiver(FramedBlock[_native.ArrayReceiver]):
     """Front end, converters and detector for an array, set up from quantised pilots alone.
 
     On each frame's pilots it finds a common gain, and then each branch's channel and the noise by

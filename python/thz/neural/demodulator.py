@@ -2,11 +2,11 @@
 """The block that runs a trained model."""
 
 from .. import _native
-from ..core.block import Block
+from ..core.block import FramedBlock
 from . import models
 
 
-class onnx_demodulator(Block[_native.Demodulator]):
+class onnx_demodulator(FramedBlock[_native.Demodulator]):
     """Decides each symbol from its signs with an ONNX classifier (He et al., eqs. 31 and 32).
 
     The model takes [batch, 2·samples_per_symbol·(2·context + 1)]: symbols in time order, each with

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from ..core import checks
-from ..core.block import Block
+from ..core.block import FramedBlock
 from ..neural import models
 from ..neural.examples import Examples
 from ..neural.network import MAX_CLASSES, Layer, Network
@@ -15,7 +15,7 @@ from .waveform import CONSTELLATION, Waveform
 SECTORS = 8
 
 
-class ml_detector(Block[_native.Demodulator]):
+class ml_detector(FramedBlock[_native.Demodulator]):
     """The maximum-likelihood detector for independent signs (He et al., eqs. 20 and 24).
 
     It picks the symbol m with the largest Σ log(1 + μ·r), where r is a sign and μ its mean under m.
@@ -34,7 +34,7 @@ class ml_detector(Block[_native.Demodulator]):
         super().__init__(_native.Demodulator(high.shape[1] // 2, network))
 
 
-class linear_detector(Block[_native.Demodulator]):
+class linear_detector(FramedBlock[_native.Demodulator]):
     """A detector with linear weights, which needs no logarithms.
 
     It picks the symbol m with the largest Σ (μ·r − μ²/2), where r is a sign and μ its mean under
@@ -54,7 +54,7 @@ class linear_detector(Block[_native.Demodulator]):
         super().__init__(_native.Demodulator(network.samples_per_symbol, network._to_native()))
 
 
-class sector_detector(Block[_native.SectorDetector]):
+class sector_detector(FramedBlock[_native.SectorDetector]):
     """The eight-sector receiver: four comparators, on I, Q, I + Q and I − Q.
 
     They place each sample in one of eight sectors of 45°. It picks the symbol under which those

@@ -3,7 +3,7 @@
 
 from .. import _native
 from ..core import checks, seeds
-from ..core.block import Block
+from ..core.block import FramedBlock
 from ..neural import models
 from ..neural.training import SHAPES, Training
 from .detectors import qpsk_classifier
@@ -11,7 +11,7 @@ from .frame import Frame
 from .phase_methods import Deflection
 
 
-class onebit_transmitter(Block[_native.OnebitTransmitter]):
+class onebit_transmitter(FramedBlock[_native.OnebitTransmitter]):
     """Sends bits as QPSK in the frame of He et al., Fig. 4.
 
     Input: one bit in each byte, d1 before d0.
@@ -28,7 +28,7 @@ class onebit_transmitter(Block[_native.OnebitTransmitter]):
         super().__init__(_native.OnebitTransmitter(frame._to_native(), frame.waveform._pulses()))
 
 
-class onebit_receiver(Block[_native.OnebitReceiver]):
+class onebit_receiver(FramedBlock[_native.OnebitReceiver]):
     """The one-bit receiver of He et al., with its twin-phase training done in the stream.
 
     In each frame it finds the phase, trains its demodulator on the training field, and then

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from ..core import checks
-from ..core.block import Block
+from ..core.block import FramedBlock
 from . import phase_methods
 from .frame import ENDLESS, Frame
 from .phase_methods import MAX_FIELD_SAMPLES, KnownFields, PhaseMethod, Symbols
@@ -15,7 +15,7 @@ from .waveform import CONSTELLATION
 MAX_DATA_LEN = 2**25
 
 
-class phase_estimator(Block[_native.PhaseEstimator]):
+class phase_estimator(FramedBlock[_native.PhaseEstimator]):
     """Rotation, comparators, and an estimator that steers the rotation from the signs alone.
 
     This is the loop of He et al., Fig. 3. One bit leaves nothing to rotate afterwards, so the phase

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from ..core import checks, constellations, seeds
-from ..core.block import Block
+from ..core.block import FramedBlock
 
 MAX_FRAME_LEN = 2**16
 PLACEMENTS = ("preamble", "periodic")
@@ -64,7 +64,7 @@ def native_frame(
     )
 
 
-class phycom_framer(Block[_native.Framer]):
+class phycom_framer(FramedBlock[_native.Framer]):
     """Maps symbols to a constellation, and inserts pilots.
 
     Input: indices into the constellation.
@@ -89,7 +89,7 @@ class phycom_framer(Block[_native.Framer]):
         )
 
 
-class phycom_deframer(Block[_native.Deframer]):
+class phycom_deframer(FramedBlock[_native.Deframer]):
     """Removes the pilots from equalised frames, and decides the data.
 
     Input: frames from ``phycom_equalizer``.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/thz/core/kernel.h>
+#include <gnuradio/thz/core/stage.h>
 
 #include <gnuradio/block.h>
 
@@ -10,14 +10,14 @@
 
 namespace gr::thz {
 
-/// Makes a GNU Radio block of any kernel.
+/// Makes a GNU Radio block of any stage.
 ///
-/// It flushes the kernel when an input ends, moves the first input's tags to the matching item of
-/// every output, and turns reports into messages. The kernel writes straight into GNU Radio's
-/// buffers when its steps fit there, and into a backlog when they do not.
-class KernelBlock : public gr::block {
+/// It ends the stage's stream when an input ends, hands it the first input's tags, and turns
+/// reports into messages. The stage writes straight into GNU Radio's buffers when its steps fit
+/// there, and into a backlog when they do not.
+class KernelBlock : public gr::block, private Outlet {
 public:
-    KernelBlock(const std::string& name, std::shared_ptr<Kernel> kernel);
+    KernelBlock(const std::string& name, std::shared_ptr<Stage> stage);
 
     /// Forgets a stream that was cut short. Call it while no flowgraph runs this block.
     void restart();
@@ -31,8 +31,9 @@ public:
 
 private:
     /// What is on its way to one connected output.
-    struct Outlet {
+    struct Queue {
         std::vector<char> backlog;
+        size_t backlog_end = 0;  ///< In bytes.
         size_t backlog_sent = 0; ///< In bytes.
         std::deque<gr::tag_t> tags;
         /// Tags are placed by these counts, because GNU Radio's restart with each run.
@@ -40,25 +41,32 @@ private:
         uint64_t items_sent = 0;
     };
 
+    Outputs room(size_t steps) override;
+    void tag(Tag tag) override;
+    void commit(size_t steps) override;
+
     bool has_backlog() const;
     /// The items that remain in the shortest input that has ended, or -1 if none has.
     int items_before_end() const;
-    /// The most of `available` items whose output fits in so many steps.
-    size_t items_that_fit(size_t available, size_t steps) const;
 
-    void feed(const Inputs& in, size_t available, const gr_vector_void_star& out, size_t room);
-    void queue_tags(size_t count);
-    /// Calls `write` with room for so many steps in the backlog.
-    void write_backlog(size_t steps, const std::function<size_t(const Outputs&)>& write);
-    void send_backlog(const gr_vector_void_star& out, size_t room);
+    void open_buffers(const gr_vector_void_star& out, size_t items);
+    void feed(const Inputs& in, size_t available);
+    void send_backlog(const gr_vector_void_star& out, size_t items);
     void send(size_t port, size_t items);
     void tag_bursts(size_t port, size_t items);
     void publish(const Report& report);
 
-    std::shared_ptr<Kernel> d_kernel;
-    std::vector<Outlet> d_outlets;
+    std::shared_ptr<Stage> d_stage;
+    std::vector<Queue> d_queues;
     std::vector<gr::tag_t> d_new_tags;
+    Tags d_tags;
     bool d_flushed = false;
+
+    // GNU Radio's buffers, during one call.
+    Outputs d_buffers{};
+    size_t d_steps_free = 0;
+    size_t d_steps_direct = 0;
+    bool d_writes_direct = false;
 };
 
 } // namespace gr::thz

@@ -1,0 +1,32 @@
+from gnuradio import thz
+
+from .. import random_indices
+from .case import Case
+
+
+def _modem():
+    waveform, data = thz.modem.Qam(payload_len=256), random_indices(4000, 256)
+    length = waveform.burst_len
+    yield Case(
+        thz.modem_transmitter,
+        {"waveform": waveform},
+        [data],
+        16 * length,
+        lambda n: n // 256 * length,
+    )
+    for waveform in (
+        thz.modem.Onebit(thz.onebit.Waveform(4), payload_len=256),
+        thz.modem.Qam(payload_len=256),
+    ):
+        sent = thz.modem_transmitter(waveform).process(data[:1500])
+        yield Case(
+            thz.modem_receiver,
+            {"waveform": waveform},
+            [sent],
+            1500,
+            None,
+            label=type(waveform).__name__,
+        )
+
+
+CASES = [*_modem()]
