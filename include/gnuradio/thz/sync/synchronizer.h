@@ -3,6 +3,7 @@
 
 #include <gnuradio/thz/core/fourier.h>
 #include <gnuradio/thz/sync/interpolator.h>
+#include <gnuradio/thz/sync/spin.h>
 
 #include <optional>
 
@@ -29,13 +30,6 @@ struct BurstTiming {
     double snr = 0;       ///< After the matched filter.
     bool is_whole = true; ///< The postamble was found.
 };
-
-/// Turns a tile by phase + frequency·n, both in cycles.
-void spin(Tile& tile, double phase, double frequency);
-
-/// Takes signs after a rotation that never stops, and turns them back. A filter then averages
-/// the corners of the comparators away, so the phase shows even without noise.
-void spinning_signs(Tile& tile, uint64_t first_sample);
 
 /// Finds bursts by their preamble, and measures carrier and clock on it and on the postamble.
 ///
