@@ -18,6 +18,8 @@ outputs:
 - {domain: stream, label: bytes, dtype: byte, optional: true}
 - {domain: message, id: pdus, optional: true}
 - {domain: message, id: status, optional: true}
+- {domain: message, id: locked, optional: true}
+- {domain: message, id: snr_db, optional: true}
 templates:
   imports: from gnuradio import thz
   make: |-

@@ -17,5 +17,6 @@ target_compile_definitions(thz_kernels PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
 set_source_files_properties(im/selective.cc
     PROPERTIES COMPILE_OPTIONS "-fno-strict-aliasing;-fno-sanitize=alignment")
 
-add_library(thz_stream STATIC stream/kernel_block.cc stream/convolutional_code.cc)
+file(GLOB stream_sources CONFIGURE_DEPENDS stream/*.cc)
+add_library(thz_stream STATIC ${stream_sources})
 target_link_libraries(thz_stream PUBLIC thz_kernels gnuradio::gnuradio-runtime PRIVATE "${GNURADIO_FEC_LIBRARY}")

@@ -131,7 +131,7 @@ def test_tags_land_on_the_matching_item(case, max_items):
         assert bench.tags(port) == {n: case.lands(n) * len(output) // case.length for n in offsets}
 
 
-@cases(lambda case: issubclass(case.block, FramedBlock))
+@cases(lambda case: issubclass(case.block, FramedBlock) and not case.joins_frames)
 @pytest.mark.parametrize(("key", "max_items"), [("thz_frame", 13), ("corr_start", 10_000_000)])
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_frame_tag_ends_one_stream_and_starts_the_next(case, key, max_items):

@@ -110,6 +110,10 @@ def around(platform, key, values):
             source.params["vector"].set_value(
                 f"thz.modem_transmitter({modem_waveform(values)}).process(b'x').tolist()"
             )
+        if key == "thz_synchronizer":
+            sent = "thz.sync_inserter(thz.sync.word(), 1000).process([1] * 1000)"
+            mirror = ".conj()" if values.get("mirrored") == "True" else ""
+            source.params["vector"].set_value(f"{sent}{mirror}.tolist()")
         graph.connect(source.sources[0], port)
     for index, port in enumerate(p for p in block.active_sources if p.domain == "stream"):
         sink = add(

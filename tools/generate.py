@@ -22,6 +22,7 @@ SECTIONS = {
     "Blocks": thz,
     "Amplifiers": thz.amplifiers,
     "Oscillators": thz.oscillators,
+    "Sync words": thz.sync,
     "Propagation": thz.propagation,
     "Low-resolution arrays": thz.lowres,
     "Index-modulated pilots": thz.im,

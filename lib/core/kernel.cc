@@ -65,7 +65,7 @@ void Kernel::end_frame(Outlet& out)
 void Kernel::abandon()
 {
     d_tags.clear();
-    if (d_items > 0) {
+    if (d_items > 0 || room_to_finish(0) > 0) {
         std::vector<char> unwanted(room_to_finish(0) * signature().outputs.front().step_bytes());
         flush({unwanted.data()});
     }

@@ -13,24 +13,87 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::thz::HWY_NAMESPACE {
 
-void correlate_rows(const float* is, const float* qs, const float* signs, size_t length,
-                    size_t count, float* powers)
+HWY_INLINE void load_pairs(const Complex* values, Floats& i, Floats& q)
 {
-    const size_t lanes = hn::Lanes(df);
-    for (size_t n = 0; n < count; n += 2 * lanes) {
-        Floats i = hn::Zero(df);
-        Floats q = i;
-        Floats next_i = i;
-        Floats next_q = i;
-        for (size_t k = 0; k < length; ++k) {
-            const Floats sign = splat(signs[k]);
-            i = hn::MulAdd(sign, hn::LoadU(df, is + n + 2 * k), i);
-            q = hn::MulAdd(sign, hn::LoadU(df, qs + n + 2 * k), q);
-            next_i = hn::MulAdd(sign, hn::LoadU(df, is + n + lanes + 2 * k), next_i);
-            next_q = hn::MulAdd(sign, hn::LoadU(df, qs + n + lanes + 2 * k), next_q);
+    hn::LoadInterleaved2(df, reinterpret_cast<const float*>(values), i, q);
+}
+
+HWY_INLINE void store_pairs(Floats i, Floats q, Complex* values)
+{
+    hn::StoreInterleaved2(i, q, df, reinterpret_cast<float*>(values));
+}
+
+HWY_INLINE Floats load_powers(const Complex* values)
+{
+    Floats i;
+    Floats q;
+    load_pairs(values, i, q);
+    return hn::MulAdd(i, i, hn::Mul(q, q));
+}
+
+void multiply_rows(const Complex* first, const Complex* second, size_t count, Complex* out)
+{
+    for (size_t n = 0; n < count; n += hn::Lanes(df)) {
+        Floats a;
+        Floats b;
+        Floats c;
+        Floats d;
+        load_pairs(first + n, a, b);
+        load_pairs(second + n, c, d);
+        store_pairs(hn::MulAdd(a, c, hn::Mul(b, d)), hn::NegMulAdd(a, d, hn::Mul(b, c)), out + n);
+    }
+}
+
+void limit_row(const Complex* samples, size_t count, Complex* out)
+{
+    for (size_t n = 0; n < count; n += hn::Lanes(df)) {
+        Floats i;
+        Floats q;
+        load_pairs(samples + n, i, q);
+        const Floats power = hn::MulAdd(i, i, hn::MulAdd(q, q, splat(1e-37F)));
+        const Floats scale = hn::Div(splat(1), hn::Sqrt(power));
+        store_pairs(hn::Mul(i, scale), hn::Mul(q, scale), out + n);
+    }
+}
+
+float powers_of_row(const Complex* values, size_t count, float* powers)
+{
+    Floats sum = hn::Zero(df);
+    for (size_t n = 0; n < count; n += hn::Lanes(df)) {
+        const Floats power = load_powers(values + n);
+        hn::StoreU(power, df, powers + n);
+        sum = hn::Add(sum, power);
+    }
+    return sum_of(sum);
+}
+
+float square_row(Complex* values, size_t count)
+{
+    Floats sum = hn::Zero(df);
+    for (size_t n = 0; n < count; n += hn::Lanes(df)) {
+        Floats i;
+        Floats q;
+        load_pairs(values + n, i, q);
+        const Floats power = hn::MulAdd(i, i, hn::Mul(q, q));
+        sum = hn::MulAdd(power, power, sum);
+        store_pairs(hn::NegMulAdd(q, q, hn::Mul(i, i)), hn::Mul(hn::Add(i, i), q), values + n);
+    }
+    return sum_of(sum);
+}
+
+void measure_rows(const Complex* samples, size_t length, size_t count, float* means, float* peaks)
+{
+    const float share = 1 / static_cast<float>(length);
+    for (size_t stretch = 0; stretch < count; ++stretch, samples += length) {
+        Floats sum = hn::Zero(df);
+        Floats peak = sum;
+        for (size_t n = 0; n < length; n += hn::Lanes(df)) {
+            const Floats power = load_powers(samples + n);
+            sum = hn::Add(sum, power);
+            peak = hn::Max(peak, power);
         }
-        hn::StoreU(hn::MulAdd(i, i, hn::Mul(q, q)), df, powers + n);
-        hn::StoreU(hn::MulAdd(next_i, next_i, hn::Mul(next_q, next_q)), df, powers + n + lanes);
+        means[stretch] = share * sum_of(sum);
+        peaks[stretch] = hn::GetLane(hn::MaxOfLanes(df, peak));
     }
 }
 
@@ -75,17 +138,38 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::thz {
 
-HWY_EXPORT(correlate_rows);
+HWY_EXPORT(multiply_rows);
+HWY_EXPORT(limit_row);
+HWY_EXPORT(powers_of_row);
+HWY_EXPORT(square_row);
+HWY_EXPORT(measure_rows);
 HWY_EXPORT(add_sums);
 HWY_EXPORT(copy_below_overload);
 
-void correlate_alternate(const Planar& values, const std::vector<float>& signs, size_t count,
-                         float* powers)
+void multiply_conjugate(const Complex* first, const Complex* second, size_t count, Complex* out)
 {
-    require(count % (2 * max_lanes) == 0 && values.size() >= count + 2 * signs.size(),
-            "a correlation takes whole vectors");
-    HWY_DYNAMIC_DISPATCH(correlate_rows)(values.i.data(), values.q.data(), signs.data(),
-                                         signs.size(), count, powers);
+    HWY_DYNAMIC_DISPATCH(multiply_rows)(first, second, count, out);
+}
+
+void limit(const Complex* samples, size_t count, Complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(limit_row)(samples, count, out);
+}
+
+float powers_of(const Complex* values, size_t count, float* powers)
+{
+    return HWY_DYNAMIC_DISPATCH(powers_of_row)(values, count, powers);
+}
+
+float square(Complex* values, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(square_row)(values, count);
+}
+
+void measure_stretches(const Complex* samples, size_t length, size_t count, float* means,
+                       float* peaks)
+{
+    HWY_DYNAMIC_DISPATCH(measure_rows)(samples, length, count, means, peaks);
 }
 
 Sums sums_of(const Complex* samples, size_t count)

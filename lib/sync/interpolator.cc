@@ -62,6 +62,22 @@ void Planar::append(const Tile& tile)
     q.insert(q.end(), tile.q.data(), tile.q.data() + tile.count);
 }
 
+void Planar::append(const Complex* values, size_t count)
+{
+    const size_t first = size();
+    resize(first + count);
+    for (size_t n = 0; n < count; ++n) {
+        i[first + n] = values[n].real();
+        q[first + n] = values[n].imag();
+    }
+}
+
+void Planar::resize(size_t count)
+{
+    i.resize(count);
+    q.resize(count);
+}
+
 void Planar::drop_front(size_t count)
 {
     for (std::vector<float>* axis : {&i, &q}) {
@@ -86,6 +102,19 @@ void Interpolator::run(const Planar& samples, double start, double step, size_t 
 {
     HWY_DYNAMIC_DISPATCH(interpolate)(samples, d_taps.data(), d_phases, d_length, start, step,
                                       count, out);
+}
+
+std::vector<Complex> Interpolator::run(const std::vector<Complex>& values, double start,
+                                       double step, size_t count) const
+{
+    const size_t margin = 2 * reach();
+    Planar padded;
+    padded.resize(margin);
+    padded.append(values.data(), values.size());
+    padded.resize(padded.size() + margin);
+    std::vector<Complex> out(count);
+    run(padded, start + static_cast<double>(margin), step, count, out.data());
+    return out;
 }
 
 Resampler::Resampler(Interpolator filter, double step, double delay)
@@ -133,8 +162,7 @@ size_t Resampler::consume(const Inputs& in, size_t count, const Outputs& out)
 
 size_t Resampler::finish(const Outputs& out)
 {
-    d_held.i.resize(d_held.size() + d_filter.reach());
-    d_held.q.resize(d_held.i.size());
+    d_held.resize(d_held.size() + d_filter.reach());
     return items_taken() == 0 ? 0 : write_until(items_taken(), static_cast<Complex*>(out[0]));
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/thz/adc/comparator.h>
 #include <gnuradio/thz/sync/sign_tracker.h>
-#include <gnuradio/thz/sync/synchronizer.h>
+#include <gnuradio/thz/sync/spin.h>
 
 namespace gr::thz {
 namespace {

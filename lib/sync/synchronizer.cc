@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/thz/sync/correlate.h>
 #include <gnuradio/thz/sync/synchronizer.h>
 
 #include <algorithm>
@@ -8,250 +7,326 @@
 namespace gr::thz {
 namespace {
 
-// A search tries so many starts, half a symbol apart, and looks a few further for a peak's top.
-constexpr size_t hop_starts = 992;
-constexpr size_t peak_starts = 32;
-// Noise passes this once in a million starts. The coherent match then turns it away.
-constexpr double threshold = 14;
-constexpr double least_share = 0.22;
-constexpr double largest_offset = 0.15; // Of the symbol rate.
-constexpr double largest_clock_error = 150e-6;
+constexpr size_t piece_len = 8192;
+constexpr double stretch_symbols = 8;
+// Between bursts, tags wait for the next frame. Beyond so many, the oldest go.
+constexpr size_t most_waiting_tags = 4096;
 
-/// Where a parabola through three values peaks, from −1 to 1.
-double peak_of(double before, double middle, double after)
+// BPSK data holds a word of L symbols by chance once in 2^(L − 2) symbols. The search goes back
+// into a frame only if that is rarer than once in 2^20 frames.
+constexpr double distinct_bits = 22;
+// It leaves out the frame's first part, where a preamble may go on repeating the word.
+constexpr double unsearched_share = 0.25;
+// A match where a word is due, or inside a frame, is a sidelobe or data if its noise is above this
+// multiple of the last word's. Noise below the floor is the pulse's own, and says nothing.
+constexpr double largest_noise_rise = 2;
+constexpr double noise_floor = 1e-3;
+
+// A live stream that has given no frame is complained of after so many frames' time and samples.
+constexpr double patience_frames = 100;
+constexpr double patience_samples = 1e7;
+constexpr const char* nothing_found =
+    "the sync word was not found: check the word, samples_per_symbol and max_clock_ppm, or use a "
+    "longer word if the signal is weak";
+
+Signature signature_of(const SyncSettings& settings)
 {
-    const double bend = 2 * middle - before - after;
-    return bend > 0 ? std::clamp((after - before) / (2 * bend), -1.0, 1.0) : 0;
+    require(settings.word.size() >= 16 && settings.frame_len > 0 && settings.symbol_len >= 2,
+            "a synchroniser needs a word, a frame and two samples a symbol");
+    const size_t outputs = settings.sign_window ? static_cast<size_t>(settings.symbol_len)
+                                                : settings.outputs_per_symbol;
+    return {{{ItemType::complex, 1, settings.branches}},
+            {{ItemType::complex, outputs, settings.branches}},
+            {"locked", "frame", "snr_db", "frequency_offset", "clock_error_ppm"}};
+}
+
+bool is_as_clean(const Match& match, const Match& last)
+{
+    return match.noise + noise_floor < largest_noise_rise * (last.noise + noise_floor);
 }
 
 } // namespace
 
-Synchronizer::Synchronizer(BurstShape shape, Interpolator matched_filter,
-                           std::optional<double> window)
-    : d_shape(std::move(shape)), d_filter(std::move(matched_filter)), d_window(window),
-      d_symbol_len(static_cast<double>(d_shape.samples_per_symbol)),
-      d_scores(hop_starts + peak_starts),
-      d_fourier(8 * std::max<size_t>(d_shape.preamble.size(), 1))
+Synchronizer::Synchronizer(SyncSettings settings)
+    : Stage(signature_of(settings)), d_settings(std::move(settings)), d_filter(d_settings),
+      d_search(d_settings), d_fit(d_settings, d_filter), d_cutter(d_settings, d_filter, d_fit),
+      d_store(d_settings.branches, static_cast<size_t>(stretch_symbols * d_settings.symbol_len),
+              static_cast<size_t>(d_fit.reach() + d_search.lead_len()), !d_settings.sign_window)
 {
-    require(d_shape.samples_per_symbol >= 2 && d_shape.preamble.size() >= 64 &&
-                !d_shape.postamble.empty(),
-            "a burst needs two samples a symbol, and known symbols at both ends");
-    for (size_t n = 1; n < d_shape.preamble.size(); ++n) {
-        d_changes.push_back(d_shape.preamble[n] * d_shape.preamble[n - 1]);
-    }
+    abandon();
 }
 
-size_t Synchronizer::lead_len() const { return d_filter.reach() + 2 * d_shape.samples_per_symbol; }
-
-size_t Synchronizer::search_hop() const { return hop_starts / 2 * d_shape.samples_per_symbol; }
-
-size_t Synchronizer::search_len() const
+double Synchronizer::word_len() const
 {
-    return 2 * lead_len() +
-           (d_scores.size() / 2 + d_shape.preamble.size()) * d_shape.samples_per_symbol;
+    return static_cast<double>(d_settings.word.size()) * d_settings.symbol_len;
 }
 
-size_t Synchronizer::burst_len() const
+double Synchronizer::frame_len() const
 {
-    const auto samples = static_cast<double>(d_shape.symbols()) * d_symbol_len;
-    return static_cast<size_t>(samples * (1 + largest_clock_error)) + lead_len();
+    return static_cast<double>(d_settings.symbols()) * d_settings.symbol_len;
 }
 
-void Synchronizer::remove_dc_and_image(const View& view, double from, double to)
+double Synchronizer::start_of(const Match& match) const
 {
-    const auto first = static_cast<size_t>(std::max(from, 0.0));
-    const size_t count = std::min(static_cast<size_t>(to), view.count) - first;
-    const Sums sums = sums_of(view.samples + first, count);
-    const std::complex<double> mean = sums.values / static_cast<double>(count);
-    d_dc = Complex(mean);
-
-    // Signal and noise have no preferred axis, so any that shows is the mixer's.
-    const double power = sums.powers / static_cast<double>(count) - std::norm(mean);
-    const std::complex<double> pseudo = sums.squares / static_cast<double>(count) - mean * mean;
-    const bool is_sound = power > 1e-6 * std::norm(mean) && std::abs(pseudo) < 0.9 * power;
-    const Complex image(is_sound ? pseudo / (power + std::sqrt(power * power - std::norm(pseudo)))
-                                 : 0);
-    const auto gain = static_cast<float>(power > 1e-36 ? 1 / std::sqrt(power) : 0);
-    d_unmix = {gain * (1 - image.real()), -gain * image.imag(), -gain * image.imag(),
-               gain * (1 + image.real())};
+    return match.middle - d_settings.middle() * match.symbol_len;
 }
 
-void Synchronizer::clean(const View& view, double from, double to, double frequency, double origin)
+size_t Synchronizer::piece_for(size_t available, size_t steps) const
 {
-    const auto margin = static_cast<double>(d_filter.reach());
-    const auto first = static_cast<size_t>(std::max(from - margin, 0.0));
-    const size_t end = std::min(static_cast<size_t>(to + margin), view.count);
-    d_clean.clear();
-    d_clean_first = static_cast<double>(first);
-    for (size_t n = first; n < end; n += d_tile.count) {
-        d_tile.load(view.samples + n, end - n);
-        d_tile.add(-d_dc);
-        if (d_window) {
-            spinning_signs(d_tile, view.first + n);
-        } else {
-            d_tile.mix(d_unmix);
-        }
-        if (frequency != 0) {
-            spin(d_tile, frequency * (origin - static_cast<double>(n)), -frequency);
-        }
-        d_clean.append(d_tile);
-    }
+    const double samples = static_cast<double>(steps) * d_settings.symbol_len;
+    return static_cast<size_t>(
+        std::min(std::max<double>(samples, piece_len), static_cast<double>(available)));
 }
 
-std::optional<double> Synchronizer::search(const View& view)
+size_t Synchronizer::steps_to_expect(size_t count) const
 {
-    // The product of neighbouring symbols has the same phase throughout, at any frequency.
-    const size_t count = d_scores.size() + 2 * d_changes.size();
-    const auto first = static_cast<double>(lead_len());
-    remove_dc_and_image(view, 0, static_cast<double>(search_len()));
-    clean(view, 0, static_cast<double>(search_len() - d_filter.reach()), 0, 0);
-    d_symbols.resize(count + 2);
-    d_filter.run(d_clean, first, d_symbol_len / 2, d_symbols.size(), d_symbols.data());
-    d_products.i.resize(count);
-    d_products.q.resize(count);
-    d_energies.assign(count + 2, 0);
-    for (size_t n = 0; n < count; ++n) {
-        const Complex product = times(d_symbols[n + 2], std::conj(d_symbols[n]));
-        d_products.i[n] = product.real();
-        d_products.q[n] = product.imag();
-        d_energies[n + 2] = d_energies[n] + power_of(product);
-    }
-    correlate_alternate(d_products, d_changes, d_scores.size(), d_scores.data());
+    return static_cast<size_t>(static_cast<double>(count) / d_settings.symbol_len);
+}
 
-    const double floor = 1e-12 * d_energies.back() + 1e-30;
-    const auto energy = [&](size_t n) {
-        return d_energies[n + 2 * d_changes.size()] - d_energies[n] + floor;
-    };
-    for (size_t n = 0; n < hop_starts; ++n) {
-        if (d_scores[n] > threshold * energy(n)) {
-            const auto top =
-                std::max_element(&d_scores[n], &d_scores[n] + peak_starts) - d_scores.data();
-            return first + static_cast<double>(top) * d_symbol_len / 2;
+void Synchronizer::feed(const Inputs& in, size_t count, const Tags& tags, Outlet& out)
+{
+    const WithoutDenormals guard;
+    for (const Tag& tag : tags) {
+        if (tag.key != frame_key) {
+            d_tags.push_back(
+                {static_cast<uint64_t>(d_store.taken()) + tag.offset, tag.key, tag.value});
         }
     }
-    return std::nullopt;
+    for (size_t done = 0; done < count; done += piece_len) {
+        d_store.append(static_cast<const Complex*>(in[0]) + done * d_settings.branches,
+                       std::min(piece_len, count - done));
+        while (advance(out)) {
+        }
+        const double needed = d_match ? std::min(start_of(*d_match), d_search_from) : d_search_from;
+        d_store.forget_before(static_cast<int64_t>(needed - d_fit.reach() - d_search.lead_len()));
+        if (d_tags.size() > 2 * most_waiting_tags &&
+            static_cast<double>(d_tags[2 * most_waiting_tags].offset) < needed) {
+            d_tags.erase(d_tags.begin(), d_tags.begin() + most_waiting_tags);
+        }
+    }
 }
 
-Synchronizer::Match Synchronizer::match(const std::vector<float>& known, double start)
+void Synchronizer::end(Outlet& out)
 {
-    d_symbols.resize(known.size());
-    d_filter.run(d_clean, start - d_clean_first, d_symbol_len, known.size(), d_symbols.data());
-    std::complex<double> sum;
-    double energy = 1e-30;
-    for (size_t n = 0; n < known.size(); ++n) {
-        sum += d_symbols[n] *= known[n];
-        energy += power_of(d_symbols[n]);
+    const WithoutDenormals guard;
+    d_store.seal();
+    while (advance(out)) {
     }
-    const auto count = static_cast<double>(known.size());
-    return {start, sum / count, std::norm(sum) / count / energy};
+    if (!d_last && !d_has_complained && static_cast<double>(d_store.taken()) > frame_len()) {
+        set_locked(false, nullptr);
+        warn(nothing_found);
+    }
+    abandon();
 }
 
-Synchronizer::Match Synchronizer::best_match(const std::vector<float>& known, double start,
-                                             double range)
+void Synchronizer::abandon()
 {
-    const double spacing = d_symbol_len / 4;
-    const auto size = [&](double time) { return std::abs(match(known, time).mean); };
-    const int reach = static_cast<int>(range / spacing);
-    std::pair best(0.0, start);
-    for (int step = -reach; step <= reach; ++step) {
-        best = std::max(best, {size(start + step * spacing), start + step * spacing});
-    }
-    const auto [middle, time] = best;
-    return match(known,
-                 time + spacing * peak_of(size(time - spacing), middle, size(time + spacing)));
+    d_store.clear();
+    d_search_from = -std::ceil(d_settings.symbol_len);
+    d_due.reset();
+    d_match.reset();
+    d_is_settled = false;
+    d_last.reset();
+    d_has_complained = false;
+    d_tags.clear();
 }
 
-double Synchronizer::frequency_of_symbols()
+bool Synchronizer::advance(Outlet& out)
 {
-    const auto size = static_cast<int>(d_fourier.size());
-    std::fill(std::copy(d_symbols.begin(), d_symbols.end(), d_fourier.samples()),
-              d_fourier.samples() + size, 0);
-    d_fourier.forward();
-    const auto power = [&](int bin) { return power_of(d_fourier.spectrum()[(bin + size) % size]); };
-    const auto reach = static_cast<int>(largest_offset * size);
-    int best = 0;
-    for (int bin = -reach; bin <= reach; ++bin) {
-        best = power(bin) > power(best) ? bin : best;
+    if (d_is_settled) {
+        return write_frame(out);
     }
-    return (best + peak_of(power(best - 1), power(best), power(best + 1))) / size / d_symbol_len;
+    return d_due ? look_where_due() : search();
 }
 
-std::optional<BurstTiming> Synchronizer::measure(const View& view, double start)
+std::optional<Match> Synchronizer::fit(const Guess& guess)
 {
-    const double preamble_len = static_cast<double>(d_shape.preamble.size()) * d_symbol_len;
-    const double distance = preamble_len + static_cast<double>(d_shape.body_len) * d_symbol_len;
-    const double origin = start;
-    remove_dc_and_image(view, start + preamble_len, start + distance);
-
-    // The matched filter is off tune until the frequency is known, so both are found twice.
-    double frequency = 0;
-    for (int round = 0; round < 2; ++round) {
-        clean(view, origin - 2 * d_symbol_len, origin + preamble_len + d_symbol_len, frequency,
-              origin);
-        start = round == 0 ? start : best_match(d_shape.preamble, start, d_symbol_len / 2).start;
-        match(d_shape.preamble, start);
-        frequency += frequency_of_symbols();
-    }
-    clean(view, origin - 2 * d_symbol_len, origin + preamble_len + d_symbol_len, frequency, start);
-    const Match opening = match(d_shape.preamble, start);
-    if (!(opening.share > least_share)) {
-        return std::nullopt;
-    }
-
-    const double range = largest_clock_error * distance + d_symbol_len / 4;
-    const double postamble_len = static_cast<double>(d_shape.postamble.size()) * d_symbol_len;
-    clean(view, start + distance - range - d_symbol_len, start + distance + postamble_len + range,
-          frequency, start);
-    const Match closing = best_match(d_shape.postamble, start + distance, range);
-    const bool is_whole = closing.share > least_share / 2;
-
-    // Each match holds at its own middle.
-    const double between = distance + (postamble_len - preamble_len) / 2;
-    const double error = is_whole ? std::clamp((closing.start - start - distance) / between,
-                                               -largest_clock_error, largest_clock_error)
-                                  : 0;
-    return BurstTiming{start - error * preamble_len / 2,
-                       d_symbol_len * (1 + error),
-                       frequency,
-                       std::arg(opening.mean) - pi / 4,
-                       opening.share / std::max(1 - opening.share, 1e-6),
-                       is_whole};
+    const double reach = d_fit.reach();
+    return d_fit.fit(d_store.strongest_beam(guess.middle - reach, guess.middle + reach), guess);
 }
 
-void Synchronizer::extract(const View& view, const BurstTiming& timing, Complex* body)
+bool Synchronizer::look_where_due()
 {
-    const double first =
-        timing.start + static_cast<double>(d_shape.preamble.size()) * timing.symbol_len;
-    const double end = first + static_cast<double>(d_shape.body_len) * timing.symbol_len;
-    remove_dc_and_image(view, first, end);
-    if (!d_window) {
-        clean(view, first, end, timing.frequency, timing.start);
-        d_filter.run(d_clean, first - d_clean_first, timing.symbol_len, d_shape.body_len, body);
+    const Guess due = d_due.value_or(Guess{});
+    if (!d_store.reaches(due.middle + d_fit.reach())) {
+        return false;
+    }
+    d_due.reset();
+    if (const auto match = fit(due); match && d_last && is_as_clean(*match, d_last->match)) {
+        d_match = match;
+        d_is_settled = true;
+    }
+    return true;
+}
+
+bool Synchronizer::search()
+{
+    const bool has_ended =
+        d_store.is_sealed() && d_search_from + word_len() > static_cast<double>(d_store.taken());
+    if (has_ended || (d_match && d_search_from > start_of(*d_match) + word_len())) {
+        return d_is_settled = d_match.has_value();
+    }
+    const double first = d_search_from - d_search.lead_len();
+    const double end = first + d_search.block_len();
+    if (!d_store.reaches(end + d_fit.reach() - word_len() / 2)) {
+        return false;
+    }
+    for (const Guess& guess : d_search.search(d_store.strongest_beam(first, end))) {
+        if (d_match && guess.middle > d_match->middle + word_len()) {
+            return d_is_settled = true;
+        }
+        consider(guess);
+    }
+    d_search_from += d_search.hop_len();
+    check_lock();
+    return true;
+}
+
+void Synchronizer::consider(const Guess& guess)
+{
+    const std::optional<Match> match = fit(guess);
+    if (!match || (d_last && start_of(*match) < d_last->end - d_settings.symbol_len &&
+                   !is_as_clean(*match, d_last->match))) {
         return;
     }
-    // Signs cannot be interpolated, so each symbol takes the nearest run of samples.
-    const size_t length = d_shape.samples_per_symbol;
-    const auto place = [&](size_t symbol) {
-        const double time = first + static_cast<double>(symbol) * timing.symbol_len + *d_window;
-        return std::min(static_cast<size_t>(std::llround(time)), view.count - length);
-    };
-    for (size_t symbol = 0, run = 0; symbol < d_shape.body_len; symbol += run) {
-        const size_t from = place(symbol);
-        for (run = 1;
-             symbol + run < d_shape.body_len && place(symbol + run) == from + run * length;) {
-            ++run;
-        }
-        for (size_t n = from; n < from + run * length; n += d_tile.count) {
-            d_tile.load(view.samples + n, from + run * length - n);
-            d_tile.add(-d_dc);
-            spin(d_tile,
-                 timing.frequency * (timing.start - static_cast<double>(n)) -
-                     timing.phase / (2 * pi),
-                 -timing.frequency);
-            d_tile.store(body);
-            body += d_tile.count;
+    if (d_match) {
+        // A periodic word may match as well some periods later. The first stands unless the later
+        // is better by twice what the noise of the symbols that they do not share would give.
+        const double shift = std::abs(match->middle - d_match->middle) / d_settings.symbol_len;
+        const double margin = 2 * std::sqrt(2 * std::floor(shift) / (1 + match->noise));
+        const auto length = static_cast<double>(d_settings.word.size());
+        if (length * (std::log1p(1 / match->noise) - std::log1p(1 / d_match->noise)) <= margin) {
+            return;
         }
     }
+    d_match = match;
+}
+
+void Synchronizer::check_lock()
+{
+    if (d_match || d_search_from > static_cast<double>(d_store.taken()) - word_len()) {
+        return;
+    }
+    if (d_last) {
+        const double due =
+            start_of(d_last->match) + (d_last->is_regular ? d_last->interval : frame_len());
+        if (d_search_from > due + frame_len() / 2) {
+            set_locked(false, d_last->is_regular ? "the sync word is lost" : nullptr);
+        }
+    } else if (d_search_from > 2 * frame_len()) {
+        set_locked(false, nullptr);
+        if (d_search_from > std::max(patience_frames * frame_len(), patience_samples) &&
+            !std::exchange(d_has_complained, true)) {
+            warn(nothing_found);
+        }
+    }
+}
+
+std::optional<TimingTracker::Clock> Synchronizer::known_clock(const Match& match) const
+{
+    // A word that came when it was due is from the same clock. How far it missed says how much
+    // that may have changed.
+    if (!d_last) {
+        return std::nullopt;
+    }
+    const double miss = match.middle - d_last->match.middle - d_last->interval;
+    if (std::abs(miss) > d_settings.symbol_len / 2) {
+        return std::nullopt;
+    }
+    return TimingTracker::Clock{d_last->clock.error,
+                                2 * d_last->clock.variance + std::pow(miss / frame_len(), 2)};
+}
+
+bool Synchronizer::write_frame(Outlet& out)
+{
+    Match match = d_match.value_or(Match{});
+    const auto taken = static_cast<double>(d_store.taken());
+    const double shortest = frame_len() * (1 - 2 * d_settings.max_clock_error);
+    if ((d_store.is_sealed() && start_of(match) + shortest > taken + 2 * d_settings.symbol_len) ||
+        !d_store.reaches(d_cutter.end_of(match))) {
+        return false;
+    }
+    if (d_settings.sign_window) {
+        // Signs do not show DC. It is the frame's mean, as behind an AC coupling.
+        const View frame = d_store.branch(0, match.middle - d_fit.reach(), d_cutter.end_of(match));
+        const Guess guess{match.middle, match.symbol_len, match.tuning.frequency,
+                          match.is_mirrored};
+        match.tuning.dc = frame.mean();
+        match = d_fit.fit(frame, guess, match.tuning.dc).value_or(match);
+    }
+    d_cutter.track(d_store, match, known_clock(match));
+    if (d_store.is_sealed() && d_cutter.time_of(d_settings.symbols() - 1) > taken) {
+        return false;
+    }
+    d_match.reset();
+    d_is_settled = false;
+
+    const size_t steps = d_cutter.steps();
+    match.tuning.frequency = d_cutter.cut(d_store, static_cast<Complex*>(out.room(steps)[0]));
+    mark_frame(match, out);
+    out.commit(steps);
+    out.end_frame();
+    plan_next(match);
+    return true;
+}
+
+void Synchronizer::mark_frame(const Match& match, Outlet& out)
+{
+    const double start = d_cutter.time_of(0);
+    const double end = d_cutter.time_of(d_settings.symbols());
+    d_frame = {"frame",
+               {{"sample", start},
+                {"snr_db", -10 * std::log10(match.noise)},
+                {"frequency_offset", std::remainder(match.tuning.frequency, 1.0)},
+                {"clock_error_ppm", 1e6 * ((end - start) / frame_len() - 1)},
+                {"gain", std::complex<double>(d_cutter.gain())},
+                {"mirrored", match.is_mirrored}}};
+    ++d_frames;
+    set_locked(true, nullptr);
+    report(d_frame);
+    out.tag({0, frame_key, d_frame});
+
+    auto tag = d_tags.begin();
+    for (;
+         tag != d_tags.end() && static_cast<double>(tag->offset) < end - d_settings.symbol_len / 2;
+         ++tag) {
+        tag->offset = d_cutter.step_at(static_cast<double>(tag->offset));
+        out.tag(std::move(*tag));
+    }
+    d_tags.erase(d_tags.begin(), tag);
+}
+
+void Synchronizer::plan_next(const Match& match)
+{
+    const double end = d_cutter.time_of(d_settings.symbols());
+    const double length = end - d_cutter.time_of(0);
+    const double interval = d_last ? match.middle - d_last->match.middle : length;
+    const auto is_like = [&](double other) {
+        return std::abs(interval - other) < d_settings.symbol_len;
+    };
+    const bool is_regular = d_last && (is_like(d_last->interval) || is_like(length));
+    d_last = {match, end, interval, is_regular, d_cutter.clock()};
+
+    // No other frame fits a gap that is shorter than a frame's data.
+    const bool has_gap =
+        interval > length - d_settings.symbol_len && interval < 2 * length - word_len();
+    d_due = {match.middle + (has_gap ? interval : length),
+             d_settings.symbol_len * (1 + d_cutter.clock().error), match.tuning.frequency,
+             match.is_mirrored};
+
+    const auto data_len = static_cast<double>(d_settings.frame_len);
+    const bool is_distinct =
+        static_cast<double>(d_settings.word.size()) > distinct_bits + std::log2(data_len);
+    const double searched = is_distinct ? (1 - unsearched_share) * data_len : 0;
+    d_search_from = std::floor(end - std::max(searched, 1.0) * d_settings.symbol_len);
+}
+
+Report Synchronizer::status() const
+{
+    Report status = d_frame;
+    status.add("frames", d_frames);
+    status.add("locked", locked());
+    return status;
 }
 
 } // namespace gr::thz

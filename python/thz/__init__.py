@@ -17,6 +17,7 @@ from . import (
     propagation,
     recordings,
     sweep,
+    sync,
 )
 from ._native import simd_target
 from ._native import version as __version__
@@ -46,6 +47,7 @@ from .phycom.equalizer import phycom_equalizer
 from .phycom.frame import phycom_deframer, phycom_framer
 from .propagation.channels import los_channel, room_channel
 from .recordings.blocks import recording_sink, recording_source
+from .sync.blocks import sync_inserter, synchronizer
 
 __all__ = [
     "Block",
@@ -102,4 +104,7 @@ __all__ = [
     "sign_quantizer",
     "simd_target",
     "sweep",
+    "sync",
+    "sync_inserter",
+    "synchronizer",
 ]

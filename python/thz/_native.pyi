@@ -44,6 +44,12 @@ class KernelBlock:
     def __init__(self, name: str, stage: Stage, /) -> None: ...
     def restart(self) -> None: ...
 
+class Spool(Kernel):
+    def __init__(self, descriptor: int, on_rest: Callable[[], None], /) -> None: ...
+
+class RecordSource:
+    def __init__(self, name: str, payload_len: int, /) -> None: ...
+
 class ErrorCount:
     errors: int
     trials: int
@@ -418,63 +424,68 @@ class LayeredEqualizer(Kernel):
     ) -> None: ...
     def estimate(self) -> Report | None: ...
 
-# sync and modem
-
-class Spool(Kernel):
-    def __init__(self, descriptor: int, on_rest: Callable[[], None], /) -> None: ...
+# sync
 
 class Interpolator:
-    def __init__(self, response: Sequence[float], phases: int, /) -> None: ...
+    def __init__(self, response: ArrayLike, phases: int, /) -> None: ...
 
 class Resampler(Kernel):
     def __init__(self, filter: Interpolator, step: float, delay: float, /) -> None: ...
 
-class SignTracker(Kernel):
-    def __init__(self, pilots: Sequence[complex], field_len: int, /) -> None: ...
-
-class BurstShape:
+class SyncInserter(Kernel):
     def __init__(
         self,
-        samples_per_symbol: int,
-        preamble: Sequence[float],
-        body_len: int,
-        postamble: Sequence[float],
+        word: Sequence[complex],
+        frame_len: int,
+        postamble: Sequence[complex],
+        symbol_len: float,
+        shaper: Interpolator,
+        tail_len: int,
         guard_len: int,
         /,
     ) -> None: ...
 
-class PacketCodec:
-    def __init__(self, payload_len: int, order: ArrayLike, scrambler: ArrayLike, /) -> None: ...
+class SyncSettings:
+    def __init__(
+        self,
+        *,
+        word: Sequence[complex],
+        frame_len: int,
+        symbol_len: float,
+        shaper: Interpolator,
+        filter: Interpolator,
+        max_clock_error: float,
+        lowest_frequency: float,
+        highest_frequency: float,
+        is_mirrored: bool | None,
+        false_alarm_rate: float,
+        branches: int,
+        outputs_per_symbol: int,
+        keeps_word: bool,
+        balances_iq: bool,
+        sign_window: float | None,
+    ) -> None: ...
+
+class Synchronizer(Stage):
+    def __init__(self, settings: SyncSettings, /) -> None: ...
+    def status(self) -> Report: ...
+
+class SignTracker(Kernel):
+    def __init__(self, pilots: Sequence[complex], field_len: int, /) -> None: ...
+
+# modem
 
 def parse_packet(content: ArrayLike, /) -> tuple[int, bytes] | None: ...
 
-class BurstTransmitter(Kernel):
-    def __init__(
-        self,
-        shape: BurstShape,
-        codec: PacketCodec,
-        mapper: Kernel,
-        item_bits: int,
-        pulse: Sequence[float],
-        takes_records: bool,
-        /,
-    ) -> None: ...
+class PacketCodec:
+    def __init__(self, payload_len: int, order: ArrayLike, scrambler: ArrayLike, /) -> None: ...
 
-class BurstOutput:
-    payloads: ClassVar[BurstOutput]
-    records: ClassVar[BurstOutput]
-    first_stage: ClassVar[BurstOutput]
+class PacketEncoder(Stage):
+    def __init__(self, codec: PacketCodec, item_bits: int, takes_records: bool, /) -> None: ...
 
-class BurstReceiver(Kernel):
-    def __init__(
-        self,
-        shape: BurstShape,
-        matched_filter: Interpolator,
-        window: float | None,
-        stages: Sequence[Kernel],
-        codec: PacketCodec,
-        output: BurstOutput,
-        /,
-    ) -> None: ...
+class PacketDecoder(Stage):
+    def __init__(self, codec: PacketCodec, gives_records: bool, /) -> None: ...
+
+class ModemReceiver(Chain):
+    def __init__(self, links: Sequence[tuple[Stage, int]], /) -> None: ...
     def status(self) -> Report: ...
-    def decodes_when_told(self, samples: ArrayLike, /) -> bool: ...

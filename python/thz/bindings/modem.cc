@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/thz/modem/packet_stages.h>
 #include <gnuradio/thz/modem/receiver.h>
-#include <gnuradio/thz/modem/transmitter.h>
 #include <gnuradio/thz/stream/convolutional_code.h>
 #include <gnuradio/thz/sync/sign_tracker.h>
 
@@ -10,10 +10,7 @@ namespace gr::thz::bindings {
 
 void bind_modem(py::module_& module)
 {
-    using Floats = std::vector<float>;
     Class<SignTracker, Kernel>(module, "SignTracker").def(py::init<std::vector<Complex>, size_t>());
-    py::class_<BurstShape>(module, "BurstShape")
-        .def(py::init<size_t, Floats, size_t, Floats, size_t>());
 
     py::class_<PacketCodec>(module, "PacketCodec")
         .def(py::init(
@@ -32,21 +29,11 @@ void bind_modem(py::module_& module)
             py::bytes(reinterpret_cast<const char*>(packet.payload), packet.length));
     });
 
-    Class<BurstTransmitter, Kernel>(module, "BurstTransmitter")
-        .def(py::init<BurstShape, PacketCodec, std::shared_ptr<Kernel>, size_t, Floats, bool>());
-    using Output = BurstReceiver::Output;
-    py::enum_<Output>(module, "BurstOutput")
-        .value("payloads", Output::bytes)
-        .value("records", Output::records)
-        .value("first_stage", Output::first_stage);
-    Class<BurstReceiver, Kernel>(module, "BurstReceiver")
-        .def(py::init<BurstShape, Interpolator, std::optional<double>,
-                      std::vector<std::shared_ptr<Kernel>>, PacketCodec, Output>())
-        .def("status", locked(&BurstReceiver::status))
-        .def("decodes_when_told", [](BurstReceiver& receiver, const Array<Complex>& samples) {
-            const Locked lock(receiver);
-            return receiver.decodes_when_told(samples.data(), static_cast<size_t>(samples.size()));
-        });
+    Class<PacketEncoder, Stage>(module, "PacketEncoder").def(py::init<PacketCodec, size_t, bool>());
+    Class<PacketDecoder, Stage>(module, "PacketDecoder").def(py::init<PacketCodec, bool>());
+    Class<ModemReceiver, Chain>(module, "ModemReceiver")
+        .def(py::init<std::vector<Chain::Link>>())
+        .def("status", locked(&ModemReceiver::status));
 }
 
 } // namespace gr::thz::bindings

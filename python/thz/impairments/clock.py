@@ -24,5 +24,5 @@ def with_clock_error(
     if checks.number("the delay", delay, 0, 1e7) == 0 and step == 1:
         return iter(pieces)
     times = np.arange(-_REACH * _PHASES, _REACH * _PHASES + 1) / _PHASES
-    response = _native.Interpolator((np.sinc(times) * np.kaiser(len(times), 8)).tolist(), _PHASES)
+    response = _native.Interpolator(np.sinc(times) * np.kaiser(len(times), 8), _PHASES)
     return Block(_native.Resampler(response, step, delay)).process_chunks(pieces)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Labelled signs through a real radio, to train a one-bit demodulator on."""
 
+import warnings
 from collections.abc import Iterable
 
 import numpy as np
@@ -8,15 +9,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from ..core import checks, seeds
-from ..core.block import Block
+from ..core.block import chain
 from ..neural.demodulator import onnx_demodulator
 from ..neural.examples import MAX_SAMPLES, Examples
 from ..onebit.detectors import matched_network
 from ..onebit.waveform import CONSTELLATION
-from .link import modem_transmitter, receiver_kernel, transmitter_kernel
-from .waveforms import GUARD_LEN, POSTAMBLE_LEN, PREAMBLE_LEN, Onebit
+from .link import body_stages, modem_transmitter
+from .waveforms import Onebit
 
 _LEAST_AGREEMENT = 0.4  # Another packet agrees on the pilots and a quarter of the rest: 0.31.
+_PARTS = 8
 
 
 def training_burst(waveform: Onebit = Onebit()) -> NDArray[np.complex64]:
@@ -39,22 +41,26 @@ def record_training(
     a burst need not decode to count.
     """
     checks.instance("waveform", waveform, Onebit)
-    sent = Block(transmitter_kernel(waveform, False, as_symbols=True)).process(_payload(waveform))
-    labels = _native.nearest(
-        sent[GUARD_LEN + PREAMBLE_LEN : -GUARD_LEN - POSTAMBLE_LEN], CONSTELLATION.tolist()
-    )
+    sent = chain(*body_stages(waveform)).process(_payload(waveform))
+    labels = _native.nearest(sent, CONSTELLATION.tolist())
     length = len(labels) * waveform._symbol_len
     most = MAX_SAMPLES // length
     most = most if bursts is None else checks.integer("bursts", bursts, 1, most)
 
-    receiver = Block(receiver_kernel(waveform, None, _native.BurstOutput.first_stage))
+    receiver = chain(waveform._synchronizer(), waveform._stages(None)[0])
     rough = onnx_demodulator(matched_network(waveform.pulse))
+
+    def is_training(signs: NDArray[np.complex64]) -> bool:
+        # In every part, since a burst may have lost samples.
+        parts = np.array_split(rough.process(signs) == labels, _PARTS)
+        return all(np.mean(part) > _LEAST_AGREEMENT for part in parts)
+
     found: list[NDArray[np.complex64]] = []
-    for piece in receiver.process_chunks(chunks):
-        signs = piece.view(np.complex64).reshape(-1, length)
-        found += [x for x in signs if np.mean(rough.process(x) == labels) > _LEAST_AGREEMENT]
-        if len(found) >= most:
-            break
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # Of gaps between bursts.
+        for piece in receiver.process_chunks(chunks):
+            found += filter(is_training, piece.reshape(-1, length))
+            if len(found) >= most:
+                break
     if not found:
         raise LookupError("no training burst was received")
     return Examples(

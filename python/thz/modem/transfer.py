@@ -13,7 +13,6 @@ from typing import Any, BinaryIO, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _native
 from ..core import checks, files
 from ..core.block import Block, report_fields
 from ..neural import models
@@ -113,7 +112,7 @@ class Reception:
         files.check_output(path)
         self._path, self._waveform = path, resolve(waveform)
         self._is_stream = files.is_stream(path)
-        self._kernel = receiver_kernel(self._waveform, model, _native.BurstOutput.records)
+        self._kernel = receiver_kernel(self._waveform, model, True)
         self._files: dict[tuple[int, bytes], _Assembly] = {}
         self._whole: _Assembly | None = None
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _native, im, onebit
 from ..core import checks, constellations, seeds
+from ..core.block import Block, FramedBlock
 from ..im.link import im_receiver, im_transmitter
 from ..neural import models
 from ..onebit.detectors import qpsk_classifier
@@ -18,6 +19,7 @@ from ..onebit.waveform import CONSTELLATION, PULSE_REACH, fixed_symbols
 from ..phycom import layers
 from ..phycom.equalizer import phycom_equalizer
 from ..phycom.frame import known_symbols, phycom_deframer, phycom_framer
+from ..sync.blocks import sync_inserter, synchronizer
 
 Reals = NDArray[np.float64]
 
@@ -28,16 +30,21 @@ ROLLOFF, PULSE_SYMBOLS = 0.35, 6
 FIELD_LEN, FIELD_PILOTS = 96, 8
 PILOT_SPACING, FRAME_PILOTS, KNOT_SPACING = 8, 200, 160
 
+# What the receiver searches, which is half as much again as it promises: in symbol rates, and ppm.
+CARRIER_RANGE, CLOCK_RANGE_PPM = 0.15, 150
+
 
 @dataclass(frozen=True)
 class _Body:
-    """The symbols between preamble and postamble, and the kernel that makes them from items."""
+    """The symbols between preamble and postamble, and the block that makes them from items."""
 
     length: int
     bits: int
-    mapper: _native.Kernel
+    mapper: Block[Any]
     item_bits: int
-    peak: float
+    points: NDArray[Any]
+    """The values that data takes."""
+    pilot_peak: float = 1
 
 
 @dataclass(frozen=True)
@@ -57,7 +64,7 @@ class Waveform(ABC):
     def _body(self) -> _Body: ...
 
     @abstractmethod
-    def _stages(self, model: models.Model | None) -> list[_native.Kernel]: ...
+    def _stages(self, model: models.Model | None) -> list[Block[Any]]: ...
 
     @property
     def burst_len(self) -> int:
@@ -70,38 +77,46 @@ class Waveform(ABC):
     def _coded_bits(self) -> int:
         return 2 * (8 * (self.payload_len + PACKET_OVERHEAD) + CODE_TAIL)
 
-    def _pulse(self, phases: int) -> Reals:
-        """A root raised cosine, at so many points for each sample."""
+    def _pulse(self) -> Reals:
+        """The taps of a root raised cosine."""
         from gnuradio.filter import firdes
 
-        rate = phases * self._symbol_len
+        rate = self._symbol_len
         return np.array(
-            firdes.root_raised_cosine(phases, rate, 1, ROLLOFF, 2 * PULSE_SYMBOLS * rate - 1)
+            firdes.root_raised_cosine(1, rate, 1, ROLLOFF, 2 * PULSE_SYMBOLS * rate - 1)
         )
 
     def _transmit_pulse(self) -> Reals:
         """No sum of such pulses is larger than PEAK."""
-        pulse, length = self._pulse(1), self._symbol_len
+        pulse, length, body = self._pulse(), self._symbol_len, self._body()
         worst = max(np.abs(pulse[phase::length]).sum() for phase in range(length))
-        return np.asarray(pulse * PEAK / (worst * max(self._body().peak, 1)))
-
-    def _matched_filter(self) -> _native.Interpolator:
-        phases = math.ceil(128 / self._symbol_len)
-        return _native.Interpolator(self._pulse(phases).tolist(), phases)
+        return np.asarray(pulse * PEAK / (worst * max(*np.abs(body.points), body.pilot_peak, 1)))
 
     def _window(self) -> float | None:
         return None
 
-    def _shape(self, symbol_len: int | None = None) -> _native.BurstShape:
-        signs = 1 - 2.0 * (
-            seeds.fixed_bytes("gr-thz modem preamble", PREAMBLE_LEN + POSTAMBLE_LEN) & 1
-        )
-        return _native.BurstShape(
-            symbol_len or self._symbol_len,
-            signs[:PREAMBLE_LEN].tolist(),
+    def _inserter(self) -> sync_inserter:
+        preamble, postamble = np.split(_known_symbols(), [PREAMBLE_LEN])
+        return sync_inserter(
+            preamble,
             self._body().length,
-            signs[PREAMBLE_LEN:].tolist(),
-            GUARD_LEN,
+            self._symbol_len,
+            guard_len=GUARD_LEN,
+            postamble=postamble,
+            pulse=self._transmit_pulse(),
+        )
+
+    def _synchronizer(self) -> synchronizer:
+        body, carrier = self._body(), CARRIER_RANGE / self._symbol_len
+        return synchronizer(
+            _known_symbols()[:PREAMBLE_LEN],
+            body.length,
+            self._symbol_len,
+            max_clock_ppm=CLOCK_RANGE_PPM,
+            frequency_range=(-carrier, carrier),
+            balance_iq=bool(abs(np.mean(body.points**2)) < 1e-3),
+            pulse=self._pulse(),
+            sign_window=self._window(),
         )
 
     def _codec(self, receives: bool) -> _native.PacketCodec:
@@ -116,6 +131,12 @@ class Waveform(ABC):
     def _as_received(self, values: NDArray[Any], blank: int) -> NDArray[Any]:
         """One value for each bit of data, with blanks for any other soft bits."""
         return values
+
+
+def _known_symbols() -> NDArray[np.complex128]:
+    """The preamble and the postamble."""
+    bits = seeds.fixed_bytes("gr-thz modem preamble", PREAMBLE_LEN + POSTAMBLE_LEN) & 1
+    return np.asarray((1 - 2.0 * bits) * (1 + 1j) / np.sqrt(2))
 
 
 def _samples_per_symbol(value: int) -> int:
@@ -150,22 +171,22 @@ class Onebit(Waveform):
         data = FIELD_LEN - FIELD_PILOTS
         fields = math.ceil(self._coded_bits / (2 * data))
         framer = phycom_framer(FIELD_LEN, CONSTELLATION[self._pilots()], "preamble", CONSTELLATION)
-        return _Body(fields * FIELD_LEN, 2 * fields * data, framer._kernel, 2, 1)
+        return _Body(fields * FIELD_LEN, 2 * fields * data, framer, 2, CONSTELLATION)
 
-    def _pulse(self, phases: int, reach: float = PULSE_REACH) -> Reals:
-        step = self.pulse.symbol_period / (phases * self._symbol_len)
-        return self.pulse.pulse(step * np.arange(-int(reach / step), int(reach / step) + 1))
-
-    def _matched_filter(self) -> _native.Interpolator:
-        return _native.Interpolator(self._pulse(8, reach=1).tolist(), 8)  # The main lobe is enough.
+    def _pulse(self) -> Reals:
+        step = self.pulse.symbol_period / self._symbol_len
+        return self.pulse.pulse(
+            step * np.arange(-int(PULSE_REACH / step), int(PULSE_REACH / step) + 1)
+        )
 
     def _window(self) -> float:
         return float(self.pulse.sample_times()[0] / self.pulse.symbol_period * self._symbol_len)
 
-    def _stages(self, model: models.Model | None) -> list[_native.Kernel]:
+    def _stages(self, model: models.Model | None) -> list[Block[Any]]:
         pilots = self.pulse.modulate(self._pilots()).tolist()
         demodulator = _native.Demodulator(self._symbol_len, qpsk_classifier(model, self.pulse))
-        return [_native.SignTracker(pilots, FIELD_LEN * self._symbol_len), demodulator]
+        tracker = _native.SignTracker(pilots, FIELD_LEN * self._symbol_len)
+        return [FramedBlock(tracker), FramedBlock(demodulator)]
 
     def _as_received(self, values: NDArray[Any], blank: int) -> NDArray[Any]:
         fields = values.reshape(-1, 2 * (FIELD_LEN - FIELD_PILOTS))
@@ -197,12 +218,12 @@ class Im(Waveform):
     def _body(self) -> _Body:
         blocks, layout = self.blocks, self.blocks._layout()
         count = math.ceil(self._coded_bits / blocks.bits_per_block)
-        peak = float(np.abs(np.hstack([layout.pilots, layout.points])).max())
         length = blocks.preamble_len + count * blocks.block_len
-        return _Body(length, count * blocks.bits_per_block, im_transmitter(blocks)._kernel, 1, peak)
+        bits, peak = count * blocks.bits_per_block, float(np.abs(layout.pilots).max())
+        return _Body(length, bits, im_transmitter(blocks), 1, np.array(layout.points), peak)
 
-    def _stages(self, model: models.Model | None) -> list[_native.Kernel]:
-        return [im_receiver(waveform=self.blocks)._kernel]
+    def _stages(self, model: models.Model | None) -> list[Block[Any]]:
+        return [im_receiver(waveform=self.blocks)]
 
 
 @dataclass(frozen=True)
@@ -254,15 +275,15 @@ class Qam(Waveform):
     def _body(self) -> _Body:
         pilots, framer = math.prod(self._frames), phycom_framer(*self._frame())
         bits = pilots * (PILOT_SPACING - 1) * self._symbol_bits
-        peak = float(np.abs(constellations.constellation(self.constellation)).max())
-        return _Body(pilots * PILOT_SPACING, bits, framer._kernel, self._symbol_bits, peak)
+        points = constellations.constellation(self.constellation)
+        return _Body(pilots * PILOT_SPACING, bits, framer, self._symbol_bits, points)
 
-    def _stages(self, model: models.Model | None) -> list[_native.Kernel]:
+    def _stages(self, model: models.Model | None) -> list[Block[Any]]:
         frame = self._frame()
         phase = layers.Phase(frame[0] // KNOT_SPACING + 2, step_deg=0.5)
         stack = [phase, layers.WidelyLinearFir(self.taps)]
         equalizer = phycom_equalizer(stack, *frame, "supervised", False, max_iterations=3)
-        return [equalizer._kernel, phycom_deframer(*frame)._kernel]
+        return [equalizer, phycom_deframer(*frame)]
 
 
 WAVEFORMS: dict[str, type[Onebit | Im | Qam]] = {"onebit": Onebit, "im": Im, "qam": Qam}

@@ -22,6 +22,8 @@ class Case:
     """What it took in earlier streams shows in its outputs after the first."""
     tolerance: float = 0
     """How far that, or bad input in the past, may move the first."""
+    joins_frames: bool = False
+    """What it makes of one frame reaches into the next."""
     label: str = ""
     maker: Callable | None = None
     """Takes the arguments in the block's place, if the block's own cannot be used twice."""

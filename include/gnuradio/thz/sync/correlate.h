@@ -1,13 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/thz/sync/interpolator.h>
+#include <gnuradio/thz/core/tile.h>
 
 namespace gr::thz {
 
-/// powers[n] = |Σ signs[k]·values[n + 2k]|², for `count` values of n, rounded up to whole vectors.
-void correlate_alternate(const Planar& values, const std::vector<float>& signs, size_t count,
-                         float* powers);
+// The inner loops of synchronisation. Where nothing else is said, `count` is a multiple of
+// max_lanes.
+
+/// out = first·conj(second). It may be `first`.
+void multiply_conjugate(const Complex* first, const Complex* second, size_t count, Complex* out);
+
+/// Gives each sample a size of 1. Silence stays.
+void limit(const Complex* samples, size_t count, Complex* out);
+
+/// Writes each value's power, and returns their sum.
+float powers_of(const Complex* values, size_t count, float* powers);
+
+/// Squares each value, and returns the sum of the squares' powers.
+float square(Complex* values, size_t count);
+
+/// The mean and the peak power in each of `count` stretches, whose length is such a multiple.
+void measure_stretches(const Complex* samples, size_t length, size_t count, float* means,
+                       float* peaks);
 
 /// The sums from which a DC offset and a mixer's image are found.
 struct Sums {
@@ -15,9 +30,10 @@ struct Sums {
     std::complex<double> squares;
     double powers = 0;
 };
+/// Of any count.
 Sums sums_of(const Complex* samples, size_t count);
 
-/// Copies samples, with zeros in the place of NaN and overload.
+/// Copies any count of samples, with zeros in the place of NaN and overload.
 void copy_usable(const Complex* samples, size_t count, Complex* out);
 
 } // namespace gr::thz

@@ -13,6 +13,9 @@ struct Planar {
     size_t size() const { return i.size(); }
     void clear();
     void append(const Tile& tile);
+    void append(const Complex* values, size_t count);
+    /// Adds zeros, or removes from the back.
+    void resize(size_t count);
     void drop_front(size_t count);
 };
 
@@ -27,6 +30,9 @@ public:
 
     /// The outputs at start, start + step and so on. Those that lack samples are zero.
     void run(const Planar& samples, double start, double step, size_t count, Complex* out) const;
+    /// The same for a few values with zeros on both sides.
+    std::vector<Complex> run(const std::vector<Complex>& values, double start, double step,
+                             size_t count) const;
 
 private:
     size_t d_phases;

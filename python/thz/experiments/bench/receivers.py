@@ -104,7 +104,7 @@ def modem(name: str, scale: float) -> Job:
     total = {"onebit": 30e6, "im": 12e6, "qam": 2e6}[name] * scale
 
     def stock() -> list[Any]:
-        return [filters.fir_filter_ccf(waveform._symbol_len, waveform._pulse(1).tolist())]
+        return [filters.fir_filter_ccf(waveform._symbol_len, waveform._pulse().tolist())]
 
     peer = in_flowgraph("filter.fir_filter_ccf: the matched filter alone", total, stock, signal)
     title = f"The modem's {name} receiver at 14 dB"
