@@ -44,6 +44,28 @@ void multiply_rows(const Complex* first, const Complex* second, size_t count, Co
     }
 }
 
+Complex dot_rows(const Complex* first, const Complex* second, size_t count)
+{
+    Floats i = hn::Zero(df);
+    Floats q = i;
+    size_t n = 0;
+    for (; n + hn::Lanes(df) <= count; n += hn::Lanes(df)) {
+        Floats a;
+        Floats b;
+        Floats c;
+        Floats d;
+        load_pairs(first + n, a, b);
+        load_pairs(second + n, c, d);
+        i = hn::Add(i, hn::MulAdd(a, c, hn::Mul(b, d)));
+        q = hn::Add(q, hn::NegMulAdd(a, d, hn::Mul(b, c)));
+    }
+    Complex sum(sum_of(i), sum_of(q));
+    for (; n < count; ++n) {
+        sum += times(first[n], std::conj(second[n]));
+    }
+    return sum;
+}
+
 void limit_row(const Complex* samples, size_t count, Complex* out)
 {
     for (size_t n = 0; n < count; n += hn::Lanes(df)) {
@@ -139,6 +161,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::thz {
 
 HWY_EXPORT(multiply_rows);
+HWY_EXPORT(dot_rows);
 HWY_EXPORT(limit_row);
 HWY_EXPORT(powers_of_row);
 HWY_EXPORT(square_row);
@@ -149,6 +172,11 @@ HWY_EXPORT(copy_below_overload);
 void multiply_conjugate(const Complex* first, const Complex* second, size_t count, Complex* out)
 {
     HWY_DYNAMIC_DISPATCH(multiply_rows)(first, second, count, out);
+}
+
+Complex dot(const Complex* first, const Complex* second, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(dot_rows)(first, second, count);
 }
 
 void limit(const Complex* samples, size_t count, Complex* out)

@@ -46,7 +46,7 @@ Complex View::mean() const
 SampleStore::SampleStore(size_t branches, size_t stretch_len, size_t lead_len,
                          bool removes_impulses)
     : d_branches(branches), d_stretch_len(round_up(stretch_len, max_lanes)), d_lead_len(lead_len),
-      d_removes_impulses(removes_impulses), d_weights(branches), d_means(branches)
+      d_removes_impulses(removes_impulses), d_weights(branches)
 {
     require(branches > 0 && stretch_len > 0 && lead_len > 0, "a store needs a branch and room");
     clear();
@@ -197,7 +197,6 @@ View SampleStore::strongest_beam(double from, double to)
         const View view = branch(index, from, to);
         const Sums sums = sums_of(view.samples, view.count);
         const double count = std::max(static_cast<double>(view.count), 1.0);
-        d_means[index] = Complex(sums.values / count);
         strongest = std::max(strongest, {sums.powers - std::norm(sums.values) / count, index});
     }
     std::fill(d_weights.begin(), d_weights.end(), 0);
@@ -208,15 +207,11 @@ View SampleStore::strongest_beam(double from, double to)
         // In proportion to the samples' power, so that the sums neither overflow nor vanish.
         const auto scale = static_cast<float>(1 / std::sqrt(strongest.first + 1e-36));
         for (Complex& sample : d_scratch) {
-            sample = std::conj(sample - mean) * scale;
+            sample = (sample - mean) * scale;
         }
         double energy = 1e-30;
         for (size_t index = 0; index < width; ++index) {
-            const Complex* samples = branch(index, from, to).samples;
-            Complex covariance;
-            for (size_t n = 0; n < sum.count; ++n) {
-                covariance += times(samples[n] - d_means[index], d_scratch[n]);
-            }
+            const Complex covariance = dot(branch(index, from, to).samples, sum.samples, sum.count);
             energy += power_of(d_weights[index] = covariance * scale);
         }
         for (Complex& weight : d_weights) {

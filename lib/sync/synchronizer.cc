@@ -51,7 +51,7 @@ Synchronizer::Synchronizer(SyncSettings settings)
     : Stage(signature_of(settings)), d_settings(std::move(settings)), d_filter(d_settings),
       d_search(d_settings), d_fit(d_settings, d_filter), d_cutter(d_settings, d_filter, d_fit),
       d_store(d_settings.branches, static_cast<size_t>(stretch_symbols * d_settings.symbol_len),
-              static_cast<size_t>(d_fit.reach() + d_search.lead_len()), !d_settings.sign_window)
+              static_cast<size_t>(2 * d_fit.reach() + d_search.lead_len()), !d_settings.sign_window)
 {
     abandon();
 }
@@ -122,7 +122,8 @@ void Synchronizer::end(Outlet& out)
 void Synchronizer::abandon()
 {
     d_store.clear();
-    d_search_from = -std::ceil(d_settings.symbol_len);
+    // A word that the stream's start has cut must be found, or a sidelobe would take its place.
+    d_search_from = -std::ceil(word_len() / 4);
     d_due.reset();
     d_match.reset();
     d_is_settled = false;
@@ -241,6 +242,12 @@ bool Synchronizer::write_frame(Outlet& out)
 {
     Match match = d_match.value_or(Match{});
     const auto taken = static_cast<double>(d_store.taken());
+    if (start_of(match) < -d_settings.symbol_len) {
+        d_search_from = std::floor(start_of(match) + word_len());
+        d_match.reset();
+        d_is_settled = false;
+        return true;
+    }
     const double shortest = frame_len() * (1 - 2 * d_settings.max_clock_error);
     if ((d_store.is_sealed() && start_of(match) + shortest > taken + 2 * d_settings.symbol_len) ||
         !d_store.reaches(d_cutter.end_of(match))) {
@@ -305,19 +312,22 @@ void Synchronizer::plan_next(const Match& match)
         return std::abs(interval - other) < d_settings.symbol_len;
     };
     const bool is_regular = d_last && (is_like(d_last->interval) || is_like(length));
+    const bool is_first = !d_last;
     d_last = {match, end, interval, is_regular, d_cutter.clock()};
 
     // No other frame fits a gap that is shorter than a frame's data.
-    const bool has_gap =
+    const bool is_close =
         interval > length - d_settings.symbol_len && interval < 2 * length - word_len();
-    d_due = {match.middle + (has_gap ? interval : length),
+    d_due = {match.middle + (is_close ? interval : length),
              d_settings.symbol_len * (1 + d_cutter.clock().error), match.tuning.frequency,
              match.is_mirrored};
 
     const auto data_len = static_cast<double>(d_settings.frame_len);
     const bool is_distinct =
         static_cast<double>(d_settings.word.size()) > distinct_bits + std::log2(data_len);
-    const double searched = is_distinct ? (1 - unsearched_share) * data_len : 0;
+    // Only where frames follow closely can dropped samples bring the next word into this one.
+    const double searched =
+        is_distinct && is_close && !is_first ? (1 - unsearched_share) * data_len : 0;
     d_search_from = std::floor(end - std::max(searched, 1.0) * d_settings.symbol_len);
 }
 

@@ -104,14 +104,19 @@ std::pair<double, double> TimingTracker::measure(const View& view, const Match& 
         at_symbols += d_taper[n] * (power_of(before) + power_of(after)) / 2;
         between += d_taper[n] * power_of(middle);
     }
-    const double noise = match.noise;
+    const double noise = match.white_noise;
     const double power = std::max(at_symbols / (length / 2) - noise, 0.1 * noise);
     const double edges = d_swing * length;
-    // The sum is (at_symbols − between)·tan(2πτ), but that difference may fade to nothing.
-    const double swing = std::max<double>(at_symbols - between, power * edges / 2);
     const double variance =
         self_noise * power * power / edges + noise_gain * edges * noise * (2 * power + noise);
-    return {std::atan(early / swing) / (2 * pi), variance / square_of(2 * pi * swing)};
+    // The two sums are the cosine and sine of 2πτ, times a swing that the channel may have changed.
+    // Where noise hides that, the pulse's own swing serves.
+    const double cosine = at_symbols - between;
+    const double swing = std::hypot(cosine, early);
+    const double nominal = power * edges / 2;
+    const bool is_clear = swing > outlier_deviations * std::sqrt(variance);
+    const double angle = std::atan2(early, is_clear ? cosine : std::max(cosine, nominal));
+    return {angle / (2 * pi), variance / square_of(2 * pi * (is_clear ? swing : nominal))};
 }
 
 const std::vector<TimingTracker::Run>& TimingTracker::track(const View& view, const Match& match,
@@ -137,7 +142,7 @@ const std::vector<TimingTracker::Run>& TimingTracker::track(const View& view, co
     const double first = std::max(d_settings.middle() + 1, length / 2);
     for (auto left = static_cast<int64_t>(std::floor((last - first) / hop)); left >= 0; --left) {
         Node node = d_nodes.back().at(last - static_cast<double>(left) * hop);
-        if (node.delay_variance > wanted_variance * match.noise) {
+        if (node.delay_variance > wanted_variance * match.white_noise) {
             node.symbol = std::round(node.symbol - length / 2) + length / 2;
             const auto [error, variance] = measure(view, match, node);
             if (std::isfinite(error + variance)) {

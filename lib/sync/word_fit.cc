@@ -21,18 +21,17 @@ constexpr double largest_turn = 1.5;
 constexpr double least_noise = 1e-6;
 // DC that the filter takes below this share of power is too faint to measure, and to matter.
 constexpr double faint_dc = 1e-3;
-// A quarter that is there has this share of the quarters' mean gain, nearly always.
-constexpr double least_quarter = 0.5;
+// The gains of a word's parts have at most this variance over their mean's square, beside noise.
+// One part in seven missing gives as much.
+constexpr double largest_unevenness = 0.16;
+constexpr size_t shortest_part = 16;
+// Echoes are fitted up to so many symbols away, and with at most one tap for so many symbols.
+constexpr size_t echo_reach = 4;
+constexpr size_t symbols_per_echo = 8;
 
-/// Σ first·conj(second)
-Wide dot(const std::vector<Complex>& first, const std::vector<Complex>& second, size_t from = 0,
-         size_t to = SIZE_MAX)
+Wide dot(const std::vector<Complex>& first, const std::vector<Complex>& second)
 {
-    Complex sum;
-    for (size_t n = from; n < std::min(to, first.size()); ++n) {
-        sum += times(first[n], std::conj(second[n]));
-    }
-    return sum;
+    return thz::dot(first.data(), second.data(), first.size());
 }
 
 double energy_of(const std::vector<Complex>& values) { return dot(values, values).real(); }
@@ -54,41 +53,57 @@ double threshold_for(double cells, double rate)
 
 } // namespace
 
-WordFit::WordFit(const SyncSettings& settings, MatchedFilter& filter)
-    : d_settings(settings), d_filter(filter), d_errors(settings.word.size()),
-      d_tone(settings.word.size())
+WordFit::Model WordFit::model_of(const std::vector<Complex>& word, const MatchedFilter& filter)
 {
-    const size_t length = settings.word.size();
+    const auto delayed = [&](double delay) { return filter.ideal(word, -delay, 1, word.size()); };
     constexpr double delta = 1.0 / 16;
-    Model& model = d_models[0];
-    model.values = filter.ideal(settings.word, 0, 1, length);
-    const std::vector<Complex> early = filter.ideal(settings.word, -delta, 1, length);
-    const std::vector<Complex> late = filter.ideal(settings.word, delta, 1, length);
-    d_energy = energy_of(model.values);
-    for (size_t n = 0; n < length; ++n) {
-        const auto place = static_cast<float>(static_cast<double>(n) - settings.middle());
-        const Complex fall = (early[n] - late[n]) / static_cast<float>(2 * delta);
+    Model model;
+    model.values = delayed(0);
+    const std::vector<Complex> late = delayed(delta);
+    const std::vector<Complex> early = delayed(-delta);
+    for (size_t n = 0; n < word.size(); ++n) {
+        const float place = static_cast<float>(n) - static_cast<float>(word.size() - 1) / 2;
+        const Complex fall = (late[n] - early[n]) / static_cast<float>(2 * delta);
         model.directions[timing].push_back(fall);
         model.directions[frequency].push_back(times({0, place}, model.values[n]));
         model.directions[clock].push_back(place * fall);
     }
+    const double energy = energy_of(model.values);
     for (size_t k = 0; k < model.directions.size(); ++k) {
         std::vector<Complex>& direction = model.directions[k];
-        subtract(direction, dot(direction, model.values) / d_energy, model.values);
-        model.energies[k] = energy_of(direction) + 1e-9 * d_energy;
+        subtract(direction, dot(direction, model.values) / energy, model.values);
+        model.energies[k] = energy_of(direction) + 1e-9 * energy;
     }
 
-    Model& image = d_models[1] = model;
-    for (size_t n = 0; n < length; ++n) {
-        image.values[n] = std::conj(image.values[n]);
-        image.directions[timing][n] = std::conj(image.directions[timing][n]);
-        image.directions[frequency][n] = -std::conj(image.directions[frequency][n]);
-        image.directions[clock][n] = std::conj(image.directions[clock][n]);
+    const auto reach = static_cast<int>(std::min(echo_reach, word.size() / (2 * symbols_per_echo)));
+    for (int delay = -reach; delay <= reach; ++delay) {
+        std::vector<Complex> echo = delayed(delay);
+        subtract(echo, dot(echo, model.values) / energy, model.values);
+        for (const std::vector<Complex>& other : model.echoes) {
+            subtract(echo, dot(echo, other), other);
+        }
+        if (const double own = energy_of(echo); own > 1e-3 * energy) {
+            subtract(echo, 1 - 1 / std::sqrt(own), echo);
+            model.echoes.push_back(std::move(echo));
+        }
     }
-    d_is_real = std::abs(dot(model.values, image.values)) > 0.99 * d_energy;
+    return model;
+}
 
-    // For each sample a search has `length` cells of time and frequency, if it covers the band.
-    const auto symbols = static_cast<double>(length);
+WordFit::WordFit(const SyncSettings& settings, MatchedFilter& filter)
+    : d_settings(settings), d_filter(filter), d_errors(settings.word.size()),
+      d_tone(settings.word.size())
+{
+    std::vector<Complex> image = settings.word;
+    for (Complex& symbol : image) {
+        symbol = std::conj(symbol);
+    }
+    d_models = {model_of(settings.word, filter), model_of(image, filter)};
+    d_energy = energy_of(d_models[0].values);
+    d_is_real = std::abs(dot(d_models[0].values, d_models[1].values)) > 0.99 * d_energy;
+
+    // For each sample a search has `symbols` cells of time and frequency, if it covers the band.
+    const auto symbols = static_cast<double>(settings.word.size());
     const double carriers = 1 + symbols * settings.symbol_len *
                                     (settings.highest_frequency - settings.lowest_frequency);
     const double clocks = 1 + 2 * symbols * settings.max_clock_error;
@@ -109,7 +124,7 @@ View WordFit::word_in(const View& view, const Match& match) const
     return view.between(match.middle - half, match.middle + half);
 }
 
-double WordFit::fit_gain(const View& view, Match& match)
+void WordFit::fit_gain(const View& view, Match& match)
 {
     const std::vector<Complex>& word = d_models[match.is_mirrored ? 1 : 0].values;
     const size_t length = word.size();
@@ -129,7 +144,7 @@ double WordFit::fit_gain(const View& view, Match& match)
     }
     const auto count = static_cast<double>(length);
     const double faint = faint_dc * std::pow(d_filter.response(0), 2) * count;
-    const double tone_energy = response * response * count + faint;
+    const double tone_energy = d_tone_energy = response * response * count + faint;
     const Wide on_tone = dot(d_errors, d_tone);
     const Wide on_word = dot(d_errors, word);
     const Wide overlap = dot(word, d_tone);
@@ -140,7 +155,7 @@ double WordFit::fit_gain(const View& view, Match& match)
     match.gain = Complex(gain);
     if (!is_usable_power(power_of(match.gain))) {
         match.evidence = 0;
-        return 0;
+        return;
     }
 
     subtract(d_errors, dc, d_tone);
@@ -154,7 +169,6 @@ double WordFit::fit_gain(const View& view, Match& match)
     match.noise = rest / d_energy * count / (count - 2);
     match.evidence =
         (count - 2) / (1 + std::norm(errors.squares / rest)) * std::log1p(explained / rest);
-    return std::norm(gain) * rest / (count - 2) / dc_energy;
 }
 
 double WordFit::step(Match& match, const Guess& guess)
@@ -190,25 +204,50 @@ double WordFit::step(Match& match, const Guess& guess)
     return removed / (2 * noise * count);
 }
 
-bool WordFit::is_whole(const Match& match) const
+bool WordFit::is_even(const Match& match, size_t parts) const
 {
     const std::vector<Complex>& word = d_models[match.is_mirrored ? 1 : 0].values;
-    double least = HUGE_VAL;
-    double sum = 0;
-    double energy = 0;
-    size_t end = 0;
-    for (int quarter = 1; quarter <= 4; ++quarter) {
-        const size_t first = end;
-        const double before = energy;
-        for (; end < word.size() && energy < d_energy * quarter / 4; ++end) {
-            energy += power_of(word[end]);
-        }
-        const double gain =
-            std::abs(1.0 + dot(d_errors, word, first, end) / (energy - before + 1e-30));
-        least = std::min(least, gain);
-        sum += gain;
+    // Each part counts by its energy.
+    double mean = 0;
+    double square = 0;
+    for (size_t part = 0; part < parts; ++part) {
+        const size_t first = part * word.size() / parts;
+        const size_t count = (part + 1) * word.size() / parts - first;
+        const double energy = thz::dot(&word[first], &word[first], count).real() + 1e-30;
+        const double sum = std::abs(energy + Wide(thz::dot(&d_errors[first], &word[first], count)));
+        mean += sum / d_energy;
+        square += sum * sum / energy / d_energy;
     }
-    return least > least_quarter * sum / 4;
+    // Twice what the noise gives, which has half its power along the gain.
+    const double noise =
+        match.noise * static_cast<double>(parts) / static_cast<double>(word.size());
+    return square - mean * mean < largest_unevenness * mean * mean + noise;
+}
+
+void WordFit::allow_for_echoes(Match& match) const
+{
+    const Model& model = d_models[match.is_mirrored ? 1 : 0];
+    double rest = energy_of(d_errors);
+    double dc_energy = d_tone_energy - std::norm(dot(model.values, d_tone)) / d_energy;
+    Wide on_tone = dot(d_errors, d_tone);
+    for (const std::vector<Complex>& echo : model.echoes) {
+        const Wide size = dot(d_errors, echo);
+        const Wide overlap = dot(echo, d_tone);
+        rest -= std::norm(size);
+        dc_energy -= std::norm(overlap);
+        on_tone -= size * overlap;
+    }
+    const auto count = static_cast<double>(d_errors.size());
+    const double noise = std::max(rest, least_noise * d_energy) /
+                         (count - 2 - static_cast<double>(model.echoes.size()));
+    match.white_noise = std::min(noise * count / d_energy, match.noise);
+    if (d_settings.sign_window) {
+        return;
+    }
+    // With shrinkage: most radios have no DC, and its estimate would only add noise.
+    const Wide dc = Wide(match.tuning.dc) + Wide(match.gain) * on_tone / dc_energy;
+    const double variance = std::norm(Wide(match.gain)) * noise / dc_energy;
+    match.tuning.dc = Complex(dc * std::max(1 - variance / (std::norm(dc) + 1e-60), 0.0));
 }
 
 std::optional<Match> WordFit::fit(const View& view, const Guess& guess, std::optional<Complex> dc)
@@ -229,9 +268,8 @@ std::optional<Match> WordFit::fit(const View& view, const Guess& guess, std::opt
     }
 
     const auto count = static_cast<double>(d_errors.size());
-    double dc_variance = 0;
     for (int round = 0; round < most_rounds; ++round) {
-        dc_variance = fit_gain(view, match);
+        fit_gain(view, match);
         // A guess is near enough to have a third of its evidence, and nearly all after a step.
         if (!(match.evidence > d_threshold * (round == 0 ? 0.33 : 0.75))) {
             return std::nullopt;
@@ -241,14 +279,14 @@ std::optional<Match> WordFit::fit(const View& view, const Guess& guess, std::opt
             break;
         }
     }
-    if (match.evidence <= d_threshold || !is_whole(match)) {
+    bool is_there = match.evidence > d_threshold && is_even(match, 4);
+    for (size_t parts = 8; is_there && parts * shortest_part <= d_errors.size(); parts *= 2) {
+        is_there = is_even(match, parts);
+    }
+    if (!is_there) {
         return std::nullopt;
     }
-    // Shrinkage: most radios have no DC, and its estimate would only add noise.
-    if (!d_settings.sign_window) {
-        const double power = std::norm(Wide(match.tuning.dc)) + 1e-60;
-        match.tuning.dc *= static_cast<float>(std::max(1 - dc_variance / power, 0.0));
-    }
+    allow_for_echoes(match);
     return match;
 }
 

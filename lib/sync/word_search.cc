@@ -172,7 +172,7 @@ void WordSearch::cut_channel(int64_t centre_bin)
 const std::vector<Guess>& WordSearch::search(const View& block)
 {
     require(block.count == d_wide.size(), "a search takes a whole block");
-    d_guesses.clear();
+    d_found.clear();
     if (d_centre_bins.empty()) {
         load(block, d_narrow.samples());
         search_channel(block, 0);
@@ -183,6 +183,17 @@ const std::vector<Guess>& WordSearch::search(const View& block)
     for (const int64_t bin : d_centre_bins) {
         cut_channel(bin);
         search_channel(block, static_cast<double>(bin) / block_len());
+    }
+    const double word_len = static_cast<double>(d_length) * d_decimation;
+    d_guesses.clear();
+    for (const Guess& guess : d_found) {
+        const auto hides = [&](const Guess& other) {
+            return std::abs(other.middle - guess.middle) < word_len &&
+                   guess.score < sidelobe_share * other.score;
+        };
+        if (std::none_of(d_found.begin(), d_found.end(), hides)) {
+            d_guesses.push_back(guess);
+        }
     }
     std::sort(d_guesses.begin(), d_guesses.end(), [](const Guess& first, const Guess& second) {
         return std::tie(first.middle, first.frequency) < std::tie(second.middle, second.frequency);
@@ -209,10 +220,11 @@ void WordSearch::search_channel(const View& block, double centre)
             if (std::any_of(d_peaks.begin(), d_peaks.end(), hides)) {
                 continue;
             }
-            if (const auto carrier = carrier_at(pattern, lag, centre)) {
+            if (const auto [score, carrier] = carrier_at(pattern, lag, centre);
+                score > tone_threshold) {
                 const double middle = (static_cast<double>(lag) + pattern.middle) * d_decimation;
-                d_guesses.push_back({static_cast<double>(block.first) + middle, pattern.symbol_len,
-                                     centre + *carrier, pattern.is_mirrored});
+                d_found.push_back({static_cast<double>(block.first) + middle, pattern.symbol_len,
+                                   centre + carrier, pattern.is_mirrored, score});
             }
         }
     }
@@ -244,7 +256,7 @@ void WordSearch::find_peaks(const Pattern& pattern)
     d_peaks.erase(std::remove_if(d_peaks.begin(), d_peaks.end(), is_flank), d_peaks.end());
 }
 
-std::optional<double> WordSearch::carrier_at(const Pattern& pattern, size_t lag, double centre)
+std::pair<float, double> WordSearch::carrier_at(const Pattern& pattern, size_t lag, double centre)
 {
     const size_t length = pattern.samples.size();
     const size_t size = d_tone.size();
@@ -259,13 +271,11 @@ std::optional<double> WordSearch::carrier_at(const Pattern& pattern, size_t lag,
         std::floor(std::max(d_settings.lowest_frequency - centre, -width) * bins));
     const auto high = static_cast<int64_t>(
         std::ceil(std::min(d_settings.highest_frequency - centre, width) * bins));
-    std::optional<double> carrier;
-    float best = tone_threshold;
+    std::pair<float, double> carrier;
     for (int64_t bin = low; bin <= high; ++bin) {
-        if (const float power = d_tone_powers[static_cast<size_t>(bin) & (size - 1)];
-            power > best) {
-            best = power;
-            carrier = static_cast<double>(bin) / bins;
+        const float power = d_tone_powers[static_cast<size_t>(bin) & (size - 1)];
+        if (power > carrier.first) {
+            carrier = {power, static_cast<double>(bin) / bins};
         }
     }
     return carrier;

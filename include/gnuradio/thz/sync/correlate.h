@@ -24,6 +24,9 @@ float square(Complex* values, size_t count);
 void measure_stretches(const Complex* samples, size_t length, size_t count, float* means,
                        float* peaks);
 
+/// Σ first·conj(second), of any count.
+Complex dot(const Complex* first, const Complex* second, size_t count);
+
 /// The sums from which a DC offset and a mixer's image are found.
 struct Sums {
     std::complex<double> values;

@@ -68,7 +68,6 @@ private:
     bool d_is_sealed = false;
     std::vector<Complex> d_scratch;
     std::vector<Complex> d_weights;
-    std::vector<Complex> d_means;
 };
 
 } // namespace gr::thz

@@ -12,10 +12,11 @@ struct Match {
     double symbol_len;
     bool is_mirrored;
     Tuning tuning;
-    Complex gain{};   ///< Of the matched filter's output, before any mirror is undone.
-    double noise = 0; ///< All that the word does not explain, over the word's power.
-    double evidence =
-        0; ///< Noise reaches it at one time and frequency with a chance of e^−evidence.
+    Complex gain{};         ///< Of the matched filter's output, before any mirror is undone.
+    double noise = 0;       ///< All that the word does not explain, over the word's power.
+    double white_noise = 0; ///< The part of that which is no near echo of the word.
+    /// Noise reaches this at one time and frequency with a chance of e^−evidence.
+    double evidence = 0;
 
     /// Of the middle in symbols, of symbol_len as a share, and of the carrier in radians a symbol.
     double timing_variance = 0;
@@ -56,15 +57,21 @@ private:
         /// `values`, and their energies.
         std::array<std::vector<Complex>, 3> directions;
         std::array<double, 3> energies{};
+        /// An orthonormal basis for what near echoes add to `values`.
+        std::vector<std::vector<Complex>> echoes;
     };
 
+    static Model model_of(const std::vector<Complex>& word, const MatchedFilter& filter);
     View word_in(const View& view, const Match& match) const;
-    /// Measures, fits gain and DC, and leaves the rest in d_errors. Returns the variance of DC.
-    double fit_gain(const View& view, Match& match);
+    /// Measures, fits gain and DC, and leaves the rest in d_errors.
+    void fit_gain(const View& view, Match& match);
     /// Returns the share of the errors' energy that the step removes.
     double step(Match& match, const Guess& guess);
-    /// Whether each quarter of the word is there. A periodic part can match alone.
-    bool is_whole(const Match& match) const;
+    /// Whether the gain is about the same in so many parts of the word. A periodic part can match
+    /// alone, and so can data that has pieces of the word in it.
+    bool is_even(const Match& match, size_t parts) const;
+    /// Fits DC once more beside the word's echoes, which would otherwise pass for it.
+    void allow_for_echoes(Match& match) const;
 
     const SyncSettings& d_settings;
     MatchedFilter& d_filter;
@@ -75,6 +82,7 @@ private:
     Tile d_tile;
     std::vector<Complex> d_errors;
     std::vector<Complex> d_tone;
+    double d_tone_energy = 0;
 };
 
 } // namespace gr::thz

@@ -13,6 +13,7 @@ struct Guess {
     double symbol_len;
     double frequency;
     bool is_mirrored;
+    float score = 0; ///< The power of the carrier that the search saw.
 };
 
 /// Finds the places where the word may be, at any carrier offset, block by block.
@@ -50,8 +51,8 @@ private:
     void cut_channel(int64_t centre_bin);
     void search_channel(const View& block, double centre);
     void find_peaks(const Pattern& pattern);
-    /// The frequency of the carrier from the channel's centre, if one stands out.
-    std::optional<double> carrier_at(const Pattern& pattern, size_t lag, double centre);
+    /// The strongest carrier: its power, and its frequency from the channel's centre.
+    std::pair<float, double> carrier_at(const Pattern& pattern, size_t lag, double centre);
 
     const SyncSettings& d_settings;
     size_t d_length; ///< Of the patterns.
@@ -70,6 +71,7 @@ private:
     std::vector<float> d_scores;
     std::vector<float> d_tone_powers;
     std::vector<size_t> d_peaks;
+    std::vector<Guess> d_found;
     std::vector<Guess> d_guesses;
 };
 
