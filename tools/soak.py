@@ -91,6 +91,17 @@ def phycom() -> Link:
     return Link(chain, 16, 1, [partial(channel.set_rx_iq, mixer), receiver.estimate])
 
 
+def synchronizer() -> Link:
+    """One lost frame would put all later symbols out of step."""
+    frame, ends = (1000, thz.phycom.known_symbols(4), "preamble", "qpsk"), (thz.sync.word(), 1000)
+    channel = thz.impairments(frequency_offset=0.1, noise_power=0.2, seed=0)
+    receiver = thz.synchronizer(*ends)
+    sender = thz.phycom_framer(*frame), thz.sync_inserter(*ends)
+    return Link(
+        (*sender, channel, receiver, thz.phycom_deframer(*frame)), 4, 2.3, [receiver.status]
+    )
+
+
 def modem(name: str) -> Link:
     """One lost packet would put all later bytes out of step."""
     sent = thz.modem_transmitter(name).process(np.random.default_rng(0).bytes(1024))
@@ -113,6 +124,7 @@ LINKS: dict[str, Callable[[], Link]] = {
     "turbo": lambda: moving_pilots(partial(thz.im_receiver, "turbo"), thz.im.Waveform()),
     "fixed": lambda: moving_pilots(thz.fixed_pilot_receiver, thz.im.FixedWaveform()),
     **{f"modem-{name}": partial(modem, name) for name in ("onebit", "im", "qam")},
+    "synchronizer": synchronizer,
     "phycom": phycom,
     "selective": lambda: moving_pilots(thz.im_selective_receiver, thz.im.SelectiveWaveform()),
 }

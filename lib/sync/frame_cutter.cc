@@ -43,8 +43,7 @@ double FrameCutter::end_of(const Match& match) const
            d_filter.reach();
 }
 
-void FrameCutter::track(SampleStore& store, const Match& match,
-                        std::optional<TimingTracker::Clock> earlier)
+void FrameCutter::track(SampleStore& store, const Match& match, std::optional<Estimate> earlier)
 {
     const double from = match.middle - d_fit.reach();
     const double to = end_of(match);

@@ -42,6 +42,33 @@ void interpolate(const Planar& samples, const float* table, size_t phases, size_
     }
 }
 
+/// The same for all phases in turn, from the first one's taps on sample `first`. With many phases,
+/// a vector of them needs no sum across its lanes.
+void upsample(const Planar& samples, const float* table, size_t phases, size_t length, size_t first,
+              size_t count, Complex* out)
+{
+    const size_t row = round_up(phases, max_lanes);
+    std::array<Complex, max_lanes> last;
+    for (size_t done = 0; done < count; done += phases, ++first) {
+        for (size_t phase = 0; phase < phases && done + phase < count; phase += hn::Lanes(df)) {
+            Floats i = hn::Zero(df);
+            Floats q = i;
+            for (size_t tap = 0; tap < length; ++tap) {
+                const Floats taps = hn::LoadU(df, table + tap * row + phase);
+                i = hn::MulAdd(taps, splat(samples.i[first + tap]), i);
+                q = hn::MulAdd(taps, splat(samples.q[first + tap]), q);
+            }
+            // What lies past the last phase is overwritten by the next sample's.
+            const size_t left = count - done - phase;
+            Complex* const to = left < hn::Lanes(df) ? last.data() : out + done + phase;
+            hn::StoreInterleaved2(i, q, df, reinterpret_cast<float*>(to));
+            if (left < hn::Lanes(df)) {
+                std::copy_n(last.begin(), left, out + done + phase);
+            }
+        }
+    }
+}
+
 } // namespace gr::thz::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -49,6 +76,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::thz {
 
 HWY_EXPORT(interpolate);
+HWY_EXPORT(upsample);
 
 void Planar::clear()
 {
@@ -95,11 +123,25 @@ Interpolator::Interpolator(const std::vector<float>& response, size_t phases)
             d_taps.push_back(index < response.size() ? response[index] : 0);
         }
     }
+    const size_t row = round_up(phases, max_lanes);
+    d_by_tap.resize(d_length * row);
+    for (size_t n = 0; n < d_taps.size(); ++n) {
+        d_by_tap[n % d_length * row + n / d_length] = d_taps[n];
+    }
 }
 
 void Interpolator::run(const Planar& samples, double start, double step, size_t count,
                        Complex* out) const
 {
+    constexpr size_t many_phases = 4;
+    const double first = start + 1 - static_cast<double>(d_length) / 2;
+    const double end = first + static_cast<double>(count) * step + static_cast<double>(d_length);
+    if (d_phases >= many_phases && step == 1 / static_cast<double>(d_phases) && first >= 0 &&
+        first == std::floor(first) && end <= static_cast<double>(samples.size())) {
+        HWY_DYNAMIC_DISPATCH(upsample)(samples, d_by_tap.data(), d_phases, d_length,
+                                       static_cast<size_t>(first), count, out);
+        return;
+    }
     HWY_DYNAMIC_DISPATCH(interpolate)(samples, d_taps.data(), d_phases, d_length, start, step,
                                       count, out);
 }

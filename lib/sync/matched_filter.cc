@@ -34,7 +34,7 @@ MatchedFilter::MatchedFilter(const SyncSettings& settings) : d_settings(settings
 
 float MatchedFilter::response(double frequency) const
 {
-    const double rates = std::abs(std::remainder(frequency, 1.0)) * d_settings.symbol_len;
+    const double rates = std::abs(frequency - std::round(frequency)) * d_settings.symbol_len;
     const auto step = static_cast<size_t>(std::lround(rates * response_steps));
     return step < d_responses.size() ? d_responses[step] : 0;
 }

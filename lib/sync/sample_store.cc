@@ -69,15 +69,12 @@ void SampleStore::append(const Complex* items, size_t count)
     const size_t width = d_branches.size();
     for (size_t index = 0; index < width; ++index) {
         std::vector<Complex>& samples = d_branches[index].samples;
-        if (width == 1) {
-            samples.insert(samples.end(), items, items + count);
-        } else {
-            for (size_t n = 0; n < count; ++n) {
-                samples.push_back(items[n * width + index]);
-            }
-        }
+        samples.resize(samples.size() + count);
         Complex* const fresh = samples.data() + (samples.size() - count);
-        copy_usable(fresh, count, fresh);
+        for (size_t n = 0; n < count && width > 1; ++n) {
+            fresh[n] = items[n * width + index];
+        }
+        copy_usable(width > 1 ? fresh : items, count, fresh);
     }
     d_taken += static_cast<int64_t>(count);
     settle(d_taken);

@@ -22,6 +22,11 @@ constexpr double unsearched_share = 0.25;
 constexpr double largest_noise_rise = 2;
 constexpr double noise_floor = 1e-3;
 
+// What earlier frames showed of the clock loses this factor in weight with each.
+constexpr double clock_ageing = 1.5;
+// The carrier of the last frame is exact, but may have drifted by this share of a word's variance.
+constexpr double linked_share = 0.1;
+
 // A live stream that has given no frame is complained of after so many frames' time and samples.
 constexpr double patience_frames = 100;
 constexpr double patience_samples = 1e7;
@@ -223,19 +228,47 @@ void Synchronizer::check_lock()
     }
 }
 
-std::optional<TimingTracker::Clock> Synchronizer::known_clock(const Match& match) const
+bool Synchronizer::follows_directly(const Match& match) const
 {
-    // A word that came when it was due is from the same clock. How far it missed says how much
-    // that may have changed.
+    return d_last && std::abs(start_of(match) - d_last->end) < d_settings.symbol_len / 2;
+}
+
+void Synchronizer::link_carrier(Match& match) const
+{
+    // The phase from word to word measures the carrier, if this word leaves no doubt of the turns.
+    const auto symbols = static_cast<double>(d_settings.symbols());
+    if (!d_last || !follows_directly(match) || d_settings.branches > 1 ||
+        outlier_deviations * std::sqrt(match.frequency_variance) * symbols > pi / 2) {
+        return;
+    }
+    const double time = match.tuning.origin - d_last->match.tuning.origin;
+    const double turn = std::arg(match.gain) - std::arg(d_last->match.gain) -
+                        2 * pi * match.tuning.frequency * time;
+    const Estimate offset = Estimate{0, match.frequency_variance}.with(
+        {std::remainder(turn, 2 * pi) / symbols, linked_share * match.frequency_variance});
+    match.tuning.frequency += offset.value / (2 * pi * match.symbol_len);
+    match.frequency_variance = offset.variance;
+}
+
+std::optional<Estimate> Synchronizer::known_clock(const Match& match) const
+{
     if (!d_last) {
         return std::nullopt;
     }
-    const double miss = match.middle - d_last->match.middle - d_last->interval;
+    const double interval = match.middle - d_last->match.middle;
+    const Estimate last{d_last->clock.value, clock_ageing * d_last->clock.variance};
+    if (follows_directly(match)) {
+        // The time from word to word measures the clock.
+        const double variance = match.timing_variance + d_last->match.timing_variance;
+        const auto symbols = static_cast<double>(d_settings.symbols());
+        return Estimate{interval / frame_len() - 1, variance / (symbols * symbols)}.with(last);
+    }
+    // A burst that came when it was due is from the same clock, as far as it was on time.
+    const double miss = interval - d_last->interval;
     if (std::abs(miss) > d_settings.symbol_len / 2) {
         return std::nullopt;
     }
-    return TimingTracker::Clock{d_last->clock.error,
-                                2 * d_last->clock.variance + std::pow(miss / frame_len(), 2)};
+    return Estimate{last.value, last.variance + std::pow(miss / frame_len(), 2)};
 }
 
 bool Synchronizer::write_frame(Outlet& out)
@@ -261,6 +294,7 @@ bool Synchronizer::write_frame(Outlet& out)
         match.tuning.dc = frame.mean();
         match = d_fit.fit(frame, guess, match.tuning.dc).value_or(match);
     }
+    link_carrier(match);
     d_cutter.track(d_store, match, known_clock(match));
     if (d_store.is_sealed() && d_cutter.time_of(d_settings.symbols() - 1) > taken) {
         return false;
@@ -319,7 +353,7 @@ void Synchronizer::plan_next(const Match& match)
     const bool is_close =
         interval > length - d_settings.symbol_len && interval < 2 * length - word_len();
     d_due = {match.middle + (is_close ? interval : length),
-             d_settings.symbol_len * (1 + d_cutter.clock().error), match.tuning.frequency,
+             d_settings.symbol_len * (1 + d_cutter.clock().value), match.tuning.frequency,
              match.is_mirrored};
 
     const auto data_len = static_cast<double>(d_settings.frame_len);

@@ -20,14 +20,13 @@ constexpr double noise_gain = 0.45;
 
 // The clock may walk by this variance with each symbol: 20 ppm in a million symbols.
 constexpr double clock_walk = 4e-16;
-// A timing error τ adds about 3τ² to the noise. This variance over the noise costs 0.03 dB.
+// A timing error τ adds about 3τ² of the signal as noise. This variance times the SNR costs 0.03
+// dB.
 constexpr double wanted_variance = 0.002;
 // Echoes move the band's edges against the word, by up to 0.1 symbols, and count as the word's
 // noise.
 constexpr double bias_per_noise = 0.5;
 constexpr double largest_bias_variance = 0.01;
-// A measurement further off than so many deviations is weighted as if it were just that far.
-constexpr double outlier_deviations = 3;
 
 double square_of(double value) { return value * value; }
 
@@ -84,8 +83,8 @@ double TimingTracker::time_of(const Match& match, double symbol, double delay) c
     return match.middle + (symbol - d_settings.middle() + delay) * d_settings.symbol_len;
 }
 
-std::pair<double, double> TimingTracker::measure(const View& view, const Match& match,
-                                                 const Node& node)
+TimingTracker::Measurement TimingTracker::measure(const View& view, const Match& match,
+                                                  const Node& node)
 {
     const auto length = static_cast<double>(d_taper.size());
     const Node first = node.at(node.symbol - length / 2);
@@ -116,23 +115,16 @@ std::pair<double, double> TimingTracker::measure(const View& view, const Match& 
     const double nominal = power * edges / 2;
     const bool is_clear = swing > outlier_deviations * std::sqrt(variance);
     const double angle = std::atan2(early, is_clear ? cosine : std::max(cosine, nominal));
-    return {angle / (2 * pi), variance / square_of(2 * pi * (is_clear ? swing : nominal))};
+    return {angle / (2 * pi), variance / square_of(2 * pi * (is_clear ? swing : nominal)), power};
 }
 
 const std::vector<TimingTracker::Run>& TimingTracker::track(const View& view, const Match& match,
-                                                            std::optional<Clock> earlier)
+                                                            std::optional<Estimate> earlier)
 {
     const double bias_variance = std::min(bias_per_noise * match.noise, largest_bias_variance);
-    Clock clock{match.symbol_len / d_settings.symbol_len - 1, match.clock_variance};
-    if (earlier) {
-        const double total =
-            std::max(clock.variance + earlier->variance,
-                     square_of((clock.error - earlier->error) / outlier_deviations));
-        const double weight = clock.variance / total;
-        clock = {clock.error + weight * (earlier->error - clock.error),
-                 (1 - weight) * clock.variance};
-    }
-    d_nodes.assign(1, {d_settings.middle(), 0, clock.error, match.timing_variance + bias_variance,
+    const Estimate own{match.symbol_len / d_settings.symbol_len - 1, match.clock_variance};
+    const Estimate clock = earlier ? own.with(*earlier) : own;
+    d_nodes.assign(1, {d_settings.middle(), 0, clock.value, match.timing_variance + bias_variance,
                        0, clock.variance});
 
     // Segments overlap by a third, where the taper leaves little. The last ends with the frame.
@@ -140,14 +132,16 @@ const std::vector<TimingTracker::Run>& TimingTracker::track(const View& view, co
     const double last = static_cast<double>(d_settings.symbols() - 1) - length / 2;
     const double hop = 2 * length / 3;
     const double first = std::max(d_settings.middle() + 1, length / 2);
+    double wanted = 0;
     for (auto left = static_cast<int64_t>(std::floor((last - first) / hop)); left >= 0; --left) {
         Node node = d_nodes.back().at(last - static_cast<double>(left) * hop);
-        if (node.delay_variance > wanted_variance * match.white_noise) {
+        if (node.delay_variance > wanted) {
             node.symbol = std::round(node.symbol - length / 2) + length / 2;
-            const auto [error, variance] = measure(view, match, node);
+            const auto [error, variance, power] = measure(view, match, node);
             if (std::isfinite(error + variance)) {
                 node.correct(error, variance);
                 d_nodes.push_back(node);
+                wanted = wanted_variance * match.white_noise / std::max(power, 1.0);
             }
         }
     }

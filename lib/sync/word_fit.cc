@@ -43,6 +43,24 @@ void subtract(std::vector<Complex>& values, Wide factor, const std::vector<Compl
     }
 }
 
+/// The values less their strongest tone.
+std::vector<Complex> without_tone(std::vector<Complex> values)
+{
+    Fourier fourier(size_t{16} << bits_for(values.size()));
+    Complex* const spectrum = fourier.spectrum();
+    std::fill(std::copy(values.begin(), values.end(), fourier.samples()),
+              fourier.samples() + fourier.size(), 0);
+    fourier.forward();
+    const auto is_weaker = [](Complex a, Complex b) { return power_of(a) < power_of(b); };
+    Complex* const peak = std::max_element(spectrum, spectrum + fourier.size(), is_weaker);
+    const Complex size = *peak / static_cast<float>(values.size());
+    std::fill_n(spectrum, fourier.size(), 0);
+    *peak = size;
+    fourier.inverse();
+    std::transform(values.begin(), values.end(), fourier.samples(), values.begin(), std::minus<>());
+    return values;
+}
+
 /// The u at which cells·u·e^−u is the rate. That is how often a smooth random field with so many
 /// independent cells has a peak above u.
 double threshold_for(double cells, double rate)
@@ -109,6 +127,14 @@ WordFit::WordFit(const SyncSettings& settings, MatchedFilter& filter)
     const double clocks = 1 + 2 * symbols * settings.max_clock_error;
     d_threshold = threshold_for(carriers * clocks * (settings.is_mirrored ? 1 : 2),
                                 settings.false_alarm_rate * settings.symbol_len);
+
+    const double least_share = -std::expm1(-d_threshold / symbols);
+    for (Model& model : d_models) {
+        model.timed = without_tone(model.values);
+        if (energy_of(model.timed) > (1 - least_share / 2) * d_energy) {
+            model.timed.clear();
+        }
+    }
 }
 
 double WordFit::reach() const
@@ -224,6 +250,19 @@ bool WordFit::is_even(const Match& match, size_t parts) const
     return square - mean * mean < largest_unevenness * mean * mean + noise;
 }
 
+bool WordFit::is_more_than_tone(const Match& match) const
+{
+    const std::vector<Complex>& timed = d_models[match.is_mirrored ? 1 : 0].timed;
+    if (timed.empty()) {
+        return true;
+    }
+    const double energy = energy_of(timed);
+    const double explained = std::norm(energy + dot(d_errors, timed)) / energy;
+    return static_cast<double>(timed.size() - 3) *
+               std::log1p(explained / (match.noise * d_energy)) >
+           d_threshold / 2;
+}
+
 void WordFit::allow_for_echoes(Match& match) const
 {
     const Model& model = d_models[match.is_mirrored ? 1 : 0];
@@ -279,7 +318,7 @@ std::optional<Match> WordFit::fit(const View& view, const Guess& guess, std::opt
             break;
         }
     }
-    bool is_there = match.evidence > d_threshold && is_even(match, 4);
+    bool is_there = match.evidence > d_threshold && is_more_than_tone(match) && is_even(match, 4);
     for (size_t parts = 8; is_there && parts * shortest_part <= d_errors.size(); parts *= 2) {
         is_there = is_even(match, parts);
     }

@@ -161,10 +161,13 @@ void WordSearch::cut_channel(int64_t centre_bin)
 {
     const auto wide = static_cast<int64_t>(d_wide.size());
     const size_t narrow = d_narrow.size();
-    int64_t bin = (centre_bin - static_cast<int64_t>(narrow / 2) + 2 * wide) % wide;
-    for (size_t n = 0; n < narrow; ++n, bin = bin + 1 == wide ? 0 : bin + 1) {
-        const size_t place = n ^ (narrow / 2);
-        d_narrow.spectrum()[place] = d_wide.spectrum()[bin] * d_window[place];
+    // The window's middle is its first bin. A run ends where either spectrum wraps around.
+    auto bin = static_cast<size_t>((centre_bin + 2 * wide) % wide);
+    for (size_t place = 0, run = 0; place < narrow; place += run, bin += run) {
+        bin = (bin + (place == narrow / 2 ? d_wide.size() - narrow : 0)) % d_wide.size();
+        run = std::min(narrow / 2 - place % (narrow / 2), d_wide.size() - bin);
+        std::transform(d_wide.spectrum() + bin, d_wide.spectrum() + bin + run, &d_window[place],
+                       d_narrow.spectrum() + place, std::multiplies<>());
     }
     d_narrow.inverse();
 }

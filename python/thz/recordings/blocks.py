@@ -89,6 +89,8 @@ class recording_sink(gr.hier_block2):  # type: ignore[misc]
         sample_rate: float | None = None,
         frequency_hz: float | None = None,
     ) -> None:
+        for name, value in (("sample_rate", sample_rate), ("frequency_hz", frequency_hz)):
+            checks.or_off(name, value, -1e15, 1e15)
         check_recording(path, format, sample_rate, frequency_hz)
         if files.is_stream(path):
             checks.refuse("path", path, "a file: for a pipe, use a File Sink")

@@ -17,7 +17,7 @@ public:
     double end_of(const Match& match) const;
 
     /// Follows the frame's timing. The other calls are then about this frame.
-    void track(SampleStore& store, const Match& match, std::optional<TimingTracker::Clock> earlier);
+    void track(SampleStore& store, const Match& match, std::optional<Estimate> earlier);
     /// Writes steps() symbols. Returns the carrier that the frame showed.
     double cut(SampleStore& store, Complex* out);
 
@@ -25,7 +25,7 @@ public:
     double time_of(size_t symbol) const;
     /// The last output whose symbol does not start after this time, or else the first.
     size_t step_at(double time) const;
-    TimingTracker::Clock clock() const { return d_tracker.clock(); }
+    Estimate clock() const { return d_tracker.clock(); }
     /// The rms over the branches, with the phase of one of them.
     Complex gain() const { return d_gain; }
 

@@ -37,7 +37,8 @@ public:
 private:
     size_t d_phases;
     size_t d_length;
-    std::vector<float> d_taps; ///< By phase.
+    std::vector<float> d_taps;   ///< By phase.
+    std::vector<float> d_by_tap; ///< The same by tap, each padded to whole vectors.
 };
 
 /// A converter whose clock is off: output n is the input at the time n·step − delay.

@@ -29,7 +29,7 @@ private:
         double end;      ///< The time of the symbol after it.
         double interval; ///< From the word before, or else the frame's length.
         bool is_regular; ///< That interval was the one expected.
-        TimingTracker::Clock clock;
+        Estimate clock;
     };
 
     /// Each of these returns false if it needs more samples.
@@ -41,7 +41,9 @@ private:
     std::optional<Match> fit(const Guess& guess);
     void consider(const Guess& guess);
     void check_lock();
-    std::optional<TimingTracker::Clock> known_clock(const Match& match) const;
+    bool follows_directly(const Match& match) const;
+    void link_carrier(Match& match) const;
+    std::optional<Estimate> known_clock(const Match& match) const;
     void mark_frame(const Match& match, Outlet& out);
     void plan_next(const Match& match);
     double start_of(const Match& match) const;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/thz/sync/estimate.h>
 #include <gnuradio/thz/sync/word_fit.h>
 
 namespace gr::thz {
@@ -18,19 +19,15 @@ public:
         double time;
         double symbol_len;
     };
-    /// The clock's error as a share.
-    struct Clock {
-        double error;
-        double variance;
-    };
 
     TimingTracker(const SyncSettings& settings, MatchedFilter& filter);
 
-    /// The runs, and one more that starts after the frame. `earlier` is what is known beforehand.
+    /// The runs, and one more that starts after the frame. `earlier` is what is known beforehand of
+    /// the clock's error, as a share.
     const std::vector<Run>& track(const View& view, const Match& match,
-                                  std::optional<Clock> earlier);
+                                  std::optional<Estimate> earlier);
     /// At the end of the last frame.
-    Clock clock() const { return {d_nodes.back().clock, d_nodes.back().clock_variance}; }
+    Estimate clock() const { return {d_nodes.back().clock, d_nodes.back().clock_variance}; }
 
 private:
     /// The state at a symbol. The delay is in symbols, from where the nominal clock would put it.
@@ -46,8 +43,14 @@ private:
         void correct(double error, double variance);
     };
 
-    /// The timing error of the segment around a node, and its variance.
-    std::pair<double, double> measure(const View& view, const Match& match, const Node& node);
+    struct Measurement {
+        double error;
+        double variance;
+        double power; ///< Of the symbols, over the word's.
+    };
+
+    /// On the segment around a node.
+    Measurement measure(const View& view, const Match& match, const Node& node);
     void smooth();
     double time_of(const Match& match, double symbol, double delay) const;
     void write_runs(const Match& match, double bias);

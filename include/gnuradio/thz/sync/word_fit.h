@@ -59,6 +59,8 @@ private:
         std::array<double, 3> energies{};
         /// An orthonormal basis for what near echoes add to `values`.
         std::vector<std::vector<Complex>> echoes;
+        /// `values` less their strongest tone, or nothing if that tone could not pass for them.
+        std::vector<Complex> timed;
     };
 
     static Model model_of(const std::vector<Complex>& word, const MatchedFilter& filter);
@@ -70,6 +72,8 @@ private:
     /// Whether the gain is about the same in so many parts of the word. A periodic part can match
     /// alone, and so can data that has pieces of the word in it.
     bool is_even(const Match& match, size_t parts) const;
+    /// Whether the word is there apart from its strongest tone. Data with a mean has a tone too.
+    bool is_more_than_tone(const Match& match) const;
     /// Fits DC once more beside the word's echoes, which would otherwise pass for it.
     void allow_for_echoes(Match& match) const;
 

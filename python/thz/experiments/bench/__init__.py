@@ -6,7 +6,7 @@ from functools import partial
 
 from ... import phycom
 from ...modem.waveforms import WAVEFORMS
-from . import hardware, onebit_link, receivers
+from . import hardware, onebit_link, receivers, synchronization
 from .timing import Comparison, Job, compare
 
 __all__ = ["JOBS", "Comparison", "compare"]
@@ -18,6 +18,8 @@ JOBS: dict[str, Callable[[float], Job]] = {
     "denormals": hardware.denormals,
     "quantizer": hardware.three_bits,
     "signs": hardware.signs,
+    "synchronizer": partial(synchronization.frames, 64),
+    "synchronizer-search": partial(synchronization.frames, 1),
     "thresholds": receivers.thresholds,
     "dfnn": onebit_link.dfnn,
     "dfnn-receiver": onebit_link.dfnn_in_the_receiver,
