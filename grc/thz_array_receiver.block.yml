@@ -17,6 +17,7 @@ outputs:
 - {domain: stream, label: symbols, dtype: byte}
 - {domain: stream, label: soft, dtype: float, optional: true}
 - {domain: message, id: snr_db, optional: true}
+- {domain: message, id: locked, optional: true}
 templates:
   imports: from gnuradio import thz
   make: |-

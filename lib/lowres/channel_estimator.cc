@@ -62,19 +62,6 @@ std::complex<double> ChannelEstimator::gain(size_t branch) const
     return std::complex(column[0], column[1]) / d_point.precision;
 }
 
-double ChannelEstimator::evidence() const
-{
-    double nats = 0;
-    for (Eigen::Index branch = 0; branch < d_point.gains.cols(); ++branch) {
-        Quadratic silent;
-        for (const Observation& each : d_observations[static_cast<size_t>(branch)]) {
-            silent.add({0, 0, d_point.precision}, each.pilot, each.low, each.high);
-        }
-        nats += silent.slope.head<2>().dot(d_point.gains.col(branch)) / 2;
-    }
-    return nats;
-}
-
 double ChannelEstimator::evaluate(const Point& point, Point& step, double& promise) const
 {
     // Without noise the pilots are explained ever better by an ever larger precision.

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::thz {
 namespace {
@@ -41,6 +42,15 @@ AxisLabels::AxisLabels(size_t levels) : d_levels(levels)
     if ((levels & (levels - 1)) == 0) {
         d_bits = bits_for(levels);
     }
+}
+
+size_t AxisLabels::level(size_t label) const
+{
+    size_t level = label;
+    for (size_t shift = 1; shift < d_bits; ++shift) {
+        level ^= label >> shift;
+    }
+    return level;
 }
 
 Signature AxisLabels::signature(size_t branches) const
@@ -166,6 +176,63 @@ size_t LikelihoodDetector::consume(const Inputs& in, size_t count, const Outputs
         }
     }
     return count;
+}
+
+CellPhaseDetector::CellPhaseDetector(Axis axis, QuantizerLaw law, size_t branches)
+    : d_axis(std::move(axis)), d_labels(d_axis.size()), d_law(law), d_branches(branches),
+      d_slopes(d_axis.size() * branches * law.cells()), d_information(d_axis.size())
+{
+}
+
+void CellPhaseDetector::set_branches(const Branches& branches)
+{
+    constexpr double nudge = 1e-3; // In deviations, for a central difference.
+    // The slope is linear only for shifts as large as the noise, so some noise is always assumed.
+    const double least_deviation = margin_of(d_axis) / 8;
+    d_slopes.clear();
+    for (size_t level = 0; level < d_axis.size(); ++level) {
+        d_information[level] = 0;
+        for (BranchGroup group : branches) {
+            group.deviation = std::max(group.deviation, least_deviation);
+            const double shift = nudge * group.deviation;
+            const Logs below = cell_probabilities(d_law, group, d_axis[level] - shift);
+            const Logs above = cell_probabilities(d_law, group, d_axis[level] + shift);
+            for (size_t n = 0; n < group.count * d_law.cells(); ++n) {
+                const size_t cell = n % d_law.cells();
+                const double slope = (above[cell] - below[cell]) / (2 * shift);
+                d_slopes.push_back(static_cast<float>(slope));
+                d_information[level] += std::exp((above[cell] + below[cell]) / 2) * slope * slope;
+            }
+        }
+    }
+    require(d_slopes.size() == d_axis.size() * d_branches * d_law.cells(),
+            "the groups must hold every branch");
+}
+
+double CellPhaseDetector::information() const
+{
+    return std::accumulate(d_information.begin(), d_information.end(), 0.0) /
+           static_cast<double>(d_axis.size());
+}
+
+std::complex<double> CellPhaseDetector::phasor(const Complex* samples, uint8_t index) const
+{
+    const size_t i_level = d_labels.level(index / d_axis.size());
+    const size_t q_level = d_labels.level(index % d_axis.size());
+    const size_t cells = d_law.cells();
+    const float* i_row = &d_slopes[i_level * d_branches * cells];
+    const float* q_row = &d_slopes[q_level * d_branches * cells];
+    float i_slope = 0;
+    float q_slope = 0;
+    for (size_t branch = 0; branch < d_branches; ++branch) {
+        i_slope += i_row[branch * cells + d_law.cell(samples[branch].real())];
+        q_slope += q_row[branch * cells + d_law.cell(samples[branch].imag())];
+    }
+    // A small turn moves I by -Q and Q by I.
+    const double i = d_axis[i_level];
+    const double q = d_axis[q_level];
+    return {q * q * d_information[i_level] + i * i * d_information[q_level],
+            i * q_slope - q * i_slope};
 }
 
 } // namespace gr::thz

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/thz/lowres/link.h>
 
-#include <gnuradio/thz/core/fourier.h>
+#include <gnuradio/thz/lowres/thresholds.h>
 
 #include <algorithm>
 #include <cmath>
@@ -19,6 +19,33 @@ constexpr double highest_log_gain = 21.0;
 constexpr double wanted_exceedance = 0.2;
 
 constexpr double largest_weight = 1e3; // Over the common gain.
+
+// Chance passes this in one frame in 50 million.
+constexpr double lock_deviations = 5.5;
+
+// A small offset does not show in every frame's pilots, so one that did is remembered.
+constexpr size_t frames_to_stay_wary = 16;
+
+// The turn that takes a corner symbol to a boundary must be so many deviations of the jitter.
+constexpr double jitter_deviations = 5;
+// With less information on a level, in margins, decisions show the phase no sooner than errors do.
+constexpr double least_information = 0.25;
+
+size_t gain_pilots(size_t pilots) { return pilots / 8 / gain_steps * gain_steps; }
+size_t first_refinement(size_t pilots) { return pilots * 5 / 16; }
+size_t second_refinement(size_t pilots) { return pilots * 9 / 16; }
+
+/// Room for four times the pilots that give the frequency, so that a parabola fits the peak.
+size_t periodogram_size(size_t pilots)
+{
+    return size_t{4} << bits_for(first_refinement(pilots) - gain_pilots(pilots));
+}
+
+bool is_missing(const Complex* samples, size_t branches)
+{
+    return std::none_of(samples, samples + branches,
+                        [](Complex sample) { return is_usable_power(power_of(sample)); });
+}
 
 } // namespace
 
@@ -62,13 +89,16 @@ size_t ArrayTransmitter::finish(const Outputs& out)
 ArrayReceiver::ArrayReceiver(ArrayFrame frame, QuantizerLaw law, size_t branches)
     : Kernel([&] {
           Signature signature = AxisLabels(frame.axis.size()).signature(branches);
-          signature.report_ports = {"snr_db"};
+          signature.report_ports = {"snr_db", "locked"};
           return signature;
       }()),
       d_frame(std::move(frame)), d_law(law), d_branches(branches),
-      d_detector(d_frame.axis, law, branches), d_levels(branches), d_estimator(branches, 1),
-      d_pilot_weights(branches), d_pilot_offsets(2 * branches), d_data_weights(branches),
-      d_data_offsets(2 * branches)
+      d_range(d_frame.axis.back() + margin_of(d_frame.axis)),
+      d_detector(d_frame.axis, law, branches), d_phase_detector(d_frame.axis, law, branches),
+      d_levels(branches), d_estimator(branches, 1), d_pilot_weights(branches),
+      d_pilot_offsets(2 * branches), d_fourier(periodogram_size(d_frame.pilots.size())),
+      d_branch_sizes(branches), d_data_weights(branches), d_data_offsets(2 * branches),
+      d_most_jitter(std::pow(margin_of(d_frame.axis) / d_frame.axis.back() / jitter_deviations, 2))
 {
     require(d_frame.data_len > 0 && d_frame.pilots.size() >= 8 * gain_steps,
             "a frame needs data and 128 pilots");
@@ -86,46 +116,72 @@ uint64_t ArrayReceiver::steps_for(uint64_t items) const
 
 size_t ArrayReceiver::consume(const Inputs& in, size_t count, const Outputs& out)
 {
-    const size_t pilots = d_frame.pilots.size();
     size_t steps = 0;
     for (size_t n = 0; n < count; ++n) {
         const Complex* samples = static_cast<const Complex*>(in[0]) + n * d_branches;
         const uint64_t place = (items_taken() + n) % d_frame.length();
-        if (place >= pilots) {
-            convert(samples, d_data_weights, d_data_offsets);
-            steps += d_detector.push({d_levels.data()}, 1, advanced(out, steps));
+        if (place < d_frame.pilots.size()) {
+            take_pilot(samples, place);
             continue;
         }
-        const bool is_lost = std::none_of(samples, samples + d_branches, [](Complex sample) {
-            return is_usable_power(power_of(sample));
-        });
-        d_lost_pilots = (place == 0 ? 0 : d_lost_pilots) + (is_lost ? 1 : 0);
-        if (place < pilots / 8 / gain_steps * gain_steps) {
-            // The search for the gain cannot do without any of its steps.
-            d_lost_pilots += is_lost ? pilots : 0;
-            find_gain(samples, place);
-        } else {
-            if (!is_lost) {
-                observe(samples, place);
-            }
-            if (place + 1 == pilots * 5 / 16 || place + 1 == pilots * 9 / 16 ||
-                place + 1 == pilots) {
-                refine_weights();
-            }
-            if (place + 1 == pilots) {
-                adopt();
-            }
+        convert(samples, d_data_weights, d_data_carrier.rotation(), d_data_offsets);
+        d_detector.push({d_levels.data()}, 1, advanced(out, steps));
+        const uint8_t index = static_cast<const uint8_t*>(out[0])[steps++];
+        const std::complex<double> phasor =
+            is_missing(samples, d_branches) ? 0 : d_phase_detector.phasor(d_levels.data(), index);
+        d_data_carrier.observe(phasor);
+        if (d_data_carrier.jitter() > d_most_jitter) {
+            warn_of_carrier();
         }
     }
     return steps;
 }
 
 void ArrayReceiver::convert(const Complex* samples, const std::vector<Complex>& weights,
-                            const std::vector<float>& offsets)
+                            Complex rotation, const std::vector<float>& offsets)
 {
-    multiply(samples, weights.data(), d_branches, d_levels.data());
+    std::transform(weights.begin(), weights.end(), d_levels.begin(),
+                   [rotation](Complex weight) { return times(weight, rotation); });
+    multiply(samples, d_levels.data(), d_branches, d_levels.data());
     auto* values = reinterpret_cast<float*>(d_levels.data());
     d_law.apply(values, offsets.data(), 2 * d_branches, values);
+}
+
+void ArrayReceiver::take_pilot(const Complex* samples, size_t pilot)
+{
+    const size_t pilots = d_frame.pilots.size();
+    const bool is_lost = is_missing(samples, d_branches);
+    d_lost_pilots = (pilot == 0 ? 0 : d_lost_pilots) + (is_lost ? 1 : 0);
+    if (pilot < gain_pilots(pilots)) {
+        // The search for the gain cannot do without any of its steps.
+        d_lost_pilots += is_lost ? pilots : 0;
+        find_gain(samples, pilot);
+        return;
+    }
+
+    const bool is_early = pilot < first_refinement(pilots);
+    sweep_offsets(pilot);
+    convert(samples, d_pilot_weights, is_early ? 1 : d_pilot_carrier.rotation(), d_pilot_offsets);
+    if (is_early && !is_lost) {
+        d_early_pilots.push_back(pilot);
+        d_early_levels.insert(d_early_levels.end(), d_levels.begin(), d_levels.end());
+    } else if (!is_lost) {
+        observe(d_levels.data(), d_frame.pilots[pilot]);
+        track(d_frame.pilots[pilot]);
+    } else if (!is_early) {
+        d_pilot_carrier.observe(0);
+    }
+
+    const size_t done = pilot + 1;
+    if (done == first_refinement(pilots)) {
+        acquire();
+    }
+    if (done == first_refinement(pilots) || done == second_refinement(pilots) || done == pilots) {
+        refine_weights();
+    }
+    if (done == pilots) {
+        adopt();
+    }
 }
 
 void ArrayReceiver::find_gain(const Complex* samples, size_t pilot)
@@ -138,17 +194,21 @@ void ArrayReceiver::find_gain(const Complex* samples, size_t pilot)
     if (pilot == 0) {
         d_log_gain = 0;
         d_estimator = ChannelEstimator(d_branches, d_level_rms);
+        d_early_pilots.clear();
+        d_early_levels.clear();
+        d_correlation = 0;
+        d_combined_energy = 0;
         restart_weights();
     }
     const float side = pilot % 2 == 0 ? 1 : -1;
     std::fill(d_pilot_offsets.begin(), d_pilot_offsets.end(),
               side * static_cast<float>(d_level_rms));
-    convert(samples, d_pilot_weights, d_pilot_offsets);
+    convert(samples, d_pilot_weights, 1, d_pilot_offsets);
     for (const Complex level : d_levels) {
         d_exceeded += (side * level.real() > 0 ? 1 : 0) + (side * level.imag() > 0 ? 1 : 0);
     }
 
-    const size_t step_len = d_frame.pilots.size() / 8 / gain_steps;
+    const size_t step_len = gain_pilots(d_frame.pilots.size()) / gain_steps;
     if ((pilot + 1) % step_len == 0) {
         const size_t step = pilot / step_len;
         const double share =
@@ -159,28 +219,79 @@ void ArrayReceiver::find_gain(const Complex* samples, size_t pilot)
     }
 }
 
-void ArrayReceiver::observe(const Complex* samples, size_t pilot)
+void ArrayReceiver::sweep_offsets(size_t pilot)
 {
-    // The offsets sweep what the converter's own thresholds leave uncovered, evenly and out of step
-    // with each other: hence the golden ratio.
+    // The offsets sweep what the converter's own thresholds leave uncovered.
     const double reach =
         std::max(d_frame.axis.back() - d_law.edge(d_law.cells() - 1), d_law.step() / 2);
     const double span = std::min(reach, d_frame.axis.back());
     for (size_t branch = 0; branch < d_branches; ++branch) {
-        const double turn = 0.6180339887498949 * static_cast<double>(pilot + 7 * branch);
         std::fill_n(&d_pilot_offsets[2 * branch], 2,
-                    static_cast<float>(2 * span * std::remainder(turn, 1.0)));
+                    static_cast<float>(span * evenly_spread(pilot + 7 * branch)));
     }
-    convert(samples, d_pilot_weights, d_pilot_offsets);
+}
 
+Complex ArrayReceiver::rough_value(Complex level, size_t branch) const
+{
+    const double offset = d_pilot_offsets[2 * branch];
+    const auto middle = [&](float value) {
+        const size_t cell = d_law.cell(value);
+        return static_cast<float>((std::clamp(d_law.edge(cell) + offset, -d_range, d_range) +
+                                   std::clamp(d_law.edge(cell + 1) + offset, -d_range, d_range)) /
+                                  (2 * d_range));
+    };
+    return {middle(level.real()), middle(level.imag())};
+}
+
+void ArrayReceiver::acquire()
+{
+    const size_t first = gain_pilots(d_frame.pilots.size());
+    const size_t count = first_refinement(d_frame.pilots.size()) - first;
+    std::vector<Complex> tones(count * d_branches);
+    for (size_t row = 0; row < d_early_pilots.size(); ++row) {
+        const size_t pilot = d_early_pilots[row];
+        const Complex undo = std::conj(d_frame.pilots[pilot]) / static_cast<float>(d_level_rms);
+        sweep_offsets(pilot);
+        for (size_t branch = 0; branch < d_branches; ++branch) {
+            tones[(pilot - first) * d_branches + branch] =
+                times(rough_value(d_early_levels[row * d_branches + branch], branch), undo);
+        }
+    }
+    const double frequency = common_frequency(tones, d_branches, d_fourier);
+
+    const double middle = static_cast<double>(2 * first + count - 1) / 2;
+    for (size_t row = 0; row < d_early_pilots.size(); ++row) {
+        const size_t pilot = d_early_pilots[row];
+        const Complex carrier(std::polar(1.0, frequency * (static_cast<double>(pilot) - middle)));
+        sweep_offsets(pilot);
+        observe(&d_early_levels[row * d_branches], d_frame.pilots[pilot] * carrier);
+    }
+    d_pilot_carrier = SharedCarrier(frequency, count);
+}
+
+void ArrayReceiver::track(Complex point)
+{
+    std::complex<double> combined;
+    for (size_t branch = 0; branch < d_branches; ++branch) {
+        combined += d_branch_sizes[branch] * rough_value(d_levels[branch], branch);
+    }
+    const std::complex<double> phasor =
+        combined * std::conj(std::complex<double>(point)) / d_level_rms;
+    d_pilot_carrier.observe(phasor);
+    d_correlation += phasor.real();
+    d_combined_energy += std::norm(combined);
+}
+
+void ArrayReceiver::observe(const Complex* levels, Complex point)
+{
     for (size_t branch = 0; branch < d_branches; ++branch) {
         // The estimator works after the common gain, and before each branch's own.
         const Complex weight = d_pilot_weights[branch];
         const double size = std::abs(weight) / std::exp(d_log_gain);
-        const Complex turned = d_frame.pilots[pilot] * (weight / std::abs(weight));
+        const Complex turned = point * (weight / std::abs(weight));
         const double offset = d_pilot_offsets[2 * branch];
-        for (const auto& [level, axis] : {std::pair(d_levels[branch].real(), Complex(1, 0)),
-                                          std::pair(d_levels[branch].imag(), Complex(0, -1))}) {
+        for (const auto& [level, axis] : {std::pair(levels[branch].real(), Complex(1, 0)),
+                                          std::pair(levels[branch].imag(), Complex(0, -1))}) {
             const size_t cell = d_law.cell(level);
             d_estimator.add(branch, turned * axis, (d_law.edge(cell) + offset) / size,
                             (d_law.edge(cell + 1) + offset) / size);
@@ -191,34 +302,44 @@ void ArrayReceiver::observe(const Complex* samples, size_t pilot)
 void ArrayReceiver::refine_weights()
 {
     d_estimator.solve();
+    double power = 0;
     for (size_t branch = 0; branch < d_branches; ++branch) {
         const std::complex<double> gain = d_estimator.gain(branch);
         const double size = std::clamp(1 / std::abs(gain), 1 / largest_weight, largest_weight);
         d_pilot_weights[branch] =
             Complex(size * std::exp(d_log_gain) * std::polar(1.0, -std::arg(gain)));
+        d_branch_sizes[branch] = static_cast<float>(1 / size);
+        power += 1 / (size * size);
+    }
+    // Pilots count alike before and after a refinement, however poor the first estimate was.
+    for (float& size : d_branch_sizes) {
+        size /= static_cast<float>(std::sqrt(power));
     }
 }
 
 bool ArrayReceiver::pilots_show_a_signal() const
 {
-    // Noise alone gives a gamma variable with the mean and the variance N.
-    const auto branches = static_cast<double>(d_branches);
+    // Each pilot was combined and turned by what earlier ones had shown. So anything that does not
+    // know the pilots, however alike its branches, gives a sum whose variance is the energy.
     return 4 * d_lost_pilots <= d_frame.pilots.size() && std::abs(d_log_gain) < highest_log_gain &&
-           d_estimator.evidence() > 1.2 * branches + 5 * std::sqrt(branches) + 8;
+           d_correlation > lock_deviations * std::sqrt(d_combined_energy);
 }
 
 void ArrayReceiver::adopt()
 {
-    if (!pilots_show_a_signal()) {
-        if (!std::exchange(d_warned, true)) {
-            warn("the pilots show no signal: it is too weak or dropped out, the transmitter has "
-                 "another frame, or the stream did not start with the first symbol of a frame");
-        }
+    d_carrier_was_lost = std::exchange(d_carrier_is_lost, false);
+    const bool is_locked = pilots_show_a_signal();
+    set_locked(
+        is_locked,
+        "the pilots show no signal: it is too weak or dropped out, the transmitter has "
+        "another frame, or the stream is out of step with the frames and needs a synchronizer");
+    if (!is_locked) {
+        d_data_carrier.coast(d_frame.pilots.size());
         return;
     }
 
     Estimate found;
-    Branches branches;
+    std::vector<double> deviations;
     double power = 0;
     for (size_t branch = 0; branch < d_branches; ++branch) {
         const std::complex<double> gain = d_estimator.gain(branch);
@@ -227,28 +348,39 @@ void ArrayReceiver::adopt()
         // The floor stands for the error of the estimate, which remains when the noise is gone.
         const double noise =
             d_estimator.deviation() * std::abs(d_pilot_weights[branch]) / std::exp(d_log_gain);
-        branches.push_back({0, std::hypot(noise, 0.02 * d_level_rms), 1});
+        deviations.push_back(std::hypot(noise, 0.02 * d_level_rms));
     }
     found.snr_db = 10 * std::log10(power * std::pow(d_level_rms / d_estimator.deviation(), 2));
 
-    const auto place = [&](double spread) {
-        found.offsets = staggered_offsets(d_frame.axis, d_law, d_branches, spread);
-        for (size_t branch = 0; branch < d_branches; ++branch) {
-            branches[branch].offset = found.offsets[branch];
-            std::fill_n(&d_data_offsets[2 * branch], 2, static_cast<float>(found.offsets[branch]));
-        }
-        return std::pair(neighbour_error_rate(d_frame.axis, d_law, branches), spread);
-    };
-    auto best = place(0);
-    for (int step = 1; step <= 24; ++step) {
-        best = std::min(best, place(step / 20.0));
+    if (d_pilot_carrier.is_moving() || d_data_carrier.is_moving()) {
+        d_wary_frames = frames_to_stay_wary;
+    } else if (d_wary_frames > 0) {
+        --d_wary_frames;
     }
-    place(best.second);
-
+    const Branches branches = place_thresholds(d_frame.axis, d_law, deviations, d_wary_frames > 0);
+    for (size_t branch = 0; branch < d_branches; ++branch) {
+        found.offsets.push_back(branches[branch].offset);
+        std::fill_n(&d_data_offsets[2 * branch], 2, static_cast<float>(branches[branch].offset));
+    }
     d_detector.set_branches(branches);
+    d_phase_detector.set_branches(branches);
+    if (d_wary_frames > 0 &&
+        d_phase_detector.information() * std::pow(margin_of(d_frame.axis), 2) < least_information) {
+        warn_of_carrier();
+    }
     d_data_weights = d_pilot_weights;
+    d_data_carrier = d_pilot_carrier;
+    d_data_carrier.follow_decisions();
     report({"snr_db", {{"snr_db", found.snr_db}}});
     d_estimate = std::move(found);
+}
+
+void ArrayReceiver::warn_of_carrier()
+{
+    if (locked() && !std::exchange(d_carrier_is_lost, true) && !d_carrier_was_lost) {
+        warn("the carrier's phase moves more than these converters can follow between pilots: "
+             "expect errors, or use shorter frames, more branches or more bits");
+    }
 }
 
 } // namespace gr::thz

@@ -217,6 +217,21 @@ double neighbour_error_rate(const Axis& axis, const QuantizerLaw& law, const Bra
     return log_sum(rates, Logs(rates.size(), std::log(2.0 / static_cast<double>(axis.size()))));
 }
 
+double margin_of(const Axis& axis)
+{
+    double margin = HUGE_VAL;
+    for (size_t upper = 1; upper < axis.size(); ++upper) {
+        margin = std::min(margin, (axis[upper] - axis[upper - 1]) / 2);
+    }
+    return margin;
+}
+
+double nearest_edge(const QuantizerLaw& law, double value)
+{
+    return std::clamp(std::round(value / law.step()) * law.step(), law.edge(1),
+                      law.edge(law.cells() - 1));
+}
+
 std::vector<double> staggered_offsets(const Axis& axis, const QuantizerLaw& law, size_t branches,
                                       double spread)
 {
@@ -227,9 +242,7 @@ std::vector<double> staggered_offsets(const Axis& axis, const QuantizerLaw& law,
         const size_t above =
             turn % 2 == 1 ? axis.size() / 2 + (turn + 1) / 2 : axis.size() / 2 - turn / 2;
         const double boundary = (axis[above - 1] + axis[above]) / 2;
-        const double nearest = std::clamp(std::round(boundary / law.step()) * law.step(),
-                                          law.edge(1), law.edge(law.cells() - 1));
-        offsets[branch] = spread * (boundary - nearest);
+        offsets[branch] = spread * (boundary - nearest_edge(law, boundary));
     }
     return offsets;
 }

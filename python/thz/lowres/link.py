@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .. import _native
 from ..core import checks, seeds
-from ..core.block import FramedBlock
+from ..core.block import FramedBlock, FramedReceiver
 from .model import Model
 from .qam import Reals, axis_of, constellation, even_step
 
@@ -75,7 +75,7 @@ class array_transmitter(FramedBlock[_native.ArrayTransmitter]):
         super().__init__(_native.ArrayTransmitter(frame._to_native(), points.tolist()))
 
 
-class array_receiver(FramedBlock[_native.ArrayReceiver]):
+class array_receiver(FramedReceiver[_native.ArrayReceiver]):
     """Front end, converters and detector for an array, set up from quantised pilots alone.
 
     On each frame's pilots it finds a common gain, and then each branch's channel and the noise by

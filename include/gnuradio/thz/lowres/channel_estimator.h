@@ -23,9 +23,6 @@ public:
     std::complex<double> gain(size_t branch) const;
     /// Of the noise, on each axis.
     double deviation() const { return 1 / d_point.precision; }
-    /// How many nats likelier the pilots are with these gains than with none, to second order.
-    /// Noise alone gives about one for each branch.
-    double evidence() const;
 
 private:
     struct Observation {

@@ -24,6 +24,9 @@ public:
         return static_cast<uint8_t>(label(i_level) * d_levels + label(q_level));
     }
 
+    /// The inverse of label().
+    size_t level(size_t label) const;
+
     Signature signature(size_t branches) const;
     /// Writes log(P(1) / P(0)) for each bit of a label, from the log-likelihood of each level.
     void soft_bits(const double* scores, float* soft) const;
@@ -74,6 +77,28 @@ private:
     QuantizerLaw d_law;
     size_t d_branches;
     Logs d_table; ///< By branch, then cell, then level.
+};
+
+/// A decision-directed phase detector: the slope of the log-likelihood of a symbol's cells in its
+/// phase, and the Fisher information that makes an angle of that.
+class CellPhaseDetector {
+public:
+    CellPhaseDetector(Axis axis, QuantizerLaw law, size_t branches);
+
+    /// As for LikelihoodDetector.
+    void set_branches(const Branches& branches);
+    /// On a level, as a mean over the levels.
+    double information() const;
+    /// The information as the real part, and the slope as the imaginary part.
+    std::complex<double> phasor(const Complex* samples, uint8_t index) const;
+
+private:
+    Axis d_axis;
+    AxisLabels d_labels;
+    QuantizerLaw d_law;
+    size_t d_branches;
+    std::vector<float> d_slopes;       ///< In the level: by level, then branch, then cell.
+    std::vector<double> d_information; ///< About each level, from all branches.
 };
 
 } // namespace gr::thz

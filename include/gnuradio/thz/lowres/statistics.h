@@ -36,6 +36,12 @@ double approximate_error_rate(const Axis& axis, const QuantizerLaw& law, const B
 /// jagged in the offsets, because the branches' votes can tie.
 double neighbour_error_rate(const Axis& axis, const QuantizerLaw& law, const Branches& branches);
 
+/// The least distance from a level to a boundary, halfway to the next.
+double margin_of(const Axis& axis);
+
+/// The converter's threshold that is nearest to a value.
+double nearest_edge(const QuantizerLaw& law, double value);
+
 /// Offsets that deal the branches' thresholds in turn to the boundaries between the levels, from
 /// the middle outwards. A `spread` of 1 puts them on the boundaries, and 0 leaves them where they
 /// are.
