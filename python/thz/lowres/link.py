@@ -23,7 +23,8 @@ class Frame:
     Args:
         levels: The positive levels of one axis.
         pilot_len: From 128 to 65,536 symbols.
-        data_len: Symbols after them, up to 2^24. The channel must hold still for a frame.
+        data_len: Symbols after them, up to 2^24. The channel must hold still for a frame, apart
+            from a carrier that the branches share.
     """
 
     levels: Sequence[float] = (1.0, 3.0)
@@ -80,13 +81,15 @@ class array_receiver(FramedReceiver[_native.ArrayReceiver]):
 
     On each frame's pilots it finds a common gain, and then each branch's channel and the noise by
     maximum likelihood. It sets its phase shifters and gain controls by that, staggers its
-    thresholds for the SNR, and decides by eq. 27 of Forsch et al. Pilots that show no signal leave
-    the last settings in use.
+    thresholds for the SNR, and decides by eq. 27 of Forsch et al. It follows any carrier frequency
+    offset, and phase noise, that the branches share, and warns if the phase moves too fast. Pilots
+    that show no signal end the lock with a warning, and leave the last settings in use.
 
-    Input: vectors of the antennas' samples, one for each symbol, from the first of a frame. The
-    signal may be 1e-8 to 1e8 times the size of the levels.
+    Input: vectors of the antennas' samples, one for each symbol, from the first of a frame or a
+    frame tag. The signal may be 1e-8 to 1e8 times the size of the levels.
     Outputs: symbol indices and, optionally, soft bits as from ``multinomial_detector``.
     Message "snr_db": the pair (snr_db . value) after each frame's pilots.
+    Message "locked": the pair (locked . bool) when the pilots are found or lost.
 
     Args:
         branches: From 1 to 4,096. Times the pilots, at most 2^22.
