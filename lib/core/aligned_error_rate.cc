@@ -183,6 +183,8 @@ bool AlignedErrorRate::judge(Outlet& out)
         s.is_in_doubt = false;
         return true;
     }
+    // What was received may have overtaken the reference, so a failure is not final before that has
+    // caught up.
     if (is_due && !holds && d_is_shared && d_lag > 0 && is_open(1) && s.window.end() > s.covered) {
         s.covered = s.received.end();
         s.awaited = s.sent.end() + d_lag;
@@ -197,15 +199,21 @@ bool AlignedErrorRate::judge(Outlet& out)
             s.unsearched = s.window;
         }
     } else if (!is_last) {
-        // At a stream's start, what precedes the first item sent may be as long as the range.
-        if (was_locked || s.window.begin() > d_range) {
-            unlock(no_match);
-        }
-        s.next_search =
-            s.window.begin() + std::min((s.window.begin() - s.lost_at) / searches_per_outage,
-                                        s.searched / offsets_per_item);
+        plan_next_search();
     }
     return true;
+}
+
+void AlignedErrorRate::plan_next_search()
+{
+    Stream& s = d_stream;
+    // At a stream's start, what precedes the first item sent may be as long as the range.
+    if (s.is_locked == true || s.window.begin() > d_range) {
+        unlock(no_match);
+    }
+    const int64_t outage = s.window.begin() - s.lost_at;
+    s.next_search =
+        s.window.begin() + std::min(outage / searches_per_outage, s.searched / offsets_per_item);
 }
 
 bool AlignedErrorRate::search(const Probe& probe, Outlet& out)

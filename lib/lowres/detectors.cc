@@ -222,11 +222,15 @@ std::complex<double> CellPhaseDetector::phasor(const Complex* samples, uint8_t i
     const size_t cells = d_law.cells();
     const float* i_row = &d_slopes[i_level * d_branches * cells];
     const float* q_row = &d_slopes[q_level * d_branches * cells];
+    // These are a converter's own levels. QuantizerLaw::cell() would branch on noise to limit them.
+    const auto per_step = static_cast<float>(1 / d_law.step());
+    const float half = static_cast<float>(cells) / 2;
+    const auto cell = [&](float level) { return static_cast<uint32_t>(level * per_step + half); };
     float i_slope = 0;
     float q_slope = 0;
     for (size_t branch = 0; branch < d_branches; ++branch) {
-        i_slope += i_row[branch * cells + d_law.cell(samples[branch].real())];
-        q_slope += q_row[branch * cells + d_law.cell(samples[branch].imag())];
+        i_slope += i_row[branch * cells + cell(samples[branch].real())];
+        q_slope += q_row[branch * cells + cell(samples[branch].imag())];
     }
     // A small turn moves I by -Q and Q by I.
     const double i = d_axis[i_level];

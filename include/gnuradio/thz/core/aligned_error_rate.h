@@ -66,6 +66,8 @@ private:
     int64_t reach() const;
     /// Moves to a better offset if there is one, and returns whether it did.
     bool search(const Probe& probe, Outlet& out);
+    /// After one that failed.
+    void plan_next_search();
     void slip_to(int64_t offset, const Probe& probe, Outlet& out);
     void settle(Outlet& out);
     void count_until(int64_t place, Outlet& out);

@@ -89,7 +89,8 @@ public:
     void set_branches(const Branches& branches);
     /// On a level, as a mean over the levels.
     double information() const;
-    /// The information as the real part, and the slope as the imaginary part.
+    /// The information as the real part, and the slope as the imaginary part. The samples must
+    /// come from the law's apply().
     std::complex<double> phasor(const Complex* samples, uint8_t index) const;
 
 private:
