@@ -56,6 +56,8 @@ class ErrorCount:
     rate: float
     low: float
     high: float
+    lost: int
+    extra: int
 
 class ErrorTally:
     def __init__(
@@ -72,6 +74,11 @@ class ErrorTally:
 
 class ErrorRate(Kernel):
     def __init__(self, batch_len: int, bits_per_item: int, /) -> None: ...
+    def result(self) -> ErrorCount: ...
+    def reset(self) -> None: ...
+
+class AlignedErrorRate(Stage):
+    def __init__(self, batch_len: int, bits_per_item: int, range: int, /) -> None: ...
     def result(self) -> ErrorCount: ...
     def reset(self) -> None: ...
 
