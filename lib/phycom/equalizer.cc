@@ -3,19 +3,34 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::thz {
 namespace {
 
+using Start = Schedule::Start;
 using Training = Network::Training;
 
-constexpr size_t steps_per_stage = 2;
+// The best match of the pilots twice, and the next two once. Later ones hardly ever lock.
 constexpr size_t most_cold_starts = 4;
 // The error that is assumed before the first fit, over the constellation's power.
 constexpr double first_noise = 0.02;
-// A warm frame whose error has grown by more is also tried from the start.
+// A warm frame whose error has grown by more is also tried from the start. Chance does that to
+// one frame of 100 symbols in a hundred.
 constexpr double suspect_growth = 1.4;
+// The pilots' gain replaces the last frame's if they differ by two of its deviations. Otherwise the
+// last frame's, which all its symbols gave, is the better one.
+constexpr double significant_variances = 4;
+// The power of so many QAM symbols has a deviation of 4 %, and a change must be five times that.
+constexpr size_t symbols_for_power = 256;
+constexpr double significant_log_power = 0.2;
+// Gaussian noise exceeds its power by this factor, 13 dB, once in 5e8 samples. Where more than one
+// sample in so many does, they are a burst of signal, and not spikes.
+constexpr double spike_power = 20;
+constexpr size_t samples_per_spike = 200;
+// The phase at a frame's start is an average over so many symbols.
+constexpr size_t symbols_for_phase = 32;
+// The EVM of an error of zero, as a power. It is that of single precision.
+constexpr double least_error = 1e-15;
 
 /// Zeroes a few samples that are far above the frame's, since least squares would serve them first.
 void blank_spikes(Complex* samples, size_t count, size_t frame_len)
@@ -24,42 +39,27 @@ void blank_spikes(Complex* samples, size_t count, size_t frame_len)
     for (size_t n = 0; n < frame_len; ++n) {
         energy += power_of(samples[n]);
     }
-    const double limit = 20 * energy / static_cast<double>(frame_len);
+    const double limit = spike_power * energy / static_cast<double>(frame_len);
     const auto is_spike = [limit](Complex sample) { return power_of(sample) > limit; };
     if (static_cast<size_t>(std::count_if(samples, samples + count, is_spike)) <=
-        1 + frame_len / 200) {
+        1 + frame_len / samples_per_spike) {
         std::replace_if(samples, samples + count, is_spike, Complex());
     }
-}
-
-std::vector<size_t> by_distance_to_pilots(const PilotFrame& frame)
-{
-    std::vector<size_t> distances(frame.length(), frame.length());
-    for (size_t n = 0, last = frame.length() - 1; n <= last; ++n) {
-        distances[n] = frame.is_pilot(n) ? 0 : n > 0 ? distances[n - 1] + 1 : distances[n];
-    }
-    for (size_t n = frame.length() - 1; n > 0; --n) {
-        distances[n - 1] = std::min(distances[n - 1], distances[n] + 1);
-    }
-    std::vector<size_t> positions(frame.length());
-    std::iota(positions.begin(), positions.end(), 0);
-    std::stable_sort(positions.begin(), positions.end(),
-                     [&](size_t a, size_t b) { return distances[a] < distances[b]; });
-    return positions;
 }
 
 } // namespace
 
 LayeredEqualizer::LayeredEqualizer(Network network, PilotFrame frame, Settings settings)
-    : Kernel({{{ItemType::complex}}, {{ItemType::complex}}, {"estimate"}}),
+    : Kernel({{{ItemType::complex}},
+              {{ItemType::complex}},
+              {"estimate", "locked", "evm_db", "frequency_offset"}}),
       d_network(std::move(network)), d_frame(std::move(frame)), d_settings(settings),
-      d_search(d_frame, d_network),
-      d_margin(settings.is_continuous ? d_network.reach(true) : Reach{}),
-      d_power(d_frame.constellation().power()),
-      d_blind_error(d_frame.constellation().blind_error()),
-      d_trusted(by_distance_to_pilots(d_frame))
+      d_search(d_frame, d_network), d_schedule(d_frame, settings.method, settings.max_steps),
+      d_test(d_frame), d_margin(settings.is_continuous ? d_network.reach(true) : Reach{}),
+      d_power(d_frame.constellation().power())
 {
     require(settings.is_continuous || settings.repeats_pilots, "each burst needs pilots");
+    // One sample of history tells a frame that follows another from the first of a stream.
     d_margin.before = std::max<size_t>(d_margin.before, settings.is_continuous ? 1 : 0);
     d_network.save(d_last);
 }
@@ -99,11 +99,11 @@ size_t LayeredEqualizer::equalize_next(Complex* out)
                                        [](Complex sample) { return sample == 0.0F; });
 
     const Quality quality = is_silent ? Quality() : receive();
-    if (quality.is_locked || !d_last_error) {
+    if (quality.is_locked || !d_last_verdict) {
         d_network.save(d_last);
     }
     if (quality.is_locked && d_settings.is_continuous) {
-        d_last_error = quality.error;
+        d_last_verdict = quality.verdict;
     }
     close_open_outputs(d_network, d_window, d_frame, d_has_pilots);
     const Signals& output = d_network.output(d_window, count);
@@ -126,55 +126,48 @@ size_t LayeredEqualizer::equalize_next(Complex* out)
 LayeredEqualizer::Quality LayeredEqualizer::receive()
 {
     Quality quality;
-    if (const double last_error = d_last_error.value_or(-1); last_error >= 0) {
-        quality = start_warm();
-        if (!d_has_pilots || (quality.is_locked && quality.error < suspect_growth * last_error)) {
+    if (d_last_verdict) {
+        const LockTest::Verdict& last = *d_last_verdict;
+        quality = start_warm(last);
+        if (!d_has_pilots ||
+            (quality.is_locked && quality.verdict.error < suspect_growth * last.error)) {
             return quality;
         }
     }
     return d_has_pilots ? start_cold(quality) : quality;
 }
 
-LayeredEqualizer::Quality LayeredEqualizer::start_warm()
+LayeredEqualizer::Quality LayeredEqualizer::start_warm(const LockTest::Verdict& last)
 {
-    if (d_has_pilots) {
-        // The phase and the gain are found again. Where they have held, the pilots' own estimate
-        // would be worse than the last frame's.
-        const size_t count = std::min(d_frame.pilot_positions().back() + 1, d_window.count);
-        const Signals& output = d_network.output(d_window, count);
-        std::complex<double> gain;
-        double energy = 0;
-        for (const size_t position : d_frame.pilot_positions()) {
-            if (position < count) {
-                gain += output.get(d_network.origin() + position) *
-                        std::conj(d_frame.symbols()[position]);
-                energy += power_of(d_frame.symbols()[position]);
-            }
-        }
-        gain /= energy;
-        if (std::isnormal(std::norm(gain)) &&
-            std::norm(gain - 1.0) * energy > 4 * d_last_error.value_or(0)) {
-            d_network.absorb({gain});
-        }
-    } else if (d_window.count >= 256) { // Without pilots, the power shows a change of gain.
-        const Signals& output = d_network.output(d_window, d_window.count);
-        double power = 0;
-        for (size_t n = 0; n < d_window.count; ++n) {
-            power += power_of(output.get(d_network.origin() + n));
-        }
-        power /= d_power * static_cast<double>(d_window.count);
-        if (std::isnormal(power) && std::abs(std::log(power)) > 0.2) {
-            d_network.absorb({std::sqrt(power)});
+    const Start start = d_history > 0 ? Start::adjacent : Start::after_gap;
+    if (start == Start::after_gap) {
+        // The carrier's own layers take the new phase. In a filter it would turn the image too.
+        d_network.absorb({1, d_search.frequency_left(d_frame, d_network, d_window)});
+        const std::complex<double> gain = gain_of_pilots().first;
+        if (std::isnormal(std::norm(gain))) {
+            d_network.absorb({gain / std::abs(gain)}, Training::carrier);
         }
     }
-    train(true, false);
-    return judge();
+    if (d_has_pilots) {
+        const auto [gain, energy] = gain_of_pilots();
+        if (std::isnormal(std::norm(gain)) &&
+            std::norm(gain - 1.0) * energy > significant_variances * last.error) {
+            d_network.absorb({gain});
+        }
+    } else if (const std::optional<double> gain = gain_by_power()) {
+        d_network.absorb({*gain});
+    }
+    d_schedule.train(d_network, d_frame, {d_window, d_has_pilots, start, last.error});
+
+    const LockTest::Verdict verdict = judge();
+    // What is left of a frame may be too short to prove a lock. It need only not disprove one.
+    const bool is_remnant = d_window.count < d_frame.length() && locked();
+    return {verdict, verdict.is_locked() || (is_remnant && !judge(last.level).is_refuted)};
 }
 
 LayeredEqualizer::Quality LayeredEqualizer::start_cold(Quality best)
 {
     d_network.save(d_best);
-    const bool was_warm = d_last_error.has_value();
     bool has_won = false;
     const std::vector<Hint>& hints = d_search.find(d_frame, d_network, d_window);
     const size_t tries = d_settings.method == Method::progressive ? most_cold_starts : 1;
@@ -182,166 +175,101 @@ LayeredEqualizer::Quality LayeredEqualizer::start_cold(Quality best)
     for (size_t index = 0; !hints.empty() && index < std::min(tries, hints.size() + 1); ++index) {
         d_network.start_afresh(d_window);
         d_network.absorb(hints[std::max<size_t>(index, 1) - 1]);
-        train(false, index == 1);
-        const Quality quality = judge();
-        if (quality < best) {
+        const Start start = index == 1 ? Start::careful : Start::cold;
+        d_schedule.train(d_network, d_frame,
+                         {d_window, d_has_pilots, start, first_noise * d_power});
+        const LockTest::Verdict verdict = judge();
+        if (const Quality quality{verdict, verdict.is_locked()}; quality.is_better_than(best)) {
             best = quality;
             has_won = true;
             d_network.save(d_best);
         }
-        if (best.is_locked) {
+        // Wrong decisions can lead the quick try to a fit that locks, but is not the best.
+        if (best.is_locked && (index > 0 || !best.verdict.is_noisy)) {
             break;
         }
     }
-    d_restarts += was_warm && has_won ? 1 : 0;
+    d_restarts += d_last_verdict && has_won ? 1 : 0;
     d_network.restore(d_best);
     return best;
 }
 
-size_t LayeredEqualizer::settled_count() const
+std::pair<std::complex<double>, double> LayeredEqualizer::gain_of_pilots()
 {
-    const size_t needed = std::min<size_t>(d_network.reach(false).after, 16);
-    const size_t missing = needed - std::min(needed, d_window.margin.after);
-    return d_window.count - std::min(missing, d_window.count / 4);
-}
-
-double LayeredEqualizer::fit(size_t count, Trainer::Task task)
-{
-    d_is_chosen.assign(d_frame.length(), 0);
-    for (size_t rank = 0; rank < count; ++rank) {
-        d_is_chosen[d_trusted[rank]] = 1;
-    }
-    d_positions.clear();
-    for (size_t position = 0, end = settled_count(); position < end; ++position) {
-        if (d_is_chosen[position] != 0) {
-            d_positions.push_back(position);
-        }
-    }
-    task.max_steps = std::min(task.max_steps, d_settings.max_steps);
-    const double noise =
-        d_trainer.fit(d_network, d_window, d_frame, d_has_pilots, d_positions, task);
-    return std::clamp(std::isnan(noise) ? d_power : noise, 1e-5 * d_power, d_power);
-}
-
-void LayeredEqualizer::train(bool is_warm, bool is_careful)
-{
-    const size_t pilots = d_frame.pilot_positions().size();
-    const size_t length = d_frame.length();
-    double noise = is_warm ? d_last_error.value_or(0) : first_noise * d_power;
-    // A short last frame cannot improve on what whole ones have taught.
-    const bool is_short =
-        is_warm && d_window.count < std::min(length, 4 * d_network.parameter_count(Training::all));
-    const Training whole = is_short ? Training::wandering : Training::all;
-
-    if (d_settings.method != Method::progressive) {
-        noise = fit(pilots, {whole, SIZE_MAX, 1e-5, false, noise});
-        if (d_settings.method == Method::self_training) {
-            fit(length, {whole, SIZE_MAX, 1e-5, false, noise});
-        }
-        return;
-    }
-    // Between pilots that span the frame nothing is extrapolated, and bolder steps are safe.
-    // Elsewhere a phase that wanders must be followed from symbol to symbol.
-    const std::vector<size_t>& places = d_frame.pilot_positions();
-    const bool is_spanned = d_has_pilots && 4 * (places.back() - places.front()) > 3 * length;
-    const bool follows = !is_spanned && d_network.parameter_count(Training::wandering) > 0;
-    const double growth = is_careful ? 1.25 : is_spanned ? 2 : 1.5;
-    const double tolerance = is_careful ? 1e-3 : 3e-2;
-    if (!is_warm || is_spanned) {
-        const Training growing = is_warm ? Training::wandering : Training::all;
-        size_t count = pilots;
-        noise = std::max(fit(count, {growing, 30, tolerance, true, noise}), is_warm ? noise : 0);
-        while ((count = static_cast<size_t>(std::ceil(growth * static_cast<double>(count)))) <
-               length) {
-            noise = fit(count, {growing, steps_per_stage, tolerance, true, noise, follows});
-        }
-    }
-    for (int round = 0; follows && round < 2; ++round) {
-        fit(length, {Training::wandering, 3, 3e-2, false, noise, true});
-    }
-    fit(length, {whole, 8, 1e-2, true, noise});
-}
-
-LayeredEqualizer::Quality LayeredEqualizer::judge()
-{
-    const size_t count = settled_count();
+    const size_t count = std::min(d_frame.pilot_positions().back() + 1, d_window.count);
     const Signals& output = d_network.output(d_window, count);
-    // A frame that is lost halfway is lost, so each part of it is judged alone. The last entry
-    // is for the pilots.
-    constexpr size_t most_parts = 4;
-    const size_t parts = std::clamp<size_t>(count / 100, 1, most_parts);
-    struct Sums {
-        double count, error, input, output;
-
-        void add(const Sums& more)
-        {
-            *this = {count + more.count, error + more.error, input + more.input,
-                     output + more.output};
+    std::complex<double> match;
+    double energy = 0;
+    for (const size_t position : d_frame.pilot_positions()) {
+        if (position < count) {
+            match +=
+                output.get(d_network.origin() + position) * std::conj(d_frame.symbols()[position]);
+            energy += power_of(d_frame.symbols()[position]);
         }
-    };
-    std::array<Sums, most_parts + 1> sums{};
-    for (size_t part = 0, position = 0; part < parts; ++part) {
-        Sums data{};
-        for (; position * parts < (part + 1) * count; ++position) {
-            const Complex symbol = output.get(d_network.origin() + position);
-            const Sums own{1, power_of(symbol - d_frame.target(position, symbol, d_has_pilots)),
-                           power_of(d_window.frame[position]), power_of(symbol)};
-            if (d_has_pilots && d_frame.is_pilot(position)) {
-                sums.back().add(own);
-            } else {
-                data.add(own);
-            }
-        }
-        sums[part] = data;
     }
-    Sums all{};
-    for (const Sums& part : sums) {
-        all.add(part);
-    }
-    // Many parameters on few symbols pull anything towards the constellation.
-    const auto fitted = static_cast<double>(d_network.parameter_count(Training::all));
-    const double chance =
-        0.9 * d_blind_error *
-        std::pow(1 - std::min(fitted / static_cast<double>(d_frame.length()), 0.7), 2);
-    const auto fits = [&](const Sums& part) {
-        // A fit can also shrink the signal onto a few points, or make one of an offset alone.
-        const bool is_shrunk =
-            !d_has_pilots && part.count >= 100 && part.output < 0.7 * d_power * part.count;
-        const bool is_made_up = part.output * all.input > 8 * part.input * all.output;
-        return (parts > 1 && part.count < 20) ||
-               (part.error <= chance * part.count && !is_shrunk && !is_made_up);
-    };
-    const bool is_locked =
-        sums.back().error <= std::min(3 * chance, 0.4 * d_power) * sums.back().count &&
-        std::all_of(sums.begin(), sums.begin() + static_cast<ptrdiff_t>(parts), fits);
-    return std::isfinite(all.error) ? Quality{all.error / all.count, is_locked} : Quality();
+    return {match / energy, energy};
 }
 
-void LayeredEqualizer::publish(const Quality& quality, const Complex* symbols)
+std::optional<double> LayeredEqualizer::gain_by_power()
 {
-    ++d_frames;
-    d_lost_frames += quality.is_locked ? 0 : 1;
-    if (!quality.is_locked && !std::exchange(d_warned, true)) {
-        warn("a frame did not lock: the pilots do not match the signal, the stream did not start "
-             "with a frame, the layers do not suit the channel, or there is too much noise");
+    if (d_window.count < symbols_for_power) {
+        return {};
     }
-    // The channel's phase, by its strongest path, over the first symbols.
+    const Signals& output = d_network.output(d_window, d_window.count);
+    double power = 0;
+    for (size_t n = 0; n < d_window.count; ++n) {
+        power += power_of(output.get(d_network.origin() + n));
+    }
+    power /= d_power * static_cast<double>(d_window.count);
+    const bool has_changed =
+        std::isnormal(power) && std::abs(std::log(power)) > significant_log_power;
+    return has_changed ? std::optional(std::sqrt(power)) : std::nullopt;
+}
+
+LockTest::Verdict LayeredEqualizer::judge(std::optional<LockTest::Level> level)
+{
+    const Reach ends = unsettled(d_network, d_window);
+    d_symbols.resize(d_window.count - ends.after);
+    const Signals& output = d_network.output(d_window, d_window.count);
+    for (size_t n = 0; n < d_symbols.size(); ++n) {
+        d_symbols[n] = output.get(d_network.origin() + n);
+    }
+    return d_test.judge(d_frame, {d_symbols.data(), d_symbols.size(), ends.before, d_has_pilots,
+                                  d_network.parameter_count(Training::all), level});
+}
+
+/// The channel's phase, by its strongest path.
+double LayeredEqualizer::phase_of(const Complex* symbols) const
+{
     Complex strongest;
     for (size_t delay = 0; delay <= d_network.delays().after; ++delay) {
         Complex sum;
-        for (size_t n = 0; n < 32 && n + delay < d_window.count; ++n) {
+        for (size_t n = 0; n < symbols_for_phase && n + delay < d_window.count; ++n) {
             const Complex back(
                 std::polar(1.0, -d_network.frequency() * static_cast<double>(n + delay)));
             sum += times(times(d_window.frame[n + delay], back), std::conj(symbols[n]));
         }
         strongest = power_of(sum) > power_of(strongest) ? sum : strongest;
     }
+    return std::arg(strongest);
+}
 
+void LayeredEqualizer::publish(const Quality& quality, const Complex* symbols)
+{
+    ++d_frames;
+    d_lost_frames += quality.is_locked ? 0 : 1;
+    set_locked(quality.is_locked,
+               "a frame did not lock: the pilots do not match the signal, the stream did not start "
+               "with a frame, the layers do not suit the channel, or there is too much noise");
+
+    const double error = std::min(quality.verdict.error, d_power);
     Report& estimate = d_estimate.emplace(Report{"estimate", {}});
     estimate.add("locked", quality.is_locked);
-    estimate.add("error_power", std::min(quality.error, d_power));
-    estimate.add("phase", static_cast<double>(std::arg(strongest)));
-    estimate.add("iterations", uint64_t{d_trainer.take_steps()});
+    estimate.add("error_power", error);
+    estimate.add("evm_db", 10 * std::log10(std::max(error / d_power, least_error)));
+    estimate.add("evidence", std::max(quality.verdict.evidence, 0.0));
+    estimate.add("phase", phase_of(symbols));
+    estimate.add("iterations", uint64_t{d_schedule.take_steps()});
     estimate.add("frames", d_frames);
     estimate.add("lost_frames", d_lost_frames);
     estimate.add("restarts", d_restarts);

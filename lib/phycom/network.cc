@@ -16,6 +16,7 @@ Network::Network(std::vector<std::shared_ptr<Layer>> layers, std::vector<bool> f
 bool Network::trains(size_t layer, Training training) const
 {
     return !d_frozen[layer] && (training == Training::all ||
+                                (training == Training::carrier && d_layers[layer]->is_carrier()) ||
                                 (training == Training::wandering && d_layers[layer]->wanders()));
 }
 
@@ -134,14 +135,14 @@ void Network::start_afresh(const Window& window)
     }
 }
 
-Hint Network::absorb(Hint hint)
+Hint Network::absorb(Hint hint, Training training)
 {
     // A conjugate must go first, since it mirrors the frequency. Then filters have the first
     // choice, so that the gain shows in the taps.
     for (const bool only_filters : {true, false}) {
         for (size_t layer = 0; layer < d_layers.size(); ++layer) {
             const bool is_filter = d_layers[layer]->reach(true).before > 0;
-            if (!d_frozen[layer] && (!only_filters || (is_filter && !hint.is_conjugate))) {
+            if (trains(layer, training) && (!only_filters || (is_filter && !hint.is_conjugate))) {
                 d_layers[layer]->absorb(hint);
             }
         }

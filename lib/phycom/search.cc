@@ -10,10 +10,16 @@
 namespace gr::thz {
 namespace {
 
+// With so many bins to the pilots' resolution, a peak between two loses only 0.2 dB.
+constexpr size_t oversampling = 4;
+// Few pilots match many things, so the plainest idea, with no delay or conjugate, gets a head
+// start.
+constexpr float head_start = 1.2F;
+
 size_t transform_size(const PilotFrame& frame)
 {
     const size_t span = frame.pilot_positions().back() - frame.pilot_positions().front() + 1;
-    return size_t{4} << bits_for(span);
+    return oversampling << bits_for(span);
 }
 
 } // namespace
@@ -88,8 +94,7 @@ const std::vector<Hint>& PilotSearch::find(const PilotFrame& frame, Network& net
              ++is_conjugate) {
             auto [score, hint] =
                 match(frame, output, network.origin(), {1, 0, delay, is_conjugate == 1});
-            // Few pilots match many things, so the plainest idea gets a head start.
-            score *= delay == 0 && is_conjugate == 0 ? 1.2F : 1;
+            score *= delay == 0 && is_conjugate == 0 ? head_start : 1;
             if (score > 0 && std::isfinite(score) && std::isnormal(std::abs(hint.gain))) {
                 d_matches.emplace_back(score, hint);
             }
@@ -104,11 +109,21 @@ const std::vector<Hint>& PilotSearch::find(const PilotFrame& frame, Network& net
     return d_hints;
 }
 
+double PilotSearch::frequency_left(const PilotFrame& frame, Network& network, const Window& window)
+{
+    if (!d_takes_frequency) {
+        return 0;
+    }
+    const Signals& output =
+        network.output(window, std::min(frame.pilot_positions().back() + 1, window.count));
+    return match(frame, output, network.origin(), {}).second.frequency;
+}
+
 void close_open_outputs(Network& network, const Window& window, const PilotFrame& frame,
                         bool has_pilots)
 {
-    constexpr size_t most_hypotheses = 4096;
-    constexpr size_t witnesses = 8;
+    constexpr size_t most_hypotheses = 4096; // They take about as long as training a frame does.
+    constexpr size_t witnesses = 8;          // The symbols before them, which a wrong guess moves.
     Layer* layer = network.open_layer();
     const size_t open = layer == nullptr ? 0 : layer->open_outputs();
     const std::vector<Complex>& points = frame.constellation().points();

@@ -11,7 +11,15 @@ namespace {
 constexpr double least_damping = 1e-5;
 constexpr double first_damping = 1e-3;
 constexpr double most_damping = 1e4;
+constexpr double damping_factor = 10;
+// A step that promises less than this share of the error is lost in the rounding.
+constexpr double least_promise = 1e-6;
+// The phase-locked loop averages about ten symbols. Its turns are limited, since its rotation is
+// exact only for small ones.
 constexpr float loop_gain = 0.1F;
+constexpr float most_turn = 0.2F;
+// A step that gains this share of the error is followed by another, however many taps there are.
+constexpr double most_tolerance = 0.05;
 
 } // namespace
 
@@ -39,8 +47,9 @@ void Trainer::decide(const Signals& signals, size_t origin, const PilotFrame& fr
         const Complex symbol = times(signals.get(d_rows[n]), back);
         d_targets[n] = frame.target(d_rows[n] - origin, symbol, has_pilots);
         if (follows_phase) {
-            const float turn =
-                std::clamp(gain * times(symbol, std::conj(d_targets[n])).imag(), -0.2F, 0.2F);
+            const float turn = std::clamp(gain * times(symbol, std::conj(d_targets[n])).imag(),
+                                          -most_turn, most_turn);
+            // The real part is a step of Newton's method towards a magnitude of 1.
             back = times(back, {1.5F - 0.5F * power_of(back), -turn});
         }
     }
@@ -68,21 +77,21 @@ double Trainer::descend(Network& network, const Window& window, size_t count,
                         Network::Training training, double before, double& damping)
 {
     // NOLINTNEXTLINE(clang-analyzer-security.FloatLoopCounter): one try more or less does no harm.
-    for (; damping <= most_damping; damping *= 10) {
+    for (; damping <= most_damping; damping *= damping_factor) {
         d_damped = d_curvature;
         d_damped.diagonal() = ((1 + damping) * d_curvature.diagonal()).cwiseMax(1e-100);
         if (d_solver.compute(d_damped).info() != Eigen::Success) {
             continue;
         }
         d_trial = d_solver.solve(d_slope);
-        if (!(d_trial.dot(d_slope) > 1e-6 * before)) {
+        if (!(d_trial.dot(d_slope) > least_promise * before)) {
             break;
         }
         d_trial = d_parameters - d_trial;
         if (network.set_parameters(training, d_trial)) {
             const double after = error_of(network.output(window, count)) + penalty(d_trial);
             if (after < before) {
-                damping = std::max(damping / 10, least_damping);
+                damping = std::max(damping / damping_factor, least_damping);
                 return after;
             }
         }
@@ -102,6 +111,7 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
     d_rows.resize(positions.size());
     d_targets.resize(positions.size());
     const size_t count = positions.back() + 1;
+    const bool redecides = task.decisions == Decisions::each_step;
     const bool has_gaps = count - positions.front() > positions.size();
     WidelyLinearLayer* filter = has_gaps ? nullptr : network.lone_filter(task.training);
     const auto derived = filter != nullptr ? Network::Training::none : task.training;
@@ -109,9 +119,10 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
     // that gains well beyond that can have changed the decisions.
     const double from_noise =
         static_cast<double>(d_parameters.size()) / static_cast<double>(positions.size());
-    const double tolerance = filter != nullptr && task.redecides
-                                 ? std::max(task.tolerance, std::min(2 * from_noise, 0.05))
-                                 : task.tolerance;
+    const double tolerance =
+        filter != nullptr && redecides
+            ? std::max(task.tolerance, std::min(2 * from_noise, most_tolerance))
+            : task.tolerance;
 
     double damping = first_damping;
     double error = task.noise * static_cast<double>(positions.size());
@@ -120,7 +131,7 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
         for (size_t n = 0; n < positions.size(); ++n) {
             d_rows[n] = network.origin() + positions[n];
         }
-        if (step == 0 || task.redecides) {
+        if (step == 0 || redecides) {
             decide(signals, network.origin(), frame, has_pilots, step == 0 && task.follows_phase);
         }
         error = error_of(signals);

@@ -13,8 +13,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::thz::HWY_NAMESPACE {
 
-using Run = WidelyLinearLayer::Run;
-
 // Both loops keep eight sums, two vectors' worth, to hide the latency of the multiply-adds.
 // NOLINTBEGIN(readability-isolate-declaration)
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from ..core import checks
-from ..core.block import FramedBlock, report_fields
+from ..core.block import FramedReceiver, report_fields
 from .frame import native_frame, points_of
 from .layers import Iq, Layer, WidelyLinearFir
 
@@ -29,7 +29,7 @@ def _is_on_a_line(values: ArrayLike) -> bool:
     return bool(abs(squares.sum()) > 0.999 * np.abs(squares).sum())
 
 
-class phycom_equalizer(FramedBlock[_native.LayeredEqualizer]):
+class phycom_equalizer(FramedReceiver[_native.LayeredEqualizer]):
     """A stack of layers that is trained on every frame (PhyCOM).
 
     Each layer undoes one fault. Levenberg–Marquardt fits them all together to the pilots and then

@@ -50,6 +50,8 @@ public:
     /// What it removes, in radians per sample.
     virtual double frequency() const { return 0; }
     virtual bool is_stable() const { return true; }
+    /// Whether it removes a phase or a frequency, and nothing else.
+    virtual bool is_carrier() const { return false; }
     /// Whether the parameters change from frame to frame, even in a steady channel.
     virtual bool wanders() const { return false; }
     /// One over the variance that is expected from each parameter to the next, or zero.

@@ -27,6 +27,7 @@ public:
     void absorb(Hint& hint) override;
     void advance(size_t samples) override;
     double frequency() const override { return value(0); }
+    bool is_carrier() const override { return true; }
 };
 
 /// Removes a phase that is linear between knots, or a staircase (eqs. 45 to 47).
@@ -39,6 +40,7 @@ public:
     void describe(Report& report) const override;
     void absorb(Hint& hint) override;
     void advance(size_t samples) override;
+    bool is_carrier() const override { return true; }
     bool wanders() const override { return true; }
     double smoothness() const override { return d_smoothness; }
 

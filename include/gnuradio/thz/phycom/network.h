@@ -20,7 +20,7 @@ struct Window {
 /// Layers in a row, some of them frozen.
 class Network {
 public:
-    enum class Training : uint8_t { none, wandering, all };
+    enum class Training : uint8_t { none, wandering, carrier, all };
     using State = std::vector<std::vector<double>>;
 
     Network(std::vector<std::shared_ptr<Layer>> layers, std::vector<bool> frozen);
@@ -43,8 +43,8 @@ public:
     void restore(const State& state);
     /// Goes back to the first values, and lets each layer guess from its input.
     void start_afresh(const Window& window);
-    /// Returns what no layer could take.
-    Hint absorb(Hint hint);
+    /// Offers it to the layers in training, and returns what none could take.
+    Hint absorb(Hint hint, Training training = Training::all);
     void advance(size_t samples);
 
     double frequency() const;

@@ -14,6 +14,8 @@ public:
 
     /// The strongest match at each delay, best first. It starts the network afresh.
     const std::vector<Hint>& find(const PilotFrame& frame, Network& network, const Window& window);
+    /// The frequency that the network leaves as it is, in radians per sample. It is coarse.
+    double frequency_left(const PilotFrame& frame, Network& network, const Window& window);
 
 private:
     std::pair<float, Hint> match(const PilotFrame& frame, const Signals& output, size_t origin,

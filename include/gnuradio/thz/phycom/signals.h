@@ -6,6 +6,24 @@
 
 namespace gr::thz {
 
+/// Samples with I and Q apart, so that vectors run along them, and zeros after the last.
+struct Run {
+    std::vector<float> i;
+    std::vector<float> q;
+
+    void reset(size_t count)
+    {
+        i.assign(count + 2 * max_lanes, 0);
+        q.assign(count + 2 * max_lanes, 0);
+    }
+    Complex get(size_t index) const { return {i[index], q[index]}; }
+    void set(size_t index, Complex value)
+    {
+        i[index] = value.real();
+        q[index] = value.imag();
+    }
+};
+
 /// A run of complex samples in column 0, and beside it its derivative by each parameter so far.
 ///
 /// Layers are linear over the reals, so a layer does to the derivatives just what it does to the

@@ -11,12 +11,15 @@ namespace gr::thz {
 /// Levenberg and Marquardt's method (eq. 24) on chosen symbols of one frame.
 class Trainer {
 public:
+    /// When they are taken: before the first step, or before every one.
+    enum class Decisions : uint8_t { once, each_step };
+
     struct Task {
         Network::Training training;
         size_t max_steps;
         double tolerance; ///< It stops when a step gains less than this share of the error.
-        bool redecides;   ///< Before every step, and not only before the first.
-        double noise;     ///< The power that weighs the prior against the symbols.
+        Decisions decisions;
+        double noise;               ///< The power that weighs the prior against the symbols.
         bool follows_phase = false; ///< The first decisions are those of a phase-locked loop.
     };
 

@@ -29,24 +29,6 @@ public:
     void normal_equations(const Signals& errors, size_t first, size_t count,
                           Eigen::MatrixXd& curvature, Eigen::VectorXd& slope);
 
-    /// Samples with I and Q apart, so that vectors run along them, and zeros after the last.
-    struct Run {
-        std::vector<float> i;
-        std::vector<float> q;
-
-        void reset(size_t count)
-        {
-            i.assign(count + 2 * max_lanes, 0);
-            q.assign(count + 2 * max_lanes, 0);
-        }
-        Complex get(size_t index) const { return {i[index], q[index]}; }
-        void set(size_t index, Complex value)
-        {
-            i[index] = value.real();
-            q[index] = value.imag();
-        }
-    };
-
 private:
     size_t lead() const { return d_taps.size() - 1 - d_delay; }
 
