@@ -71,7 +71,7 @@ parameters:
   label: Frames
   dtype: enum
   options: [continuous, bursts, once]
-  option_labels: [Back to back, Separate bursts, Pilots in the first only]
+  option_labels: [On one channel, Each on its own, Pilots in the first only]
   option_attributes:
     continuous: ['True', 'False', 'True']
     repeat: ['True', 'True', 'False']
@@ -85,6 +85,9 @@ inputs:
 outputs:
 - {domain: stream, dtype: complex}
 - {domain: message, id: estimate, optional: true}
+- {domain: message, id: locked, optional: true}
+- {domain: message, id: evm_db, optional: true}
+- {domain: message, id: frequency_offset, optional: true}
 templates:
   imports: from gnuradio import thz
   make: |-

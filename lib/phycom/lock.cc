@@ -66,14 +66,18 @@ HWY_INLINE Floats mixture(const Pair& x, const std::vector<LockTest::Centre>& ce
 }
 
 /// Fills the votes of data, or else of pilots that were `sent`.
-void vote(const LockTest::Models& models, const Run* sent, LockTest::Ballot& ballot)
+void vote(const LockTest::Models& models, float noise_power, const Run* sent,
+          LockTest::Ballot& ballot)
 {
-    const float precision = 1 / models.noise;
-    const float noise_precision = 1 / (1 + models.noise);
+    const float precision = 1 / noise_power;
+    const float noise_precision = 1 / (1 + noise_power);
     const float data_precision = 1 / models.decision_noise;
-    const float process_precision = 1 / std::sqrt(models.spreads[0] * models.spreads[1]);
-    const float ellipse = std::sqrt(std::sqrt(models.spreads[0] / models.spreads[1]));
-    const Floats deviation = splat(std::sqrt(models.noise));
+    // The process has the frame's noise too, or it would win on the axis that BPSK leaves empty.
+    const float along = std::max(models.spreads[0], noise_power);
+    const float across = std::max(models.spreads[1], noise_power);
+    const float process_precision = 1 / std::sqrt(along * across);
+    const float ellipse = std::sqrt(std::sqrt(along / across));
+    const Floats deviation = splat(std::sqrt(noise_power));
     const Floats zero = hn::Zero(df);
 
     const auto gaussian_process = [&](const Pair& innovation) HWY_ATTR {
@@ -157,13 +161,14 @@ namespace {
 
 // The taps of the Gaussian process's predictor: enough for a few tones or a narrow band.
 constexpr size_t predictor_taps = 8;
-// The noise is taken to be at least the squared gap between points over this. A decision's boundary
-// is then 2.8 deviations away, and an error that is smaller need not be Gaussian or steady.
-constexpr float gap_over_noise = 16;
+// For data the noise is taken to be at least the squared gap between points over this. A decision's
+// boundary is then 2.8 deviations away, and an error that is smaller need not be Gaussian or
+// steady.
+constexpr float gap_over_harmless = 16;
 // From this ratio on the boundary is two deviations away, and one QAM symbol in 15 lies beyond it.
 constexpr float gap_over_noisy = 8;
-// The noise is never taken for less than this, whatever the gap, for the sake of single precision.
-constexpr float least_noise = 1e-6F;
+// The noise is never taken for less than this, 40 dB down, where errors are seldom Gaussian.
+constexpr float least_noise = 1e-4F;
 // Radii that differ by less are one ring.
 constexpr float ring_width = 1e-3F;
 // Data vote in blocks, of which three must speak against the frame, so that an impulse which the
@@ -171,7 +176,11 @@ constexpr float ring_width = 1e-3F;
 constexpr size_t longest_block = 32;
 constexpr size_t least_blocks = 8;
 constexpr double most_share_of_a_block = 0.4;
+// Pilots pass for random if a predictor leaves this share of what it would leave of random ones.
+constexpr double least_unpredictable = 0.5;
 constexpr double rivals = 3;
+// Beyond this sum of errors, single precision would overflow.
+constexpr double most_error = 1e12;
 
 /// The second moments of complex values.
 struct Moments {
@@ -215,7 +224,7 @@ void LockTest::Ballot::reset(size_t size)
 {
     count = size;
     symbols.reset(size);
-    innovations.reset(size + predictor_taps);
+    innovations.reset(size);
     for_frame.resize(size + max_lanes);
     for (std::vector<float>& votes : for_rivals) {
         votes.resize(size + max_lanes);
@@ -242,10 +251,19 @@ LockTest::LockTest(const PilotFrame& frame) : d_scale(1 / std::sqrt(frame.conste
         }
     }
 
-    d_sent.reset(frame.pilot_positions().size());
-    for (size_t pilot = 0; pilot < frame.pilot_positions().size(); ++pilot) {
-        d_sent.set(pilot, d_scale * frame.symbols()[frame.pilot_positions()[pilot]]);
+    const size_t count = frame.pilot_positions().size();
+    d_data.reset(count);
+    Moments sent;
+    for (size_t pilot = 0; pilot < count; ++pilot) {
+        d_data.symbols.set(pilot, d_scale * frame.symbols()[frame.pilot_positions()[pilot]]);
+        sent.add(d_data.symbols.get(pilot));
     }
+    d_sent = d_data.symbols;
+    fit_gaussian_process();
+    // Each tap predicts about one random pilot's worth by chance.
+    const double by_chance = sent.power / static_cast<double>(count + predictor_taps);
+    d_has_random_pilots =
+        (d_models.spreads[0] + d_models.spreads[1]) / 2 > least_unpredictable * by_chance;
 }
 
 LockTest::Level LockTest::level_of_pilots(const PilotFrame& frame, const Trial& trial)
@@ -284,36 +302,73 @@ void LockTest::fit_gaussian_process()
         return std::reduce(values.begin(), values.end()) / static_cast<float>(count);
     };
     const Complex mean(mean_of(d_data.symbols.i), mean_of(d_data.symbols.q));
-    d_backward.reset(count + 2 * predictor_taps);
+    d_backward.reset(count + predictor_taps);
     for (size_t n = 0; n < count; ++n) {
         d_data.innovations.set(n, d_data.symbols.get(n) - mean);
         d_backward.set(n + predictor_taps, d_data.innovations.get(n));
     }
-    for (size_t first = predictor_taps; first-- > 0;) {
-        HWY_DYNAMIC_DISPATCH(predict)(d_data.innovations, d_backward, first,
-                                      count + predictor_taps);
+    for (size_t stage = 0; stage < std::min(count, predictor_taps); ++stage) {
+        // Each stage has one pair of errors less than the one before.
+        const size_t first = predictor_taps - 1 - stage;
+        d_data.innovations.set(stage, 0);
+        d_backward.set(first + count, 0);
+        HWY_DYNAMIC_DISPATCH(predict)(d_data.innovations, d_backward, first, count);
+    }
+    // The first symbols have no past, and are predicted from those after them.
+    for (size_t n = 0; n < std::min(count, predictor_taps); ++n) {
+        d_data.innovations.set(n, d_backward.get(n + predictor_taps));
     }
     Moments moments;
     for (size_t n = 0; n < count; ++n) {
         moments.add(d_data.innovations.get(n));
     }
-    // It has the frame's noise too, or it would win on the axis that BPSK leaves empty.
-    const auto spread = [&](double sum) {
-        return std::max(static_cast<float>(sum / static_cast<double>(count)), d_models.noise);
-    };
-    d_models.spreads = {spread(moments.along()), spread(moments.across())};
+    d_models.spreads = {static_cast<float>(moments.along() / static_cast<double>(count)),
+                        static_cast<float>(moments.across() / static_cast<double>(count))};
     d_models.axis = Complex(std::polar(1.0, std::arg(moments.square) / 2));
+}
+
+double LockTest::poll_pilots(const PilotFrame& frame, float noise)
+{
+    for (size_t pilot = 0; pilot < d_pilots.count; ++pilot) {
+        const size_t n = frame.pilot_positions()[pilot];
+        d_pilots.symbols.set(pilot, d_data.symbols.get(n));
+        d_pilots.innovations.set(pilot, d_data.innovations.get(n));
+    }
+    HWY_DYNAMIC_DISPATCH(vote)(d_models, noise, &d_sent, d_pilots);
+    return std::reduce(d_pilots.for_frame.data(), &d_pilots.for_frame[d_pilots.count]);
+}
+
+double LockTest::poll_data(const PilotFrame& frame, float noise)
+{
+    HWY_DYNAMIC_DISPATCH(vote)(d_models, noise, nullptr, d_data);
+    for (size_t pilot = 0; pilot < d_pilots.count; ++pilot) {
+        const size_t n = frame.pilot_positions()[pilot];
+        d_data.for_frame[n] = d_data.for_rivals[0][n] = d_data.for_rivals[1][n] = 0;
+    }
+    // Data need not be random: padding is not. Then the pilots must do, if they are random.
+    const float evidence = std::reduce(d_data.for_frame.data(), &d_data.for_frame[d_data.count]);
+    return d_has_random_pilots ? std::max(evidence, 0.0F) : evidence;
+}
+
+bool LockTest::has_a_rival_won(size_t run_in) const
+{
+    // Each rival has a chance from each symbol on.
+    const double limit = std::log(rivals * static_cast<double>(d_data.count) / error_rate);
+    const size_t block = std::clamp<size_t>(d_data.count / least_blocks, 1, longest_block);
+    const auto wins = [&](const std::vector<float>& votes) {
+        return cusum(votes, run_in, d_data.count, block, most_share_of_a_block * limit) > limit;
+    };
+    return cusum(d_pilots.for_rivals[0], 0, d_pilots.count, 1, HUGE_VAL) > limit ||
+           std::any_of(d_data.for_rivals.begin(), d_data.for_rivals.end(), wins);
 }
 
 LockTest::Verdict LockTest::judge(const PilotFrame& frame, const Trial& trial)
 {
     const std::vector<size_t>& places = frame.pilot_positions();
-    const auto pilots_before = [&](size_t end) {
-        const auto found = std::lower_bound(places.begin(), places.end(), end);
-        return trial.has_pilots ? static_cast<size_t>(found - places.begin()) : 0;
-    };
+    const auto pilots =
+        std::lower_bound(places.begin(), places.end(), trial.count) - places.begin();
     d_data.reset(trial.count);
-    d_pilots.reset(pilots_before(trial.count));
+    d_pilots.reset(trial.has_pilots ? static_cast<size_t>(pilots) : 0);
 
     Moments decisions;
     double pilots_error = 0;
@@ -327,7 +382,7 @@ LockTest::Verdict LockTest::judge(const PilotFrame& frame, const Trial& trial)
         }
     }
     Verdict verdict;
-    if (!(pilots_error + decisions.power < 1 / least_noise / least_noise)) {
+    if (!(pilots_error + decisions.power < most_error)) {
         return verdict;
     }
     verdict.error = (pilots_error + decisions.power) * frame.constellation().power() /
@@ -335,49 +390,35 @@ LockTest::Verdict LockTest::judge(const PilotFrame& frame, const Trial& trial)
 
     // Decisions understate the noise where many are wrong, and pilots where they were overfitted.
     const auto data_count = static_cast<double>(std::max<size_t>(trial.count - d_pilots.count, 1));
-    d_models.decision_noise = std::max(
-        {static_cast<float>(decisions.along() / data_count), d_gap / gap_over_noise, least_noise});
+    d_models.decision_noise =
+        std::max(static_cast<float>(decisions.along() / data_count), least_noise);
     verdict.level = level_of_pilots(frame, trial);
-    verdict.level.noise = std::max(verdict.level.noise, d_models.decision_noise);
+    // An error along one axis, as a widely linear filter leaves of BPSK, counts as if along both.
+    const double lopsided = decisions.power > 0 ? decisions.along() / decisions.power : 1;
+    verdict.level.noise =
+        std::max(verdict.level.noise * static_cast<float>(lopsided), d_models.decision_noise);
     verdict.level = trial.level.value_or(verdict.level);
-    if (verdict.level.gain == 0 || verdict.level.noise > 1 / least_noise) {
+    const auto [gain, noise] = verdict.level;
+    if (gain == 0 || noise > 1 / least_noise) {
         return verdict;
     }
-    verdict.is_noisy = verdict.level.noise > d_gap / gap_over_noisy;
-    d_models.gain = verdict.level.gain;
-    d_models.noise = verdict.level.noise;
+    verdict.is_noisy = noise > d_gap / gap_over_noisy;
 
-    const float scale = d_scale / d_models.gain;
+    d_models.gain = gain;
+    const float scale = d_scale / gain;
     for (size_t n = 0; n < trial.count; ++n) {
         d_data.symbols.set(n, scale * trial.symbols[n]);
     }
     fit_gaussian_process();
-    HWY_DYNAMIC_DISPATCH(vote)(d_models, nullptr, d_data);
-    for (size_t pilot = 0; pilot < d_pilots.count; ++pilot) {
-        const size_t n = places[pilot];
-        d_pilots.symbols.set(pilot, d_data.symbols.get(n));
-        d_pilots.innovations.set(pilot, d_data.innovations.get(n));
-        d_data.for_frame[n] = d_data.for_rivals[0][n] = d_data.for_rivals[1][n] = 0;
+    const double without_data =
+        poll_pilots(frame, noise) - price_of(trial.parameters, trial.count, noise);
+    const float harmless = d_gap / gap_over_harmless;
+    verdict.evidence = without_data + poll_data(frame, std::max(noise, harmless));
+    verdict.is_refuted = has_a_rival_won(trial.run_in);
+    // That understates what clean data show, which matters to a short frame with many parameters.
+    if (!verdict.is_refuted && !verdict.is_locked() && noise < harmless) {
+        verdict.evidence = without_data + poll_data(frame, noise);
     }
-    HWY_DYNAMIC_DISPATCH(vote)(d_models, &d_sent, d_pilots);
-
-    // Data need not be random. Padding, for one, is predictable, and then the pilots must do.
-    const auto total = [](const Ballot& ballot) {
-        return std::reduce(ballot.for_frame.data(), &ballot.for_frame[ballot.count], 0.0);
-    };
-    verdict.evidence = total(d_pilots) + std::max(total(d_data), 0.0) -
-                       price_of(trial.parameters, trial.count, d_models.noise);
-
-    // Each rival has a chance from each symbol on.
-    const double limit = std::log(rivals * static_cast<double>(trial.count) / error_rate);
-    const size_t block = std::clamp<size_t>(trial.count / least_blocks, 1, longest_block);
-    const auto wins = [&](const std::vector<float>& votes) {
-        return cusum(votes, trial.run_in, trial.count, block, most_share_of_a_block * limit) >
-               limit;
-    };
-    verdict.is_refuted = cusum(d_pilots.for_rivals[0], pilots_before(trial.run_in), d_pilots.count,
-                               1, HUGE_VAL) > limit ||
-                         std::any_of(d_data.for_rivals.begin(), d_data.for_rivals.end(), wins);
     return verdict;
 }
 

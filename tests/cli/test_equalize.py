@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from gnuradio import thz
 from gnuradio.thz.core.constellations import nearest
+from scipy.signal import resample_poly
 
 from support import gaussian, measurements, random_indices
 
@@ -115,3 +116,24 @@ def test_a_burst_and_then_noise_is_not_fitted_with_an_offset(equalize):
     sent, received = link(4000)
     received[1000:] = gaussian(3000, power=1e-7)
     assert equalize(received, sent[:500])[0] == 2
+
+
+def test_the_capture_that_invites_a_false_lock_is_refused(equalize):
+    folder = measurements.folder("captures/false-lock")
+    received, pilots = (np.fromfile(folder / f"{x}.cf32", "c8") for x in ("capture", "pilots"))
+    status, _, errors, _ = equalize(received, pilots, constellation="qpsk")
+    assert (status, len(errors.splitlines())) == (1, 1)
+    assert "about 8 samples for each symbol" in errors
+    assert "thz.synchronizer" in errors
+
+
+@pytest.mark.parametrize(("factor", "name", "period"), [(2, "qpsk", 2), (4, "16qam", 4)])
+def test_other_oversampled_captures_with_periodic_pilots_are_refused(
+    equalize, factor, name, period
+):
+    points = thz.constellation(name)
+    sent = points[random_indices(1000 // factor, len(points))]
+    sent[:36] = np.resize(points[0] * 1j ** (4 // period * np.arange(period)), 36)
+    received = resample_poly(sent, factor, 1) + 0.3 + gaussian(1000, power=1e-4)
+    status, _, errors, _ = equalize(received, sent[:40], constellation=name)
+    assert (status, f"about {factor} samples for each symbol" in errors) == (1, True)

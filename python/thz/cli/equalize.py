@@ -16,6 +16,7 @@ import numpy as np
 from .. import layers, phycom
 from ..core import checks, constellations, files, plots
 from ..experiments import pictures
+from ..phycom.oversampling import OversampledError
 from ..recordings.encodings import Samples
 from ..recordings.samples import files_of
 from . import output, reading, writing
@@ -70,7 +71,10 @@ def run(options: argparse.Namespace) -> None:
     while sum(map(len, head)) < capture.frame_len and (chunk := next(chunks, None)) is not None:
         head.append(chunk)
     first = np.concatenate([np.empty(0, np.complex64), *head])
-    stack = phycom.choose_layers(capture, first, stacks)
+    try:
+        stack = phycom.choose_layers(capture, first, stacks)
+    except OversampledError as error:
+        raise OSError(str(error)) from None  # The files and options fit, but the job has failed.
 
     equalizer, errors = capture.equalizer(stack), [0.0]
     shown: list[Samples] = []

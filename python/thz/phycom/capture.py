@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..core import checks
 from ..core.constellations import nearest
+from . import oversampling
 from .equalizer import least_pilots, phycom_equalizer
 from .frame import points_of
 from .layers import Cfo, Dc, InverseFir, Iq, Layer, Phase, WidelyLinearFir
@@ -104,14 +105,19 @@ def choose_layers(
     # Twice the least, or the fit to the pilots would be too poor to decide by.
     stacks = stacks or [x for x in _stacks() if 2 * least_pilots(x) <= len(capture.pilots)]
     best, least_db = None, math.inf
+    factor = oversampling.samples_per_symbol(first)
     for stack in stacks:
-        found = _trial(capture, stack, first)
+        found, symbols = _trial(capture, stack, first)
+        if factor is not None and oversampling.come_twice(symbols[len(capture.pilots) :]):
+            continue
         share = sum(layer._to_native(2).parameter_count for layer in stack) / (2 * len(first))
         if found["locked"] and share < 0.5:
             error_db = 10 * math.log10(max(found["error_power"], 1e-30) * (1 + share) / (1 - share))
             if error_db < least_db - _WORTH_DB:
                 best, least_db = list(stack), error_db
     if best is None:
+        if factor is not None:
+            raise oversampling.OversampledError(factor)
         raise ValueError(
             f"no layers lock with these {len(capture.pilots):,} pilots: they do not match "
             "the start of the capture, they are too few for its channel, the constellation is "
@@ -120,9 +126,11 @@ def choose_layers(
     return best
 
 
-def _trial(capture: Capture, stack: Sequence[Layer], first: NDArray[Any]) -> dict[str, Any]:
+def _trial(
+    capture: Capture, stack: Sequence[Layer], first: NDArray[Any]
+) -> tuple[dict[str, Any], NDArray[Any]]:
     equalizer = capture.equalizer(stack)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
-        equalizer.process(first)
-    return equalizer.estimate() or {}
+        symbols = equalizer.process(first)
+    return equalizer.estimate() or {}, symbols

@@ -35,9 +35,13 @@ class phycom_equalizer(FramedReceiver[_native.LayeredEqualizer]):
     Each layer undoes one fault. Levenberg–Marquardt fits them all together to the pilots and then
     to decisions. A search of the pilots for gain, delay and frequency gives it a start.
 
-    Input: frames with one sample for each symbol, from the first of a frame, at any gain.
+    Input: frames with one sample for each symbol, at any gain. They start with the stream or at a
+    frame tag, such as those of ``synchronizer``.
     Output: the same frames, equalised, with their pilots. A silent frame stays silent.
     Message "estimate", after each frame: the dictionary that ``estimate`` returns.
+    Message "locked", at each change: whether the frame was found. Each loss also gives a warning.
+    Messages "evm_db" and "frequency_offset", after each frame: the EVM against pilots and
+    decisions, and what a ``Cfo`` layer has found, in cycles per symbol.
 
     Args:
         layers: From ``thz.layers``, in the order that the receiver applies them. They may have
@@ -48,8 +52,8 @@ class phycom_equalizer(FramedReceiver[_native.LayeredEqualizer]):
         constellation: 2 to 256 points, or a name that ``thz.constellation`` knows.
         method: "supervised" fits the pilots (PhyCOM1), and "self_training" then all decisions at
             once (PhyCOM2). "progressive" trusts ever more decisions, from the pilots outwards.
-        continuous: Frames run into each other, and each starts from the last that locked. With
-            False each is a burst of its own, as in the paper.
+        continuous: Each frame starts from the last that locked, and runs on from the one before
+            unless a tag parts them. With False each is a burst of its own, as in the paper.
         repeat_pilots: With False only the first frame of a stream has pilots, and decisions carry
             the rest. That needs "progressive" and `continuous`.
         max_iterations: The most steps of one fit, from 0 to 1,000.

@@ -35,7 +35,7 @@ public:
     struct Trial {
         const Complex* symbols;
         size_t count;
-        size_t run_in; ///< The first symbols lack the samples before them, and refute nothing.
+        size_t run_in; ///< The first symbols lack the samples before them.
         bool has_pilots;
         size_t parameters;          ///< The real values that were fitted.
         std::optional<Level> level; ///< To assume. Without it, the symbols show their own.
@@ -63,7 +63,6 @@ public:
     struct Models {
         std::vector<Centre> points;
         std::vector<Centre> rings; ///< Their radii, on the real axis.
-        float noise = 1;
         float gain = 1;
         float decision_noise = 1;       ///< What decisions show, without the pilots or the gain.
         std::array<float, 2> spreads{}; ///< Twice the variance of the innovations on each axis,
@@ -83,9 +82,14 @@ public:
 private:
     Level level_of_pilots(const PilotFrame& frame, const Trial& trial);
     void fit_gaussian_process();
+    /// Both fill a ballot, at this power of the noise, and return its evidence for the frame.
+    double poll_pilots(const PilotFrame& frame, float noise);
+    double poll_data(const PilotFrame& frame, float noise);
+    bool has_a_rival_won(size_t run_in) const;
 
     float d_scale;          ///< Brings the constellation to a power of 1.
     float d_gap = INFINITY; ///< The least squared distance between its points.
+    bool d_has_random_pilots = false;
     Models d_models;
     Ballot d_data;
     Ballot d_pilots;
