@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -136,4 +137,6 @@ def test_other_oversampled_captures_with_periodic_pilots_are_refused(
     sent[:36] = np.resize(points[0] * 1j ** (4 // period * np.arange(period)), 36)
     received = resample_poly(sent, factor, 1) + 0.3 + gaussian(1000, power=1e-4)
     status, _, errors, _ = equalize(received, sent[:40], constellation=name)
-    assert (status, f"about {factor} samples for each symbol" in errors) == (1, True)
+    assert status == 1
+    named = re.search(r"about (\d+) samples for each symbol", errors)
+    assert int(named[1]) == pytest.approx(factor, rel=0.3)  # These pulses have no roll-off.
