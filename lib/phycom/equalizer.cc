@@ -10,8 +10,18 @@ namespace {
 using Start = Schedule::Start;
 using Training = Network::Training;
 
-// The best match of the pilots twice, and the next two once. Later ones hardly ever lock.
-constexpr size_t most_cold_starts = 4;
+/// A start from one of the pilots' matches, by its rank.
+struct Try {
+    size_t match;
+    Start start;
+};
+// The third leaves the filters plain until all decisions are in, where few pilots would mislead
+// them. Matches after these hardly ever lock.
+constexpr std::array<Try, 5> cold_tries{{{0, Start::cold},
+                                         {0, Start::careful},
+                                         {0, Start::after_gap},
+                                         {1, Start::cold},
+                                         {2, Start::cold}}};
 // The error that is assumed before the first fit, over the constellation's power.
 constexpr double first_noise = 0.02;
 // A warm frame whose error has grown by more is also tried from the start. Chance does that to
@@ -170,12 +180,16 @@ LayeredEqualizer::Quality LayeredEqualizer::start_cold(Quality best)
     d_network.save(d_best);
     bool has_won = false;
     const std::vector<Hint>& hints = d_search.find(d_frame, d_network, d_window);
-    const size_t tries = d_settings.method == Method::progressive ? most_cold_starts : 1;
-    // The best match gets a second, slower try before the others get theirs.
-    for (size_t index = 0; !hints.empty() && index < std::min(tries, hints.size() + 1); ++index) {
+    for (const auto& [match, start] : cold_tries) {
+        // Wrong decisions can lead a try to a fit that locks, but is not the best.
+        const bool is_first = match == 0 && start == Start::cold;
+        const bool is_settled = best.is_locked && (match > 0 || !best.verdict.is_noisy);
+        if (match >= hints.size() ||
+            (!is_first && (is_settled || d_settings.method != Method::progressive))) {
+            break;
+        }
         d_network.start_afresh(d_window);
-        d_network.absorb(hints[std::max<size_t>(index, 1) - 1]);
-        const Start start = index == 1 ? Start::careful : Start::cold;
+        d_network.absorb(hints[match]);
         d_schedule.train(d_network, d_frame,
                          {d_window, d_has_pilots, start, first_noise * d_power});
         const LockTest::Verdict verdict = judge();
@@ -183,10 +197,6 @@ LayeredEqualizer::Quality LayeredEqualizer::start_cold(Quality best)
             best = quality;
             has_won = true;
             d_network.save(d_best);
-        }
-        // Wrong decisions can lead the quick try to a fit that locks, but is not the best.
-        if (best.is_locked && (index > 0 || !best.verdict.is_noisy)) {
-            break;
         }
     }
     d_restarts += d_last_verdict && has_won ? 1 : 0;

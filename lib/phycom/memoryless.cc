@@ -68,7 +68,7 @@ void CfoLayer::advance(size_t samples)
 
 PhaseLayer::PhaseLayer(const std::vector<double>& knots, size_t frame_len, bool is_staircase,
                        double step)
-    : Layer(knots, knots.size())
+    : Layer(knots, knots.size()), d_step(step)
 {
     require(frame_len >= 2, "a frame needs two symbols");
     is_staircase = is_staircase || knots.size() == 1;
@@ -118,6 +118,12 @@ void PhaseLayer::absorb(Hint& hint)
         knot += std::arg(hint.gain);
     }
     hint.gain = std::abs(hint.gain);
+}
+
+double PhaseLayer::phase_step() const
+{
+    constexpr double degree = pi / 180; // For free knots. It is the default of the others.
+    return d_step > 0 ? d_step : degree;
 }
 
 void PhaseLayer::advance(size_t /*samples*/)

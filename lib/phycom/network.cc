@@ -168,6 +168,15 @@ double Network::frequency() const
     return sum;
 }
 
+double Network::phase_step() const
+{
+    double sum = 0;
+    for (size_t layer = 0; layer < d_layers.size(); ++layer) {
+        sum = std::hypot(sum, d_frozen[layer] ? 0 : d_layers[layer]->phase_step());
+    }
+    return sum;
+}
+
 Reach Network::delays() const
 {
     Reach sum;

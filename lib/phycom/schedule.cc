@@ -24,9 +24,11 @@ constexpr size_t steps_per_stage = 2;
 constexpr double stage_tolerance = 3e-2;
 constexpr double careful_tolerance = 1e-3;
 constexpr Effort last_stage{8, 1e-2};
-// A phase-locked loop's decisions get better once the knots have taken most of the phase.
-constexpr int following_rounds = 2;
-constexpr Effort following{3, stage_tolerance};
+// Decisions along a phase's path stand until the layers have caught up with it. Each step takes out
+// the sine of what is left, so a quarter turn needs three.
+constexpr Effort following{4, stage_tolerance};
+// The path may always walk by 0.4° a symbol, which covers what is left of a frequency offset.
+constexpr double least_phase_step = 0.007;
 
 // The factor by which the trusted symbols grow. Beyond a preamble the fit is extrapolated. Between
 // pilots that span most of the frame it is not, and bolder steps are safe.
@@ -72,10 +74,19 @@ Trainer::Task on_fixed_targets(Training training, double noise)
             noise};
 }
 
-Trainer::Task on_decisions(Training training, Effort effort, double noise,
-                           Trainer::Decisions decisions = Trainer::Decisions::each_step)
+Trainer::Task on_decisions(Training training, Effort effort, double noise)
 {
-    return {training, effort.max_steps, effort.tolerance, decisions, noise};
+    return {training, effort.max_steps, effort.tolerance, Trainer::Decisions::each_step, noise};
+}
+
+Trainer::Task along_path(Training training, const Network& network, double noise)
+{
+    return {training,
+            following.max_steps,
+            following.tolerance,
+            Trainer::Decisions::once,
+            noise,
+            std::max(network.phase_step(), least_phase_step)};
 }
 
 } // namespace
@@ -118,7 +129,6 @@ double Schedule::fit(Network& network, const PilotFrame& frame, const Lesson& le
 
 void Schedule::train(Network& network, const PilotFrame& frame, const Lesson& lesson)
 {
-    using Decisions = Trainer::Decisions;
     const auto fit_first = [&](size_t count, const Trainer::Task& task) {
         return fit(network, frame, lesson, count, task);
     };
@@ -140,9 +150,10 @@ void Schedule::train(Network& network, const PilotFrame& frame, const Lesson& le
         }
         return;
     }
-    // Away from pilots, a phase that wanders must be followed from symbol to symbol.
+    // Away from pilots, a phase that wanders or a new carrier must be followed by the decisions.
     const bool is_spanned = lesson.has_pilots && is_spanned_by_pilots(frame);
-    const bool follows = !is_spanned && network.parameter_count(Training::wandering) > 0;
+    const Training turning = lesson.start == Start::after_gap ? changing : Training::wandering;
+    const bool follows = !is_spanned && network.parameter_count(turning) > 0;
     if (lesson.start != Start::adjacent || is_spanned) {
         const bool is_careful = lesson.start == Start::careful;
         const double tolerance = is_careful ? careful_tolerance : stage_tolerance;
@@ -155,15 +166,13 @@ void Schedule::train(Network& network, const PilotFrame& frame, const Lesson& le
         noise = fit_first(pilots, on_decisions(changing, {steps_on_pilots, tolerance}, noise));
         noise = is_warm ? std::max(noise, lesson.noise) : noise;
         for (size_t count = grown(pilots); count < length; count = grown(count)) {
-            Trainer::Task stage = on_decisions(changing, {steps_per_stage, tolerance}, noise);
-            stage.follows_phase = follows;
-            noise = fit_first(count, stage);
+            noise = fit_first(
+                count, follows ? along_path(changing, network, noise)
+                               : on_decisions(changing, {steps_per_stage, tolerance}, noise));
         }
     }
-    for (int round = 0; follows && round < following_rounds; ++round) {
-        Trainer::Task task = on_decisions(Training::wandering, following, noise, Decisions::once);
-        task.follows_phase = true;
-        fit_first(length, task);
+    if (follows) {
+        fit_first(length, along_path(is_warm ? changing : Training::carrier, network, noise));
     }
     fit_first(length, on_decisions(whole, last_stage, noise));
 }

@@ -12,8 +12,8 @@ namespace {
 
 // With so many bins to the pilots' resolution, a peak between two loses only 0.2 dB.
 constexpr size_t oversampling = 4;
-// Few pilots match many things, so the plainest idea, with no delay or conjugate, gets a head
-// start.
+// Few pilots match many things, so the plainest idea, with no delay, conjugate or alias, gets a
+// head start.
 constexpr float head_start = 1.2F;
 
 size_t transform_size(const PilotFrame& frame)
@@ -39,10 +39,16 @@ PilotSearch::PilotSearch(const PilotFrame& frame, Network& network)
         spacing = std::gcd(spacing, position - frame.pilot_positions().front());
     }
     d_highest_bin = spacing == 0 ? 0 : d_fourier.size() / (2 * spacing);
+    size_t nearest = frame.length();
+    for (size_t pilot = 1; pilot < frame.pilot_positions().size(); ++pilot) {
+        nearest =
+            std::min(nearest, frame.pilot_positions()[pilot] - frame.pilot_positions()[pilot - 1]);
+    }
+    d_sure_bin = std::min(d_highest_bin, d_fourier.size() / (2 * nearest));
 }
 
 std::pair<float, Hint> PilotSearch::match(const PilotFrame& frame, const Signals& output,
-                                          size_t origin, Hint hint)
+                                          size_t origin, Hint hint, size_t highest_bin)
 {
     const size_t size = d_fourier.size();
     const size_t first = frame.pilot_positions().front();
@@ -63,7 +69,7 @@ std::pair<float, Hint> PilotSearch::match(const PilotFrame& frame, const Signals
     }
     if (d_takes_frequency) {
         d_fourier.forward();
-        for (size_t bin = 1; bin <= d_highest_bin; ++bin) {
+        for (size_t bin = 1; bin <= highest_bin; ++bin) {
             for (const size_t index : {bin, size - bin}) {
                 if (power_of(d_fourier.spectrum()[index]) > power_of(peak)) {
                     peak = d_fourier.spectrum()[index];
@@ -88,15 +94,23 @@ const std::vector<Hint>& PilotSearch::find(const PilotFrame& frame, Network& net
         window, std::min(frame.pilot_positions().back() + 1 + delays.after, window.count),
         Network::Training::none);
     d_matches.clear();
+    const auto offer = [this](const std::pair<float, Hint>& found, float weight) {
+        const float score = weight * found.first;
+        if (score > 0 && std::isfinite(score) && std::isnormal(std::abs(found.second.gain))) {
+            d_matches.emplace_back(score, found.second);
+        }
+    };
     for (int delay = -static_cast<int>(delays.before); delay <= static_cast<int>(delays.after);
          ++delay) {
         for (int is_conjugate = 0; is_conjugate <= static_cast<int>(d_takes_conjugate);
              ++is_conjugate) {
-            auto [score, hint] =
-                match(frame, output, network.origin(), {1, 0, delay, is_conjugate == 1});
-            score *= delay == 0 && is_conjugate == 0 ? head_start : 1;
-            if (score > 0 && std::isfinite(score) && std::isnormal(std::abs(hint.gain))) {
-                d_matches.emplace_back(score, hint);
+            const Hint idea{1, 0, delay, is_conjugate == 1};
+            const float weight = delay == 0 && is_conjugate == 0 ? head_start : 1;
+            const auto near = match(frame, output, network.origin(), idea, d_sure_bin);
+            offer(near, weight);
+            if (d_takes_frequency && d_sure_bin < d_highest_bin) {
+                const auto far = match(frame, output, network.origin(), idea, d_highest_bin);
+                offer(far, far.first > near.first ? weight / head_start : 0);
             }
         }
     }
@@ -116,7 +130,7 @@ double PilotSearch::frequency_left(const PilotFrame& frame, Network& network, co
     }
     const Signals& output =
         network.output(window, std::min(frame.pilot_positions().back() + 1, window.count));
-    return match(frame, output, network.origin(), {}).second.frequency;
+    return match(frame, output, network.origin(), {}, d_sure_bin).second.frequency;
 }
 
 void close_open_outputs(Network& network, const Window& window, const PilotFrame& frame,

@@ -14,10 +14,6 @@ constexpr double most_damping = 1e4;
 constexpr double damping_factor = 10;
 // A step that promises less than this share of the error is lost in the rounding.
 constexpr double least_promise = 1e-6;
-// The phase-locked loop averages about ten symbols. Its turns are limited, since its rotation is
-// exact only for small ones.
-constexpr float loop_gain = 0.1F;
-constexpr float most_turn = 0.2F;
 // A step that gains this share of the error is followed by another, however many taps there are.
 constexpr double most_tolerance = 0.05;
 
@@ -38,20 +34,17 @@ double Trainer::penalty(const Eigen::VectorXd& parameters)
     return parameters.dot(d_pull);
 }
 
-void Trainer::decide(const Signals& signals, size_t origin, const PilotFrame& frame,
-                     bool has_pilots, bool follows_phase)
+void Trainer::decide(const Signals& signals, const PilotFrame& frame, bool has_pilots,
+                     const std::vector<size_t>& positions, const Task& task)
 {
-    const float gain = loop_gain / frame.constellation().power();
-    Complex back = 1;
     for (size_t n = 0; n < d_rows.size(); ++n) {
-        const Complex symbol = times(signals.get(d_rows[n]), back);
-        d_targets[n] = frame.target(d_rows[n] - origin, symbol, has_pilots);
-        if (follows_phase) {
-            const float turn = std::clamp(gain * times(symbol, std::conj(d_targets[n])).imag(),
-                                          -most_turn, most_turn);
-            // The real part is a step of Newton's method towards a magnitude of 1.
-            back = times(back, {1.5F - 0.5F * power_of(back), -turn});
-        }
+        d_targets[n] = signals.get(d_rows[n]);
+    }
+    if (task.phase_step > 0) {
+        d_path.remove(d_targets, positions, frame, has_pilots, task.noise, task.phase_step);
+    }
+    for (size_t n = 0; n < d_rows.size(); ++n) {
+        d_targets[n] = frame.target(positions[n], d_targets[n], has_pilots);
     }
 }
 
@@ -132,7 +125,7 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
             d_rows[n] = network.origin() + positions[n];
         }
         if (step == 0 || redecides) {
-            decide(signals, network.origin(), frame, has_pilots, step == 0 && task.follows_phase);
+            decide(signals, frame, has_pilots, positions, task);
         }
         error = error_of(signals);
         const double before = error + penalty(d_parameters);

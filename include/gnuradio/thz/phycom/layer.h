@@ -56,6 +56,8 @@ public:
     virtual bool wanders() const { return false; }
     /// One over the variance that is expected from each parameter to the next, or zero.
     virtual double smoothness() const { return 0; }
+    /// The deviation per sample of the phase walk that it expects, in radians.
+    virtual double phase_step() const { return 0; }
     /// The last outputs that the samples leave open. They are the last values, in pairs.
     virtual size_t open_outputs() const { return 0; }
 

@@ -43,11 +43,13 @@ public:
     bool is_carrier() const override { return true; }
     bool wanders() const override { return true; }
     double smoothness() const override { return d_smoothness; }
+    double phase_step() const override;
 
 private:
     /// For each symbol, the knot before it and the share of the next one.
     std::vector<std::pair<size_t, double>> d_places;
     double d_smoothness;
+    double d_step;
 };
 
 } // namespace gr::thz

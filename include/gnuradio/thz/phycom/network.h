@@ -48,6 +48,8 @@ public:
     void advance(size_t samples);
 
     double frequency() const;
+    /// Of the layers that are not frozen, together.
+    double phase_step() const;
     Reach delays() const;
     Reach reach(bool with_any_values) const;
     /// The first layer that leaves outputs open, or null.

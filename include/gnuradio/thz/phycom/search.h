@@ -19,11 +19,12 @@ public:
 
 private:
     std::pair<float, Hint> match(const PilotFrame& frame, const Signals& output, size_t origin,
-                                 Hint hint);
+                                 Hint hint, size_t highest_bin);
 
     bool d_takes_frequency;
     bool d_takes_conjugate;
     size_t d_highest_bin; ///< Evenly spaced pilots cannot tell higher frequencies from lower.
+    size_t d_sure_bin;    ///< Nor can those that are nearly so, at a low SNR.
     Fourier d_fourier;
     std::vector<std::pair<float, Hint>> d_matches;
     std::vector<Hint> d_hints;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/thz/phycom/network.h>
-#include <gnuradio/thz/phycom/pilots.h>
+#include <gnuradio/thz/phycom/phase_path.h>
 
 #include <Eigen/Cholesky>
 
@@ -19,8 +19,9 @@ public:
         size_t max_steps;
         double tolerance; ///< It stops when a step gains less than this share of the error.
         Decisions decisions;
-        double noise;               ///< The power that weighs the prior against the symbols.
-        bool follows_phase = false; ///< The first decisions are those of a phase-locked loop.
+        double noise; ///< The power that weighs the prior against the symbols.
+        /// If not zero, decisions follow a phase that walks by so many radians a symbol.
+        double phase_step = 0;
     };
 
     /// Fits the symbols at these rising positions to the pilots, if it has any, and else to
@@ -32,8 +33,8 @@ public:
     size_t take_steps() { return std::exchange(d_steps, 0); }
 
 private:
-    void decide(const Signals& signals, size_t origin, const PilotFrame& frame, bool has_pilots,
-                bool follows_phase);
+    void decide(const Signals& signals, const PilotFrame& frame, bool has_pilots,
+                const std::vector<size_t>& positions, const Task& task);
     /// Fills the normal equations, from the derivatives or else by `filter`.
     void linearize(Signals& signals, WidelyLinearLayer* filter);
     /// Damps the step until d_trial costs less than `before`, and returns its cost, or `before`.
@@ -42,6 +43,7 @@ private:
     double error_of(const Signals& signals) const;
     double penalty(const Eigen::VectorXd& parameters);
 
+    PhasePath d_path;
     std::vector<size_t> d_rows;
     std::vector<Complex> d_targets;
     Eigen::MatrixXd d_prior;
