@@ -83,19 +83,22 @@ PhaseLayer::PhaseLayer(const std::vector<double>& knots, size_t frame_len, bool 
         step > 0 ? static_cast<double>(spans) / static_cast<double>(length) / (step * step) : 0;
 }
 
+double PhaseLayer::walk_at(size_t position) const
+{
+    const auto [knot, share] = d_places[position];
+    return value(knot) + (share > 0 ? share * (value(knot + 1) - value(knot)) : 0);
+}
+
 void PhaseLayer::apply(Signals& signals, bool derive)
 {
-    const auto place = [this](double time) {
-        return d_places[static_cast<size_t>(
-            std::clamp(static_cast<int>(time), 0, static_cast<int>(d_places.size()) - 1))];
+    const auto position = [this](double time) {
+        return static_cast<size_t>(
+            std::clamp(static_cast<int>(time), 0, static_cast<int>(d_places.size()) - 1));
     };
-    signals.rotate([&](double time) {
-        const auto [knot, share] = place(time);
-        return -value(knot) - (share > 0 ? share * (value(knot + 1) - value(knot)) : 0);
-    });
+    signals.rotate([&](double time) { return -walk_at(position(time)); });
     const size_t column = signals.add_columns(derive ? parameter_count() : 0);
     for (size_t row = 0; derive && row < signals.rows(); ++row) {
-        const auto [knot, share] = place(signals.time(row));
+        const auto [knot, share] = d_places[position(signals.time(row))];
         signals.set(row, column + knot, turned_back(signals.get(row), 1 - share));
         if (share > 0) {
             signals.set(row, column + knot + 1, turned_back(signals.get(row), share));

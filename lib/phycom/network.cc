@@ -177,6 +177,15 @@ double Network::phase_step() const
     return sum;
 }
 
+double Network::walk_at(size_t position) const
+{
+    double sum = 0;
+    for (size_t layer = 0; layer < d_layers.size(); ++layer) {
+        sum += d_frozen[layer] ? 0 : d_layers[layer]->walk_at(position);
+    }
+    return sum;
+}
+
 Reach Network::delays() const
 {
     Reach sum;

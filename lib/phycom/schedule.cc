@@ -150,10 +150,12 @@ void Schedule::train(Network& network, const PilotFrame& frame, const Lesson& le
         }
         return;
     }
-    // Away from pilots, a phase that wanders or a new carrier must be followed by the decisions.
+    // Away from pilots, the decisions must follow a phase that wanders. They follow any carrier
+    // that is new, or that a first try has found hard.
     const bool is_spanned = lesson.has_pilots && is_spanned_by_pilots(frame);
-    const Training turning = lesson.start == Start::after_gap ? changing : Training::wandering;
-    const bool follows = !is_spanned && network.parameter_count(turning) > 0;
+    const bool follows = lesson.start == Start::after_gap || lesson.start == Start::careful
+                             ? network.parameter_count(Training::carrier) > 0
+                             : !is_spanned && network.parameter_count(Training::wandering) > 0;
     if (lesson.start != Start::adjacent || is_spanned) {
         const bool is_careful = lesson.start == Start::careful;
         const double tolerance = is_careful ? careful_tolerance : stage_tolerance;

@@ -34,13 +34,19 @@ double Trainer::penalty(const Eigen::VectorXd& parameters)
     return parameters.dot(d_pull);
 }
 
-void Trainer::decide(const Signals& signals, const PilotFrame& frame, bool has_pilots,
-                     const std::vector<size_t>& positions, const Task& task)
+void Trainer::decide(const Network& network, const Signals& signals, const PilotFrame& frame,
+                     bool has_pilots, const std::vector<size_t>& positions, const Task& task)
 {
     for (size_t n = 0; n < d_rows.size(); ++n) {
         d_targets[n] = signals.get(d_rows[n]);
     }
     if (task.phase_step > 0) {
+        // The path is that of the whole walk, so that a slip which the knots have taken is undone.
+        const double first = network.walk_at(positions.front());
+        for (size_t n = 0; n < d_rows.size(); ++n) {
+            const auto walk = static_cast<float>(network.walk_at(positions[n]) - first);
+            d_targets[n] = times(d_targets[n], std::polar(1.0F, walk));
+        }
         d_path.remove(d_targets, positions, frame, has_pilots, task.noise, task.phase_step);
     }
     for (size_t n = 0; n < d_rows.size(); ++n) {
@@ -125,7 +131,7 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
             d_rows[n] = network.origin() + positions[n];
         }
         if (step == 0 || redecides) {
-            decide(signals, frame, has_pilots, positions, task);
+            decide(network, signals, frame, has_pilots, positions, task);
         }
         error = error_of(signals);
         const double before = error + penalty(d_parameters);

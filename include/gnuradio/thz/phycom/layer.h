@@ -58,6 +58,8 @@ public:
     virtual double smoothness() const { return 0; }
     /// The deviation per sample of the phase walk that it expects, in radians.
     virtual double phase_step() const { return 0; }
+    /// The part of that walk which it removes from a symbol of the frame.
+    virtual double walk_at(size_t /*position*/) const { return 0; }
     /// The last outputs that the samples leave open. They are the last values, in pairs.
     virtual size_t open_outputs() const { return 0; }
 

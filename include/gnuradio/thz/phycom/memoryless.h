@@ -44,6 +44,7 @@ public:
     bool wanders() const override { return true; }
     double smoothness() const override { return d_smoothness; }
     double phase_step() const override;
+    double walk_at(size_t position) const override;
 
 private:
     /// For each symbol, the knot before it and the share of the next one.

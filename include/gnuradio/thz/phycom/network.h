@@ -50,6 +50,7 @@ public:
     double frequency() const;
     /// Of the layers that are not frozen, together.
     double phase_step() const;
+    double walk_at(size_t position) const;
     Reach delays() const;
     Reach reach(bool with_any_values) const;
     /// The first layer that leaves outputs open, or null.

@@ -33,8 +33,8 @@ public:
     size_t take_steps() { return std::exchange(d_steps, 0); }
 
 private:
-    void decide(const Signals& signals, const PilotFrame& frame, bool has_pilots,
-                const std::vector<size_t>& positions, const Task& task);
+    void decide(const Network& network, const Signals& signals, const PilotFrame& frame,
+                bool has_pilots, const std::vector<size_t>& positions, const Task& task);
     /// Fills the normal equations, from the derivatives or else by `filter`.
     void linearize(Signals& signals, WidelyLinearLayer* filter);
     /// Damps the step until d_trial costs less than `before`, and returns its cost, or `before`.
