@@ -27,6 +27,9 @@ constexpr double first_noise = 0.02;
 // A warm frame whose error has grown by more is also tried from the start. Chance does that to
 // one frame of 100 symbols in a hundred.
 constexpr double suspect_growth = 1.4;
+// Where many decisions are wrong, their error can hardly grow that much. There a frame is suspect
+// at so many deviations of the error's mean.
+constexpr double suspect_deviations = 4;
 // The pilots' gain replaces the last frame's if they differ by two of its deviations. Otherwise the
 // last frame's, which all its symbols gave, is the better one.
 constexpr double significant_variances = 4;
@@ -139,8 +142,11 @@ LayeredEqualizer::Quality LayeredEqualizer::receive()
     if (d_last_verdict) {
         const LockTest::Verdict& last = *d_last_verdict;
         quality = start_warm(last);
-        if (!d_has_pilots ||
-            (quality.is_locked && quality.verdict.error < suspect_growth * last.error)) {
+        const double by_chance =
+            suspect_deviations / std::sqrt(static_cast<double>(d_window.count));
+        const double growth =
+            last.is_noisy ? std::min(1 + by_chance, suspect_growth) : suspect_growth;
+        if (!d_has_pilots || (quality.is_locked && quality.verdict.error < growth * last.error)) {
             return quality;
         }
     }

@@ -61,6 +61,28 @@ void CfoLayer::absorb(Hint& hint)
     hint.gain = std::abs(hint.gain);
 }
 
+void CfoLayer::follow(std::vector<double>& phases)
+{
+    // The line of least squares.
+    const auto count = static_cast<double>(phases.size());
+    const double middle = (count - 1) / 2;
+    double mean = 0;
+    double moment = 0;
+    double spread = 0;
+    for (size_t n = 0; n < phases.size(); ++n) {
+        const double time = static_cast<double>(n) - middle;
+        mean += phases[n] / count;
+        moment += time * phases[n];
+        spread += time * time;
+    }
+    const double slope = spread > 0 ? moment / spread : 0;
+    values()[0] += slope;
+    values()[1] += mean - slope * middle;
+    for (size_t n = 0; n < phases.size(); ++n) {
+        phases[n] -= mean + slope * (static_cast<double>(n) - middle);
+    }
+}
+
 void CfoLayer::advance(size_t samples)
 {
     values()[1] = std::remainder(value(1) + value(0) * static_cast<double>(samples), 2 * pi);
@@ -127,6 +149,19 @@ double PhaseLayer::phase_step() const
 {
     constexpr double degree = pi / 180; // For free knots. It is the default of the others.
     return d_step > 0 ? d_step : degree;
+}
+
+void PhaseLayer::follow(std::vector<double>& phases)
+{
+    // Each knot takes the phase at its first symbol, and training does the rest.
+    size_t position = 0;
+    for (size_t knot = 0; knot < parameter_count(); ++knot) {
+        while (position + 1 < phases.size() && d_places[position].first < knot) {
+            ++position;
+        }
+        values()[knot] += phases[position];
+    }
+    std::fill(phases.begin(), phases.end(), 0);
 }
 
 void PhaseLayer::advance(size_t /*samples*/)

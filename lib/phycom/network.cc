@@ -150,6 +150,17 @@ Hint Network::absorb(Hint hint, Training training)
     return hint;
 }
 
+void Network::follow(std::vector<double>& phases)
+{
+    for (const bool wanders : {false, true}) {
+        for (size_t layer = 0; layer < d_layers.size(); ++layer) {
+            if (!d_frozen[layer] && d_layers[layer]->wanders() == wanders) {
+                d_layers[layer]->follow(phases);
+            }
+        }
+    }
+}
+
 void Network::advance(size_t samples)
 {
     for (size_t layer = 0; layer < d_layers.size(); ++layer) {

@@ -79,14 +79,15 @@ Trainer::Task on_decisions(Training training, Effort effort, double noise)
     return {training, effort.max_steps, effort.tolerance, Trainer::Decisions::each_step, noise};
 }
 
+double phase_step_of(const Network& network)
+{
+    return std::max(network.phase_step(), least_phase_step);
+}
+
 Trainer::Task along_path(Training training, const Network& network, double noise)
 {
-    return {training,
-            following.max_steps,
-            following.tolerance,
-            Trainer::Decisions::once,
-            noise,
-            std::max(network.phase_step(), least_phase_step)};
+    return {training, following.max_steps,   following.tolerance, Trainer::Decisions::once,
+            noise,    phase_step_of(network)};
 }
 
 } // namespace
@@ -150,10 +151,20 @@ void Schedule::train(Network& network, const PilotFrame& frame, const Lesson& le
         }
         return;
     }
+    if (lesson.start == Start::after_gap) {
+        // The channel is known, so all decisions are good at once if the carrier is.
+        if (network.parameter_count(Training::carrier) > 0 && d_max_steps > 0) {
+            fit_first(pilots, on_decisions(changing, {steps_on_pilots, stage_tolerance}, noise));
+            d_trainer.find_carrier(network, lesson.window, frame, lesson.window.count,
+                                   {noise, phase_step_of(network), true});
+        }
+        fit_first(length, on_decisions(whole, last_stage, noise));
+        return;
+    }
     // Away from pilots, the decisions must follow a phase that wanders. They follow any carrier
-    // that is new, or that a first try has found hard.
+    // that a first try has found hard.
     const bool is_spanned = lesson.has_pilots && is_spanned_by_pilots(frame);
-    const bool follows = lesson.start == Start::after_gap || lesson.start == Start::careful
+    const bool follows = lesson.start == Start::careful
                              ? network.parameter_count(Training::carrier) > 0
                              : !is_spanned && network.parameter_count(Training::wandering) > 0;
     if (lesson.start != Start::adjacent || is_spanned) {

@@ -47,11 +47,28 @@ void Trainer::decide(const Network& network, const Signals& signals, const Pilot
             const auto walk = static_cast<float>(network.walk_at(positions[n]) - first);
             d_targets[n] = times(d_targets[n], std::polar(1.0F, walk));
         }
-        d_path.remove(d_targets, positions, frame, has_pilots, task.noise, task.phase_step);
+        const std::vector<double>& path =
+            d_path.find(d_targets, positions, frame, has_pilots, {task.noise, task.phase_step});
+        for (size_t n = 0; n < d_rows.size(); ++n) {
+            d_targets[n] = times(d_targets[n], std::polar(1.0F, static_cast<float>(-path[n])));
+        }
     }
     for (size_t n = 0; n < d_rows.size(); ++n) {
         d_targets[n] = frame.target(positions[n], d_targets[n], has_pilots);
     }
+}
+
+void Trainer::find_carrier(Network& network, const Window& window, const PilotFrame& frame,
+                           size_t count, const PhasePath::Walk& walk)
+{
+    const Signals& output = network.output(window, count);
+    d_rows.resize(count);
+    d_targets.resize(count);
+    for (size_t position = 0; position < count; ++position) {
+        d_rows[position] = position;
+        d_targets[position] = output.get(network.origin() + position);
+    }
+    network.follow(d_path.find(d_targets, d_rows, frame, true, walk));
 }
 
 void Trainer::linearize(Signals& signals, WidelyLinearLayer* filter)

@@ -165,3 +165,24 @@ def test_a_frozen_phase_holds_in_every_frame_and_the_reported_one_is_at_the_star
     equalizer = thz.phycom_equalizer(STACK, *frame)
     equalizer.process(sent[:500] * np.exp(0.7j + 0.6j * np.arange(500)))
     assert equalizer.estimate()["phase"] == pytest.approx(0.7, abs=0.01)
+
+
+@pytest.mark.parametrize("continuous", [True, False])
+def test_a_wandering_phase_does_not_slip_where_many_decisions_are_wrong(simd_target, continuous):
+    frame = 1000, phycom.known_symbols(50, "64qam"), "preamble", "64qam"
+    sent = thz.phycom_framer(*frame).process(random_indices(6 * 950, 64))
+    walk = np.cumsum(np.random.default_rng(0).normal(0.002, np.radians(0.3), len(sent)))
+    received = sent * np.exp(1j * walk) + gaussian(len(sent), power=0.01)
+    stack = [layers.Cfo(), layers.Phase(16), layers.InverseFir(2)]
+    symbols = thz.phycom_equalizer(stack, *frame, continuous=continuous).process(received)
+    # A slip by a point over 100 symbols would add half the noise, and chance adds up to an eighth.
+    assert np.mean(np.abs(symbols - sent).reshape(6, -1) ** 2, axis=1).max() < 0.0125
+
+
+def test_pilots_that_are_nearly_even_do_not_take_an_alias_for_the_frequency():
+    frame = 1422, phycom.known_symbols(50), "periodic", "16qam"
+    sent = thz.phycom_framer(*frame).process(random_indices(20 * 1372, 16))
+    received = sent + gaussian(len(sent), power=0.03)
+    stack = [layers.Cfo(), layers.InverseFir(1)]
+    equalizer = thz.phycom_equalizer(stack, *frame, "supervised", continuous=False)
+    assert np.mean(np.abs(equalizer.process(received) - sent) ** 2) < 0.033

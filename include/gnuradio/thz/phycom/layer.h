@@ -60,6 +60,8 @@ public:
     virtual double phase_step() const { return 0; }
     /// The part of that walk which it removes from a symbol of the frame.
     virtual double walk_at(size_t /*position*/) const { return 0; }
+    /// Takes what it can out of the phase that is left on each symbol, from the frame's first.
+    virtual void follow(std::vector<double>& /*phases*/) {}
     /// The last outputs that the samples leave open. They are the last values, in pairs.
     virtual size_t open_outputs() const { return 0; }
 

@@ -25,6 +25,7 @@ public:
     void apply(Signals& signals, bool derive) override;
     void describe(Report& report) const override;
     void absorb(Hint& hint) override;
+    void follow(std::vector<double>& phases) override;
     void advance(size_t samples) override;
     double frequency() const override { return value(0); }
     bool is_carrier() const override { return true; }
@@ -39,6 +40,7 @@ public:
     void apply(Signals& signals, bool derive) override;
     void describe(Report& report) const override;
     void absorb(Hint& hint) override;
+    void follow(std::vector<double>& phases) override;
     void advance(size_t samples) override;
     bool is_carrier() const override { return true; }
     bool wanders() const override { return true; }

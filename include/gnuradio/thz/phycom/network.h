@@ -45,6 +45,8 @@ public:
     void start_afresh(const Window& window);
     /// Offers it to the layers in training, and returns what none could take.
     Hint absorb(Hint hint, Training training = Training::all);
+    /// See Layer::follow(). Layers that do not wander have the first choice.
+    void follow(std::vector<double>& phases);
     void advance(size_t samples);
 
     double frequency() const;

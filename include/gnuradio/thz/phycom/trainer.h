@@ -29,6 +29,10 @@ public:
     double fit(Network& network, const Window& window, const PilotFrame& frame, bool has_pilots,
                const std::vector<size_t>& positions, const Task& task);
 
+    /// Gives the carrier's layers the likeliest phase of a window's first `count` symbols.
+    void find_carrier(Network& network, const Window& window, const PilotFrame& frame, size_t count,
+                      const PhasePath::Walk& walk);
+
     /// The steps since the last call.
     size_t take_steps() { return std::exchange(d_steps, 0); }
 
