@@ -60,7 +60,8 @@ constexpr size_t most_move = 6;
 // This is 0.012 rad a symbol, or three deviations of what 16 pilots at 16 dB say of the frequency.
 constexpr int most_drift = 4;
 // Where slips threaten, the nearest point alone says about twice what all points together would.
-constexpr double overconfidence = 2;
+// As much again allows for a step that is given as an upper bound, as steps usually are.
+constexpr double stiffness = 4;
 // A row of costs has the circle's other end on either side.
 constexpr size_t row_len = phases + 2 * most_move;
 
@@ -162,7 +163,7 @@ std::vector<double>& PhasePath::find(const std::vector<Complex>& symbols,
     for (size_t move = 0; move < d_penalties.size(); ++move) {
         const double steps = (static_cast<double>(move) - most_move) * phase_step / walk.step;
         d_penalties[move] =
-            static_cast<float>(overconfidence * walk.noise * steps * steps / (2 * block_len));
+            static_cast<float>(stiffness * walk.noise * steps * steps / (2 * block_len));
     }
     d_errors.assign(round_up(symbols.size(), block_len) / block_len * phases, 0);
     for (size_t n = 0; n < symbols.size(); ++n) {
