@@ -61,6 +61,28 @@ void CfoLayer::absorb(Hint& hint)
     hint.gain = std::abs(hint.gain);
 }
 
+void CfoLayer::follow(std::vector<double>& phases)
+{
+    // The line of least squares.
+    const auto count = static_cast<double>(phases.size());
+    const double middle = (count - 1) / 2;
+    double mean = 0;
+    double moment = 0;
+    double spread = 0;
+    for (size_t n = 0; n < phases.size(); ++n) {
+        const double time = static_cast<double>(n) - middle;
+        mean += phases[n] / count;
+        moment += time * phases[n];
+        spread += time * time;
+    }
+    const double slope = spread > 0 ? moment / spread : 0;
+    values()[0] += slope;
+    values()[1] += mean - slope * middle;
+    for (size_t n = 0; n < phases.size(); ++n) {
+        phases[n] -= mean + slope * (static_cast<double>(n) - middle);
+    }
+}
+
 void CfoLayer::advance(size_t samples)
 {
     values()[1] = std::remainder(value(1) + value(0) * static_cast<double>(samples), 2 * pi);
@@ -68,7 +90,7 @@ void CfoLayer::advance(size_t samples)
 
 PhaseLayer::PhaseLayer(const std::vector<double>& knots, size_t frame_len, bool is_staircase,
                        double step)
-    : Layer(knots, knots.size())
+    : Layer(knots, knots.size()), d_step(step)
 {
     require(frame_len >= 2, "a frame needs two symbols");
     is_staircase = is_staircase || knots.size() == 1;
@@ -83,19 +105,22 @@ PhaseLayer::PhaseLayer(const std::vector<double>& knots, size_t frame_len, bool 
         step > 0 ? static_cast<double>(spans) / static_cast<double>(length) / (step * step) : 0;
 }
 
+double PhaseLayer::walk_at(size_t position) const
+{
+    const auto [knot, share] = d_places[position];
+    return value(knot) + (share > 0 ? share * (value(knot + 1) - value(knot)) : 0);
+}
+
 void PhaseLayer::apply(Signals& signals, bool derive)
 {
-    const auto place = [this](double time) {
-        return d_places[static_cast<size_t>(
-            std::clamp(static_cast<int>(time), 0, static_cast<int>(d_places.size()) - 1))];
+    const auto position = [this](double time) {
+        return static_cast<size_t>(
+            std::clamp(static_cast<int>(time), 0, static_cast<int>(d_places.size()) - 1));
     };
-    signals.rotate([&](double time) {
-        const auto [knot, share] = place(time);
-        return -value(knot) - (share > 0 ? share * (value(knot + 1) - value(knot)) : 0);
-    });
+    signals.rotate([&](double time) { return -walk_at(position(time)); });
     const size_t column = signals.add_columns(derive ? parameter_count() : 0);
     for (size_t row = 0; derive && row < signals.rows(); ++row) {
-        const auto [knot, share] = place(signals.time(row));
+        const auto [knot, share] = d_places[position(signals.time(row))];
         signals.set(row, column + knot, turned_back(signals.get(row), 1 - share));
         if (share > 0) {
             signals.set(row, column + knot + 1, turned_back(signals.get(row), share));
@@ -118,6 +143,25 @@ void PhaseLayer::absorb(Hint& hint)
         knot += std::arg(hint.gain);
     }
     hint.gain = std::abs(hint.gain);
+}
+
+double PhaseLayer::phase_step() const
+{
+    constexpr double degree = pi / 180; // For free knots. It is the default of the others.
+    return d_step > 0 ? d_step : degree;
+}
+
+void PhaseLayer::follow(std::vector<double>& phases)
+{
+    // Each knot takes the phase at its first symbol, and training does the rest.
+    size_t position = 0;
+    for (size_t knot = 0; knot < parameter_count(); ++knot) {
+        while (position + 1 < phases.size() && d_places[position].first < knot) {
+            ++position;
+        }
+        values()[knot] += phases[position];
+    }
+    std::fill(phases.begin(), phases.end(), 0);
 }
 
 void PhaseLayer::advance(size_t /*samples*/)

@@ -16,6 +16,7 @@ Network::Network(std::vector<std::shared_ptr<Layer>> layers, std::vector<bool> f
 bool Network::trains(size_t layer, Training training) const
 {
     return !d_frozen[layer] && (training == Training::all ||
+                                (training == Training::carrier && d_layers[layer]->is_carrier()) ||
                                 (training == Training::wandering && d_layers[layer]->wanders()));
 }
 
@@ -134,19 +135,30 @@ void Network::start_afresh(const Window& window)
     }
 }
 
-Hint Network::absorb(Hint hint)
+Hint Network::absorb(Hint hint, Training training)
 {
     // A conjugate must go first, since it mirrors the frequency. Then filters have the first
     // choice, so that the gain shows in the taps.
     for (const bool only_filters : {true, false}) {
         for (size_t layer = 0; layer < d_layers.size(); ++layer) {
             const bool is_filter = d_layers[layer]->reach(true).before > 0;
-            if (!d_frozen[layer] && (!only_filters || (is_filter && !hint.is_conjugate))) {
+            if (trains(layer, training) && (!only_filters || (is_filter && !hint.is_conjugate))) {
                 d_layers[layer]->absorb(hint);
             }
         }
     }
     return hint;
+}
+
+void Network::follow(std::vector<double>& phases)
+{
+    for (const bool wanders : {false, true}) {
+        for (size_t layer = 0; layer < d_layers.size(); ++layer) {
+            if (!d_frozen[layer] && d_layers[layer]->wanders() == wanders) {
+                d_layers[layer]->follow(phases);
+            }
+        }
+    }
 }
 
 void Network::advance(size_t samples)
@@ -163,6 +175,24 @@ double Network::frequency() const
     double sum = 0;
     for (const auto& layer : d_layers) {
         sum += layer->frequency();
+    }
+    return sum;
+}
+
+double Network::phase_step() const
+{
+    double sum = 0;
+    for (size_t layer = 0; layer < d_layers.size(); ++layer) {
+        sum = std::hypot(sum, d_frozen[layer] ? 0 : d_layers[layer]->phase_step());
+    }
+    return sum;
+}
+
+double Network::walk_at(size_t position) const
+{
+    double sum = 0;
+    for (size_t layer = 0; layer < d_layers.size(); ++layer) {
+        sum += d_frozen[layer] ? 0 : d_layers[layer]->walk_at(position);
     }
     return sum;
 }

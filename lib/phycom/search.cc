@@ -10,10 +10,16 @@
 namespace gr::thz {
 namespace {
 
+// With so many bins to the pilots' resolution, a peak between two loses only 0.2 dB.
+constexpr size_t oversampling = 4;
+// Few pilots match many things, so the plainest idea, with no delay, conjugate or alias, gets a
+// head start.
+constexpr float head_start = 1.2F;
+
 size_t transform_size(const PilotFrame& frame)
 {
     const size_t span = frame.pilot_positions().back() - frame.pilot_positions().front() + 1;
-    return size_t{4} << bits_for(span);
+    return oversampling << bits_for(span);
 }
 
 } // namespace
@@ -33,10 +39,16 @@ PilotSearch::PilotSearch(const PilotFrame& frame, Network& network)
         spacing = std::gcd(spacing, position - frame.pilot_positions().front());
     }
     d_highest_bin = spacing == 0 ? 0 : d_fourier.size() / (2 * spacing);
+    size_t nearest = frame.length();
+    for (size_t pilot = 1; pilot < frame.pilot_positions().size(); ++pilot) {
+        nearest =
+            std::min(nearest, frame.pilot_positions()[pilot] - frame.pilot_positions()[pilot - 1]);
+    }
+    d_sure_bin = std::min(d_highest_bin, d_fourier.size() / (2 * nearest));
 }
 
 std::pair<float, Hint> PilotSearch::match(const PilotFrame& frame, const Signals& output,
-                                          size_t origin, Hint hint)
+                                          size_t origin, Hint hint, size_t highest_bin)
 {
     const size_t size = d_fourier.size();
     const size_t first = frame.pilot_positions().front();
@@ -57,7 +69,7 @@ std::pair<float, Hint> PilotSearch::match(const PilotFrame& frame, const Signals
     }
     if (d_takes_frequency) {
         d_fourier.forward();
-        for (size_t bin = 1; bin <= d_highest_bin; ++bin) {
+        for (size_t bin = 1; bin <= highest_bin; ++bin) {
             for (const size_t index : {bin, size - bin}) {
                 if (power_of(d_fourier.spectrum()[index]) > power_of(peak)) {
                     peak = d_fourier.spectrum()[index];
@@ -82,16 +94,23 @@ const std::vector<Hint>& PilotSearch::find(const PilotFrame& frame, Network& net
         window, std::min(frame.pilot_positions().back() + 1 + delays.after, window.count),
         Network::Training::none);
     d_matches.clear();
+    const auto offer = [this](const std::pair<float, Hint>& found, float weight) {
+        const float score = weight * found.first;
+        if (score > 0 && std::isfinite(score) && std::isnormal(std::abs(found.second.gain))) {
+            d_matches.emplace_back(score, found.second);
+        }
+    };
     for (int delay = -static_cast<int>(delays.before); delay <= static_cast<int>(delays.after);
          ++delay) {
         for (int is_conjugate = 0; is_conjugate <= static_cast<int>(d_takes_conjugate);
              ++is_conjugate) {
-            auto [score, hint] =
-                match(frame, output, network.origin(), {1, 0, delay, is_conjugate == 1});
-            // Few pilots match many things, so the plainest idea gets a head start.
-            score *= delay == 0 && is_conjugate == 0 ? 1.2F : 1;
-            if (score > 0 && std::isfinite(score) && std::isnormal(std::abs(hint.gain))) {
-                d_matches.emplace_back(score, hint);
+            const Hint idea{1, 0, delay, is_conjugate == 1};
+            const float weight = delay == 0 && is_conjugate == 0 ? head_start : 1;
+            const auto near = match(frame, output, network.origin(), idea, d_sure_bin);
+            offer(near, weight);
+            if (d_takes_frequency && d_sure_bin < d_highest_bin) {
+                const auto far = match(frame, output, network.origin(), idea, d_highest_bin);
+                offer(far, far.first > near.first ? weight / head_start : 0);
             }
         }
     }
@@ -104,11 +123,21 @@ const std::vector<Hint>& PilotSearch::find(const PilotFrame& frame, Network& net
     return d_hints;
 }
 
+double PilotSearch::frequency_left(const PilotFrame& frame, Network& network, const Window& window)
+{
+    if (!d_takes_frequency) {
+        return 0;
+    }
+    const Signals& output =
+        network.output(window, std::min(frame.pilot_positions().back() + 1, window.count));
+    return match(frame, output, network.origin(), {}, d_sure_bin).second.frequency;
+}
+
 void close_open_outputs(Network& network, const Window& window, const PilotFrame& frame,
                         bool has_pilots)
 {
-    constexpr size_t most_hypotheses = 4096;
-    constexpr size_t witnesses = 8;
+    constexpr size_t most_hypotheses = 4096; // They take about as long as training a frame does.
+    constexpr size_t witnesses = 8;          // The symbols before them, which a wrong guess moves.
     Layer* layer = network.open_layer();
     const size_t open = layer == nullptr ? 0 : layer->open_outputs();
     const std::vector<Complex>& points = frame.constellation().points();

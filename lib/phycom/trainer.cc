@@ -11,7 +11,11 @@ namespace {
 constexpr double least_damping = 1e-5;
 constexpr double first_damping = 1e-3;
 constexpr double most_damping = 1e4;
-constexpr float loop_gain = 0.1F;
+constexpr double damping_factor = 10;
+// A step that promises less than this share of the error is lost in the rounding.
+constexpr double least_promise = 1e-6;
+// A step that gains this share of the error is followed by another, however many taps there are.
+constexpr double most_tolerance = 0.05;
 
 } // namespace
 
@@ -30,20 +34,41 @@ double Trainer::penalty(const Eigen::VectorXd& parameters)
     return parameters.dot(d_pull);
 }
 
-void Trainer::decide(const Signals& signals, size_t origin, const PilotFrame& frame,
-                     bool has_pilots, bool follows_phase)
+void Trainer::decide(const Network& network, const Signals& signals, const PilotFrame& frame,
+                     bool has_pilots, const std::vector<size_t>& positions, const Task& task)
 {
-    const float gain = loop_gain / frame.constellation().power();
-    Complex back = 1;
     for (size_t n = 0; n < d_rows.size(); ++n) {
-        const Complex symbol = times(signals.get(d_rows[n]), back);
-        d_targets[n] = frame.target(d_rows[n] - origin, symbol, has_pilots);
-        if (follows_phase) {
-            const float turn =
-                std::clamp(gain * times(symbol, std::conj(d_targets[n])).imag(), -0.2F, 0.2F);
-            back = times(back, {1.5F - 0.5F * power_of(back), -turn});
+        d_targets[n] = signals.get(d_rows[n]);
+    }
+    if (task.phase_step > 0) {
+        // The path is that of the whole walk, so that a slip which the knots have taken is undone.
+        const double first = network.walk_at(positions.front());
+        for (size_t n = 0; n < d_rows.size(); ++n) {
+            const auto walk = static_cast<float>(network.walk_at(positions[n]) - first);
+            d_targets[n] = times(d_targets[n], std::polar(1.0F, walk));
+        }
+        const std::vector<double>& path =
+            d_path.find(d_targets, positions, frame, has_pilots, {task.noise, task.phase_step});
+        for (size_t n = 0; n < d_rows.size(); ++n) {
+            d_targets[n] = times(d_targets[n], std::polar(1.0F, static_cast<float>(-path[n])));
         }
     }
+    for (size_t n = 0; n < d_rows.size(); ++n) {
+        d_targets[n] = frame.target(positions[n], d_targets[n], has_pilots);
+    }
+}
+
+void Trainer::find_carrier(Network& network, const Window& window, const PilotFrame& frame,
+                           size_t count, const PhasePath::Walk& walk)
+{
+    const Signals& output = network.output(window, count);
+    d_rows.resize(count);
+    d_targets.resize(count);
+    for (size_t position = 0; position < count; ++position) {
+        d_rows[position] = position;
+        d_targets[position] = output.get(network.origin() + position);
+    }
+    network.follow(d_path.find(d_targets, d_rows, frame, true, walk));
 }
 
 void Trainer::linearize(Signals& signals, WidelyLinearLayer* filter)
@@ -68,21 +93,21 @@ double Trainer::descend(Network& network, const Window& window, size_t count,
                         Network::Training training, double before, double& damping)
 {
     // NOLINTNEXTLINE(clang-analyzer-security.FloatLoopCounter): one try more or less does no harm.
-    for (; damping <= most_damping; damping *= 10) {
+    for (; damping <= most_damping; damping *= damping_factor) {
         d_damped = d_curvature;
         d_damped.diagonal() = ((1 + damping) * d_curvature.diagonal()).cwiseMax(1e-100);
         if (d_solver.compute(d_damped).info() != Eigen::Success) {
             continue;
         }
         d_trial = d_solver.solve(d_slope);
-        if (!(d_trial.dot(d_slope) > 1e-6 * before)) {
+        if (!(d_trial.dot(d_slope) > least_promise * before)) {
             break;
         }
         d_trial = d_parameters - d_trial;
         if (network.set_parameters(training, d_trial)) {
             const double after = error_of(network.output(window, count)) + penalty(d_trial);
             if (after < before) {
-                damping = std::max(damping / 10, least_damping);
+                damping = std::max(damping / damping_factor, least_damping);
                 return after;
             }
         }
@@ -102,6 +127,7 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
     d_rows.resize(positions.size());
     d_targets.resize(positions.size());
     const size_t count = positions.back() + 1;
+    const bool redecides = task.decisions == Decisions::each_step;
     const bool has_gaps = count - positions.front() > positions.size();
     WidelyLinearLayer* filter = has_gaps ? nullptr : network.lone_filter(task.training);
     const auto derived = filter != nullptr ? Network::Training::none : task.training;
@@ -109,9 +135,10 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
     // that gains well beyond that can have changed the decisions.
     const double from_noise =
         static_cast<double>(d_parameters.size()) / static_cast<double>(positions.size());
-    const double tolerance = filter != nullptr && task.redecides
-                                 ? std::max(task.tolerance, std::min(2 * from_noise, 0.05))
-                                 : task.tolerance;
+    const double tolerance =
+        filter != nullptr && redecides
+            ? std::max(task.tolerance, std::min(2 * from_noise, most_tolerance))
+            : task.tolerance;
 
     double damping = first_damping;
     double error = task.noise * static_cast<double>(positions.size());
@@ -120,8 +147,8 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
         for (size_t n = 0; n < positions.size(); ++n) {
             d_rows[n] = network.origin() + positions[n];
         }
-        if (step == 0 || task.redecides) {
-            decide(signals, network.origin(), frame, has_pilots, step == 0 && task.follows_phase);
+        if (step == 0 || redecides) {
+            decide(network, signals, frame, has_pilots, positions, task);
         }
         error = error_of(signals);
         const double before = error + penalty(d_parameters);

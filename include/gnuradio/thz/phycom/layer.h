@@ -50,10 +50,18 @@ public:
     /// What it removes, in radians per sample.
     virtual double frequency() const { return 0; }
     virtual bool is_stable() const { return true; }
+    /// Whether it removes a phase or a frequency, and nothing else.
+    virtual bool is_carrier() const { return false; }
     /// Whether the parameters change from frame to frame, even in a steady channel.
     virtual bool wanders() const { return false; }
     /// One over the variance that is expected from each parameter to the next, or zero.
     virtual double smoothness() const { return 0; }
+    /// The deviation per sample of the phase walk that it expects, in radians.
+    virtual double phase_step() const { return 0; }
+    /// The part of that walk which it removes from a symbol of the frame.
+    virtual double walk_at(size_t /*position*/) const { return 0; }
+    /// Takes what it can out of the phase that is left on each symbol, from the frame's first.
+    virtual void follow(std::vector<double>& /*phases*/) {}
     /// The last outputs that the samples leave open. They are the last values, in pairs.
     virtual size_t open_outputs() const { return 0; }
 

@@ -25,8 +25,10 @@ public:
     void apply(Signals& signals, bool derive) override;
     void describe(Report& report) const override;
     void absorb(Hint& hint) override;
+    void follow(std::vector<double>& phases) override;
     void advance(size_t samples) override;
     double frequency() const override { return value(0); }
+    bool is_carrier() const override { return true; }
 };
 
 /// Removes a phase that is linear between knots, or a staircase (eqs. 45 to 47).
@@ -38,14 +40,19 @@ public:
     void apply(Signals& signals, bool derive) override;
     void describe(Report& report) const override;
     void absorb(Hint& hint) override;
+    void follow(std::vector<double>& phases) override;
     void advance(size_t samples) override;
+    bool is_carrier() const override { return true; }
     bool wanders() const override { return true; }
     double smoothness() const override { return d_smoothness; }
+    double phase_step() const override;
+    double walk_at(size_t position) const override;
 
 private:
     /// For each symbol, the knot before it and the share of the next one.
     std::vector<std::pair<size_t, double>> d_places;
     double d_smoothness;
+    double d_step;
 };
 
 } // namespace gr::thz

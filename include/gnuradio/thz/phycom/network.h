@@ -20,7 +20,7 @@ struct Window {
 /// Layers in a row, some of them frozen.
 class Network {
 public:
-    enum class Training : uint8_t { none, wandering, all };
+    enum class Training : uint8_t { none, wandering, carrier, all };
     using State = std::vector<std::vector<double>>;
 
     Network(std::vector<std::shared_ptr<Layer>> layers, std::vector<bool> frozen);
@@ -43,11 +43,16 @@ public:
     void restore(const State& state);
     /// Goes back to the first values, and lets each layer guess from its input.
     void start_afresh(const Window& window);
-    /// Returns what no layer could take.
-    Hint absorb(Hint hint);
+    /// Offers it to the layers in training, and returns what none could take.
+    Hint absorb(Hint hint, Training training = Training::all);
+    /// See Layer::follow(). Layers that do not wander have the first choice.
+    void follow(std::vector<double>& phases);
     void advance(size_t samples);
 
     double frequency() const;
+    /// Of the layers that are not frozen, together.
+    double phase_step() const;
+    double walk_at(size_t position) const;
     Reach delays() const;
     Reach reach(bool with_any_values) const;
     /// The first layer that leaves outputs open, or null.

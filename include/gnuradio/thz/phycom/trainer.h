@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/thz/phycom/network.h>
-#include <gnuradio/thz/phycom/pilots.h>
+#include <gnuradio/thz/phycom/phase_path.h>
 
 #include <Eigen/Cholesky>
 
@@ -11,13 +11,17 @@ namespace gr::thz {
 /// Levenberg and Marquardt's method (eq. 24) on chosen symbols of one frame.
 class Trainer {
 public:
+    /// When they are taken: before the first step, or before every one.
+    enum class Decisions : uint8_t { once, each_step };
+
     struct Task {
         Network::Training training;
         size_t max_steps;
         double tolerance; ///< It stops when a step gains less than this share of the error.
-        bool redecides;   ///< Before every step, and not only before the first.
-        double noise;     ///< The power that weighs the prior against the symbols.
-        bool follows_phase = false; ///< The first decisions are those of a phase-locked loop.
+        Decisions decisions;
+        double noise; ///< The power that weighs the prior against the symbols.
+        /// If not zero, decisions follow a phase that walks by so many radians a symbol.
+        double phase_step = 0;
     };
 
     /// Fits the symbols at these rising positions to the pilots, if it has any, and else to
@@ -25,12 +29,16 @@ public:
     double fit(Network& network, const Window& window, const PilotFrame& frame, bool has_pilots,
                const std::vector<size_t>& positions, const Task& task);
 
+    /// Gives the carrier's layers the likeliest phase of a window's first `count` symbols.
+    void find_carrier(Network& network, const Window& window, const PilotFrame& frame, size_t count,
+                      const PhasePath::Walk& walk);
+
     /// The steps since the last call.
     size_t take_steps() { return std::exchange(d_steps, 0); }
 
 private:
-    void decide(const Signals& signals, size_t origin, const PilotFrame& frame, bool has_pilots,
-                bool follows_phase);
+    void decide(const Network& network, const Signals& signals, const PilotFrame& frame,
+                bool has_pilots, const std::vector<size_t>& positions, const Task& task);
     /// Fills the normal equations, from the derivatives or else by `filter`.
     void linearize(Signals& signals, WidelyLinearLayer* filter);
     /// Damps the step until d_trial costs less than `before`, and returns its cost, or `before`.
@@ -39,6 +47,7 @@ private:
     double error_of(const Signals& signals) const;
     double penalty(const Eigen::VectorXd& parameters);
 
+    PhasePath d_path;
     std::vector<size_t> d_rows;
     std::vector<Complex> d_targets;
     Eigen::MatrixXd d_prior;
