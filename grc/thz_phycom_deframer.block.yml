@@ -11,7 +11,7 @@ parameters:
   options: [preamble, periodic, listed]
   option_labels: [Preamble, Periodic, As listed]
 - {id: positions, label: List of positions, dtype: int_vector, default: 'list(range(50))', hide: "${ 'none' if placement == 'listed' else 'all' }"}
-- {id: constellation, label: Constellation (name or points), dtype: raw, default: '"16qam"'}
+- {id: constellation, label: 'Constellation (name, points or object)', dtype: raw, default: '"16qam"'}
 - id: outputs
   label: Outputs
   dtype: int

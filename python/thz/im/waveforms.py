@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from ..core import checks, constellations, seeds
+from ..core.constellations import ConstellationLike
 
 Points = NDArray[np.complex128]
 
@@ -19,10 +20,12 @@ MAX_BLOCK_LEN = 2**14
 MAX_SUBBLOCK_LEN = 1024
 MAX_INDEX_BITS = 10
 MAX_TAPS = 64
+MAX_FRAME_BLOCKS = 2**20
 
 _PREAMBLE = np.array([1 + 1j, -1 + 1j]) / math.sqrt(2)
 _TABLE_I = ((0, 1), (1, 2), (2, 3), (0, 3))
 _SHORT_RUN = (0, 0, 0, 1, 3, 3, 0, 2)
+_SYMMETRY_TOLERANCE = 5e-6  # A few roundings of a float.
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +44,7 @@ class BlockWaveform(ABC):
     """What the three waveforms have in common."""
 
     block_len: int
-    constellation: str
+    constellation: ConstellationLike
 
     @abstractmethod
     def _layout(self) -> _Layout: ...
@@ -61,8 +64,24 @@ class BlockWaveform(ABC):
 
     @property
     def preamble_len(self) -> int:
-        """The symbols that open a stream, before its first block."""
+        """The symbols that open a stream or a frame, before its first block."""
         return len(self._layout().preamble)
+
+    def frame_len(self, blocks: int) -> int:
+        """The symbols in a frame of so many blocks, for the transmitter and the synchronisation."""
+        blocks = checks.integer("blocks", blocks, 1, MAX_FRAME_BLOCKS)
+        return self.preamble_len + blocks * self.block_len
+
+    def _frame_blocks(self, frame_len: int) -> int:
+        length = checks.integer("frame_len", frame_len, 1, self.frame_len(MAX_FRAME_BLOCKS))
+        blocks = max(round((length - self.preamble_len) / self.block_len), 1)
+        if length != self.frame_len(blocks):
+            allowed = (
+                f"a preamble of {self.preamble_len} and whole blocks of {self.block_len}, such as "
+                f"waveform.frame_len({blocks}) = {self.frame_len(blocks)}"
+            )
+            checks.refuse("frame_len", frame_len, allowed)
+        return blocks
 
     def _to_native(self) -> _native.BlockLayout:
         layout = self._layout()
@@ -79,8 +98,17 @@ class BlockWaveform(ABC):
         checks.store(
             self,
             block_len=checks.integer("block_len", self.block_len, 3, MAX_BLOCK_LEN),
-            constellation=constellations.clean_name(self.constellation),
+            constellation=constellations.for_bits(self.constellation),
         )
+
+    def _check_symmetry(self) -> None:
+        """The flat channel's detector scores each point and its negative together."""
+        points = constellations.constellation(self.constellation)
+        gaps = np.abs(points[:, None] + points)
+        np.fill_diagonal(gaps, np.inf)
+        if gaps.min(axis=1).max() > _SYMMETRY_TOLERANCE:
+            allowed = "symmetric, with the negative of each point, and no point at 0"
+            checks.refuse("constellation", self.constellation, allowed)
 
     def _scaled(self, turns: ArrayLike, gamma: float) -> tuple[Points, Points]:
         """A block's pilots, from their quarter turns, and its points, for a mean power of 1."""
@@ -103,18 +131,20 @@ class Waveform(BlockWaveform):
         block_len: Symbols over which the channel holds still, up to 16,384.
         subblock_len: It must divide them, and be at most 1,024.
         pilots: In each subblock. Their positions may carry up to 10 bits.
-        constellation: Of the data: a name that ``thz.constellation`` knows.
+        constellation: Of the data: a name, points or an object of gr-digital, as for
+            ``thz.constellation``. It is scaled to the waveform's power.
         gamma: The power of a pilot over the data's mean, linear, from 0.01 to 1,000.
     """
 
     block_len: int = 64
     subblock_len: int = 8
     pilots: int = 1
-    constellation: str = "qpsk"
+    constellation: ConstellationLike = "qpsk"
     gamma: float = 4.0
 
     def __post_init__(self) -> None:
         self._check_shared()
+        self._check_symmetry()
         length = checks.integer("subblock_len", self.subblock_len, 2, MAX_SUBBLOCK_LEN)
         pilots = checks.integer("pilots", self.pilots, 1, length - 1)
         checks.store(self, subblock_len=length, pilots=pilots, gamma=_gamma(self.gamma))
@@ -132,8 +162,11 @@ class Waveform(BlockWaveform):
                 f"both I and Q, got {self.block_len // length}"
             )
         if self._distances()[1] < 0.01:
+            name = (
+                self.constellation if isinstance(self.constellation, str) else "the constellation"
+            )
             raise ValueError(
-                f"with gamma = {self.gamma:g}, pilots fall on points of {self.constellation} and "
+                f"with gamma = {self.gamma:g}, pilots fall on points of {name} and "
                 "cannot be told from data"
             )
 
@@ -175,16 +208,18 @@ class FixedWaveform(BlockWaveform):
 
     Args:
         block_len: Symbols with the pilots, up to 16,384.
-        constellation: Of the data: a name that ``thz.constellation`` knows.
+        constellation: Of the data: a name, points or an object of gr-digital, as for
+            ``thz.constellation``. It is scaled to the waveform's power.
         pilots: From 2 to 64. More repeat those two, with alternating signs.
     """
 
     block_len: int = 64
-    constellation: str = "qpsk"
+    constellation: ConstellationLike = "qpsk"
     pilots: int = 2
 
     def __post_init__(self) -> None:
         self._check_shared()
+        self._check_symmetry()
         name = "pilots (two are the fewest that show both I and Q)"
         checks.store(self, pilots=checks.integer(name, self.pilots, 2, min(self.block_len - 1, 64)))
 
@@ -204,7 +239,8 @@ class SelectiveWaveform(BlockWaveform):
     Args:
         block_len: Symbols with both prefixes, up to 16,384. The position carries up to 10 bits.
         taps: The channel's length, and that of each prefix, from 1 to 64.
-        constellation: Of the data: a name that ``thz.constellation`` knows.
+        constellation: Of the data: a name, points or an object of gr-digital, as for
+            ``thz.constellation``. It is scaled to the waveform's power.
         gamma: The power of a pilot over the data's mean, linear, from 0.01 to 1,000.
         pilot_turns: The pilots as powers of j: at least twice the taps, and at most 512. With None
             they are j^[0, 0, 0, 1, 3, 3, 0, 2] for up to 4 taps, and else four for each tap.
@@ -212,7 +248,7 @@ class SelectiveWaveform(BlockWaveform):
 
     block_len: int = 256
     taps: int = 4
-    constellation: str = "qpsk"
+    constellation: ConstellationLike = "qpsk"
     gamma: float = 4.0
     pilot_turns: Sequence[int] | None = None
 

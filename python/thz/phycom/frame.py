@@ -7,24 +7,15 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _native
 from ..core import checks, constellations, seeds
 from ..core.block import FramedBlock
+from ..core.constellations import ConstellationLike
 
 MAX_FRAME_LEN = 2**16
 PLACEMENTS = ("preamble", "periodic")
 
-
-def points_of(constellation: ArrayLike) -> NDArray[np.complex64]:
-    """The points of a constellation that is given by them or by name."""
-    if isinstance(constellation, str):
-        return constellations.constellation(constellation)
-    points = np.array(checks.complexes("constellation", constellation, 256), np.complex64)
-    if not (len(set(points.tolist())) == len(points) > 1 and 1e-9 < np.abs(points).max() < 1e9):
-        checks.refuse(
-            "constellation", constellation, "2 to 256 different points of size 1e-9 to 1e9"
-        )
-    return points
+points_of = constellations.constellation
 
 
-def known_symbols(count: int, constellation: ArrayLike = "16qam") -> NDArray[np.complex64]:
+def known_symbols(count: int, constellation: ConstellationLike = "16qam") -> NDArray[np.complex64]:
     """Pseudo-random points to serve as pilots, which are the same in every release."""
     points = points_of(constellation)
     count = checks.integer("count", count, 1, MAX_FRAME_LEN)
@@ -50,7 +41,7 @@ def native_frame(
     frame_len: int,
     pilots: ArrayLike,
     pilot_positions: ArrayLike,
-    constellation: ArrayLike,
+    constellation: ConstellationLike,
     least_data: int = 1,
 ) -> _native.PilotFrame:
     """The four arguments that framer, equaliser and deframer share, checked."""
@@ -74,7 +65,8 @@ class phycom_framer(FramedBlock[_native.Framer]):
         frame_len: Symbols with the pilots, up to 65,536.
         pilots: Their complex values, such as those of ``thz.phycom.known_symbols``.
         pilot_positions: One for each pilot, or "preamble", or "periodic".
-        constellation: 2 to 256 points, or a name that ``thz.constellation`` knows.
+        constellation: A name, 2 to 256 points or an object of gr-digital, as for
+            ``thz.constellation``. Points keep their power, so take the pilots from the same.
     """
 
     def __init__(
@@ -82,7 +74,7 @@ class phycom_framer(FramedBlock[_native.Framer]):
         frame_len: int,
         pilots: ArrayLike,
         pilot_positions: ArrayLike,
-        constellation: ArrayLike,
+        constellation: ConstellationLike,
     ) -> None:
         super().__init__(
             _native.Framer(native_frame(frame_len, pilots, pilot_positions, constellation))
@@ -108,7 +100,7 @@ class phycom_deframer(FramedBlock[_native.Deframer]):
         frame_len: int,
         pilots: ArrayLike,
         pilot_positions: ArrayLike,
-        constellation: ArrayLike,
+        constellation: ConstellationLike,
     ) -> None:
         super().__init__(
             _native.Deframer(native_frame(frame_len, pilots, pilot_positions, constellation))

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from .. import im, lowres, neural, onebit, phycom
 from ..adc import quantizer
 from ..core import checks, seeds
+from ..core.constellations import MAX_POINTS
 from ..im.link import FIXED_METHODS, fixed_pilot_receiver, im_receiver, im_selective_receiver
 from ..im.link import METHODS as IM_METHODS
 from ..impairments.iq import IqMismatch
@@ -231,7 +232,7 @@ class Im(BuiltIn):
 
     ebn0_db: float
     method: str = "joint"
-    constellation: str = "qpsk"
+    constellation: str | Sequence[complex | str] = "qpsk"
     block_len: int | None = None
     subblock_len: int = 8
     pilots: int | None = None
@@ -255,7 +256,7 @@ class Im(BuiltIn):
 
     def waveform(self) -> Any:
         """The one that the method needs."""
-        given: dict[str, Any] = {"constellation": self.constellation}
+        given: dict[str, Any] = {"constellation": _constellation(self.constellation)}
         if self.block_len is not None:
             given["block_len"] = self.block_len
         if self.method == "selective":
@@ -310,7 +311,7 @@ class Phycom(BuiltIn):
     snr_db: float
     method: str = "progressive"
     scenario: int = 1
-    constellation: str = "16qam"
+    constellation: str | Sequence[complex | str] = "16qam"
     frame_len: int = 500
     pilots: int = 50
     taps: Sequence[complex | str] | None = None
@@ -334,9 +335,10 @@ class Phycom(BuiltIn):
 
     def _scenario(self) -> phycom.Scenario:
         base = phycom.Scenario() if self.scenario == 1 else phycom.Scenario.second()
+        points: Any = _constellation(self.constellation)
         return replace(
             base,
-            constellation=self.constellation,
+            constellation=points,
             frame_len=self.frame_len,
             pilots=self.pilots,
             taps=base.taps if self.taps is None else _taps(self.taps),
@@ -384,12 +386,24 @@ def _through(chain: Sequence[Any], items: NDArray[Any], size: int) -> NDArray[An
 
 
 def _taps(taps: Sequence[complex | str]) -> tuple[complex, ...]:
+    return _numbers("taps", taps, 64, '[[0.4, 1, "0.3j"]]')
+
+
+def _constellation(given: str | Sequence[complex | str]) -> str | tuple[complex, ...]:
+    if isinstance(given, str):
+        return given
+    return _numbers("constellation", given, MAX_POINTS, '[[1, "1j", -1, "-1j"]]')
+
+
+def _numbers(
+    name: str, given: Sequence[complex | str], most: int, example: str
+) -> tuple[complex, ...]:
     """TOML has no complex numbers, so they are written as text."""
     values: tuple[complex, ...] = ()
-    if isinstance(taps, list | tuple):
+    if isinstance(given, list | tuple):
         with suppress(ValueError):
-            numbers = [complex(t.replace(" ", "")) if isinstance(t, str) else t for t in taps]
-            values = checks.complexes("taps", numbers, 64)
+            numbers = [complex(t.replace(" ", "")) if isinstance(t, str) else t for t in given]
+            values = checks.complexes(name, numbers, most)
     if not values:
-        checks.refuse("taps", taps, 'a list within the list, of up to 64, as in [[0.4, 1, "0.3j"]]')
+        checks.refuse(name, given, f"a list within the list, of up to {most}, as in {example}")
     return values
