@@ -34,6 +34,9 @@ outputs:
 - {domain: stream, label: symbols, dtype: complex, hide: '${ outputs < 3 }'}
 - {domain: stream, label: estimates, dtype: float, vlen: 6, hide: '${ outputs < 4 }'}
 - {domain: message, id: estimate, optional: true}
+- {domain: message, id: locked, optional: true}
+- {domain: message, id: snr_db, optional: true}
+- {domain: message, id: image_rejection_db, optional: true}
 templates:
   imports: from gnuradio import thz
   make: |-

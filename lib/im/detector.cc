@@ -57,36 +57,42 @@ public:
         for (size_t pilot = 0; pilot < pilots(); ++pilot) {
             put(hn::MulAdd(on_i, get(d_pilot_i + pilot * d_stride),
                            hn::Mul(on_q, get(d_pilot_q + pilot * d_stride))),
-                d_pilot_scores[pilot * length() + position]);
+                d_pilot_scores[pilot * span() + position]);
         }
     }
 
     /// What a pattern's pilots correlate to, and the score of the data that they displace. The
     /// pilots' energy is the same for every pattern and every phase, and is left out.
+    template <int Shift = 0>
     HWY_INLINE void weigh(size_t pattern, Values& matched, Values& displaced) const
     {
         const uint32_t* positions = d_positions + pattern * length();
-        matched = get(d_pilot_scores[positions[0]]);
-        displaced = get(d_data_scores[positions[0]]);
+        const auto row = [&](size_t pilot) {
+            const size_t position = positions[pilot];
+            return Shift >= 0 ? position + Shift : (position > 0 ? position : span()) - 1;
+        };
+        matched = get(d_pilot_scores[row(0)]);
+        displaced = get(d_data_scores[row(0)]);
         for (size_t pilot = 1; pilot < pilots(); ++pilot) {
-            matched = hn::Add(matched, get(d_pilot_scores[pilot * length() + positions[pilot]]));
-            displaced = hn::Add(displaced, get(d_data_scores[positions[pilot]]));
+            matched = hn::Add(matched, get(d_pilot_scores[pilot * span() + row(pilot)]));
+            displaced = hn::Add(displaced, get(d_data_scores[row(pilot)]));
         }
     }
 
+    template <int Shift = 0>
     HWY_INLINE Values pattern_score(size_t pattern) const
     {
         Values matched;
         Values displaced;
-        weigh(pattern, matched, displaced);
+        weigh<Shift>(pattern, matched, displaced);
         return hn::Sub(matched, displaced);
     }
 
-    /// The best score of these subblocks, for the channel and for its negative.
-    HWY_INLINE std::array<float, 2> best_scores() const
+    /// Fills the pilots' and the data's rows at so many positions. Returns the data's sum.
+    HWY_INLINE Values score_positions(size_t count) const
     {
         Values data = all(0);
-        for (size_t position = 0; position < length(); ++position) {
+        for (size_t position = 0; position < count; ++position) {
             Values on_i;
             Values on_q;
             project(position, on_i, on_q);
@@ -99,6 +105,65 @@ public:
             put(best, d_data_scores[position]);
             data = hn::Add(data, best);
         }
+        return data;
+    }
+
+    /// Half the energy of the pilots after a channel.
+    HWY_INLINE Values half_pilot_energy(const FlatChannel& channel) const
+    {
+        Values energy = all(0);
+        for (size_t pilot = 0; pilot < pilots(); ++pilot) {
+            const Values i = get(d_pilot_i + pilot * d_stride);
+            const Values q = get(d_pilot_q + pilot * d_stride);
+            const Values y_i = dot(i, q, {channel.i.real(), channel.q.real()});
+            const Values y_q = dot(i, q, {channel.i.imag(), channel.q.imag()});
+            energy = hn::MulAdd(y_i, y_i, hn::MulAdd(y_q, y_q, energy));
+        }
+        return hn::Mul(energy, all(0.5F));
+    }
+
+    /// Fills the rows of BlockDetector::PatternScores.
+    HWY_INLINE void score_rivals()
+    {
+        score_positions(span());
+        Values aligned = lowest();
+        Values late = lowest();
+        Values early = lowest();
+        Values opposite = lowest();
+        Values matched;
+        Values displaced;
+        for (size_t pattern = 0; pattern < patterns(); ++pattern) {
+            weigh(pattern, matched, displaced);
+            aligned = hn::Max(aligned, hn::Sub(matched, displaced));
+            opposite = hn::Max(opposite, hn::Sub(hn::Neg(matched), displaced));
+            late = hn::Max(late, pattern_score<1>(pattern));
+            early = hn::Max(early, pattern_score<-1>(pattern));
+        }
+        const Values energy = half_pilot_energy(d_channel);
+
+        d_channel = {d_channel.q, -d_channel.i}; // For pilots times j. The data's rows stay.
+        for (size_t position = 0; position < length(); ++position) {
+            Values on_i;
+            Values on_q;
+            project(position, on_i, on_q);
+        }
+        Values across = lowest();
+        for (size_t pattern = 0; pattern < patterns(); ++pattern) {
+            weigh(pattern, matched, displaced);
+            across = hn::Max(across, hn::Sub(hn::Abs(matched), displaced));
+        }
+        Rows& rows = d_state.rival_scores;
+        put(hn::Sub(aligned, energy), rows[0] + d_first);
+        put(hn::Sub(late, energy), rows[1] + d_first);
+        put(hn::Sub(early, energy), rows[2] + d_first);
+        put(hn::Max(hn::Sub(opposite, energy), hn::Sub(across, half_pilot_energy(d_channel))),
+            rows[3] + d_first);
+    }
+
+    /// The best score of these subblocks, for the channel and for its negative.
+    HWY_INLINE std::array<float, 2> best_scores() const
+    {
+        const Values data = score_positions(length());
         Values positive = lowest();
         Values negative = lowest();
         for (size_t pattern = 0; pattern < patterns(); ++pattern) {
@@ -282,6 +347,7 @@ private:
     using Rows = BlockDetector::Rows<float>;
 
     size_t length() const { return IsPaper ? 8 : d_length; }
+    size_t span() const { return length() + BlockDetector::margins; }
     size_t pilots() const { return IsPaper ? 1 : d_pilot_count; }
     size_t patterns() const { return IsPaper ? 8 : d_pattern_count; }
     size_t pairs() const { return IsPaper ? 2 : d_pair_count; }
@@ -408,6 +474,12 @@ Moments decide_subblocks(im::State& state, const FlatChannel& channel, bool keep
     return moments;
 }
 
+void rival_subblocks(im::State& state, const FlatChannel& channel)
+{
+    im::for_each_vector(state, channel,
+                        [&](auto subblocks, size_t) HWY_ATTR { subblocks.score_rivals(); });
+}
+
 void soften_subblocks(im::State& state, const FlatChannel& channel, float weight, float* soft)
 {
     const size_t count = state.layout.subblocks();
@@ -433,22 +505,26 @@ HWY_EXPORT(measure_subblocks);
 HWY_EXPORT(scale_subblocks);
 HWY_EXPORT(turn_subblocks);
 HWY_EXPORT(decide_subblocks);
+HWY_EXPORT(rival_subblocks);
 HWY_EXPORT(soften_subblocks);
 
 BlockDetector::State::State(BlockLayout block_layout)
     : layout(std::move(block_layout)), stride(round_up(layout.subblocks(), lanes)), is_live(stride),
-      patterns(stride), y_i(layout.subblock_len(), stride), y_q(y_i),
+      patterns(stride), y_i(layout.subblock_len() + margins, stride), y_q(y_i),
       indices(layout.subblock_len(), stride), pilot_i(layout.pilot_count(), stride),
-      pilot_q(pilot_i), x_i(layout.subblock_len(), lanes), x_q(x_i), data_scores(x_i),
-      pilot_scores(layout.pilot_count() * layout.subblock_len(), lanes),
+      pilot_q(pilot_i), x_i(layout.subblock_len(), lanes), x_q(x_i),
+      data_scores(layout.subblock_len() + margins, lanes),
+      pilot_scores(layout.pilot_count() * (layout.subblock_len() + margins), lanes),
       bit_scores(layout.subblock_len() * 2 * layout.constellation().bits(), lanes),
       slot_scores(layout.data_count() * (layout.pilot_count() + 1), lanes),
-      pattern_scores(2 * layout.index_bits(), lanes), soft(layout.subblock_bits(), lanes)
+      pattern_scores(2 * layout.index_bits(), lanes), soft(layout.subblock_bits(), lanes),
+      rival_scores(4, stride)
 {
 }
 
 BlockDetector::BlockDetector(const BlockLayout& layout)
-    : d_state(layout), d_bits(layout.block_bits() + sizeof(d_bits_of[0]))
+    : d_state(layout), d_pattern_scores(layout.subblocks()),
+      d_bits(layout.block_bits() + sizeof(d_bits_of[0]))
 {
     const Constellation& constellation = layout.constellation();
     for (const Complex point : constellation.points()) {
@@ -522,6 +598,24 @@ Moments BlockDetector::decide(const FlatChannel& channel, bool keep_patterns)
     moments.yy = d_live_samples;
     moments.count = d_live_samples;
     return moments;
+}
+
+const std::vector<BlockDetector::PatternScores>&
+BlockDetector::score_patterns(const FlatChannel& channel)
+{
+    const size_t length = d_state.layout.subblock_len();
+    const size_t inner = d_state.layout.subblocks() - 1;
+    for (Rows<float>* rows : {&d_state.y_i, &d_state.y_q}) {
+        std::copy_n((*rows)[0] + 1, inner, (*rows)[length]);
+        std::copy_n((*rows)[length - 1], inner, (*rows)[length + 1] + 1);
+    }
+    use(channel);
+    HWY_DYNAMIC_DISPATCH(rival_subblocks)(d_state, channel);
+    const Rows<float>& scores = d_state.rival_scores;
+    for (size_t n = 0; n < d_pattern_scores.size(); ++n) {
+        d_pattern_scores[n] = {scores[0][n], scores[1][n], scores[2][n], scores[3][n]};
+    }
+    return d_pattern_scores;
 }
 
 Moments BlockDetector::pilot_moments(size_t subblock) const

@@ -10,6 +10,25 @@ namespace {
 
 // A mixer is taken to keep its image at least 3 dB down, so that junk cannot lead a ratio astray.
 constexpr float largest_image = 0.5F;
+// What an image, which the lock test does not model, adds to the noise on a pilot's phase.
+constexpr float image_slack = 0.15F;
+// Data matches a pilot's phase in one case of four, so a match gives at most log 4.
+constexpr float most_phase_evidence = 1.386F;
+// A tone passes for pilots if its step is within about 50° of theirs. This is the cosine of that.
+constexpr float least_tone_step = 0.64F;
+constexpr size_t tone_steps = 8; // They give 3 nats a block, more than the pilots can.
+
+/// The log-likelihood ratio that two phasors in noise share one phase, over that their phases are
+/// independent: von Mises's κ·cos θ − log I₀(κ), with √(κ² + 4) − 2 as a bound on log I₀(κ).
+float phase_evidence(Complex a, Complex b, float noise)
+{
+    const float size_a = std::sqrt(power_of(a));
+    const float size_b = std::sqrt(power_of(b));
+    const float weight = 2 / (noise * (size_a + size_b));
+    const float kappa = weight * size_a * size_b;
+    const float ratio = weight * times(a, std::conj(b)).real() - (std::sqrt(kappa * kappa + 4) - 2);
+    return std::min(ratio, most_phase_evidence);
+}
 
 /// The channel of power 1 and phase 0 that has this ratio ν/μ.
 FlatChannel shape_of(Complex image_ratio)
@@ -180,6 +199,15 @@ FlatReceiver::Outcome TurboReceiver::detect()
     return {d_last, detector().decide(d_last, true), iterations};
 }
 
+LockTest::Evidence TurboReceiver::weigh_alignment()
+{
+    // A channel from the pilots alone bends to fit wrong ones, so it is fitted to the data too.
+    Outcome outcome{d_last, detector().decide(d_last), 0};
+    refit(outcome, 2);
+    return weigh_patterns(outcome.channel,
+                          std::min(outcome.moments.error(outcome.channel), measured_noise()));
+}
+
 FixedPilotReceiver::FixedPilotReceiver(const BlockLayout& layout, uint64_t report_len, bool mmse,
                                        size_t passes)
     : FlatReceiver(layout, report_len), d_mmse(mmse), d_passes(passes)
@@ -200,6 +228,40 @@ FlatReceiver::Outcome FixedPilotReceiver::detect()
     refit(outcome, d_passes);
     learn_image(d_image_ratio, outcome.moments);
     return outcome;
+}
+
+LockTest::Evidence FixedPilotReceiver::weigh_alignment()
+{
+    // Any two symbols fit some μ and ν, so only their phases tell. The rivals are that the first
+    // pilot is foreign, or the last: a shift turns those between all alike.
+    const auto matched = [&](size_t pilot) {
+        return times(detector().sample(0, pilot), std::conj(layout().pilots(0)[pilot]));
+    };
+    Complex sum;
+    for (size_t pilot = 0; pilot < layout().pilot_count(); ++pilot) {
+        sum += matched(pilot);
+    }
+    const auto own = [&](Complex one) {
+        return phase_evidence(one, sum - one, measured_noise() + image_slack);
+    };
+    const float first = own(matched(0));
+    const float last = own(matched(layout().pilot_count() - 1));
+    return {first, last, weigh_against_tone(), last};
+}
+
+float FixedPilotReceiver::weigh_against_tone()
+{
+    // The pilots advance by right angles, and so does a tone near a quarter of the rate. Data does
+    // not: each of its steps has a mean of 0 that way, and a variance of 1/2.
+    const size_t first = layout().pilot_count();
+    if (layout().data_count() <= tone_steps) {
+        return LockTest::most_evidence;
+    }
+    float sum = 0;
+    for (size_t n = first; n < first + tone_steps; ++n) {
+        sum += times(detector().sample(0, n + 1), std::conj(detector().sample(0, n))).imag();
+    }
+    return least_tone_step * (least_tone_step * tone_steps - 2 * sum);
 }
 
 KnownChannelReceiver::KnownChannelReceiver(const BlockLayout& layout, std::vector<Complex> mu,

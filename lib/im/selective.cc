@@ -20,6 +20,11 @@ constexpr float most_prefix_blocks = 24;
 constexpr float preamble_blocks = 3; // What the preamble counts for.
 // Decisions on noise alone leave more than this of a block unexplained.
 constexpr float signal_error = 0.2F;
+// The lock test takes the noise for at least this, so that a tap too weak to matter decides
+// nothing.
+constexpr float least_lock_noise = 0.01F;
+// In nats: what fitting a tap and its image to the pilots gains even on noise, with some to spare.
+constexpr float overfit_per_tap = 2.5F;
 
 /// Scales the two axes apart.
 Complex stretch(Complex value, float i, float q) { return {i * value.real(), q * value.imag()}; }
@@ -368,8 +373,63 @@ size_t SelectiveReceiver::receive(const Outputs& out)
     for (Index tap = 0; tap < d_tap_count; ++tap) {
         taps()[static_cast<size_t>(tap)] = {direct[tap], image[tap]};
     }
-    write(best.position, out);
+    weigh_this_block();
+    d_position = best.position;
+    write(d_position, out);
     return d_passes;
+}
+
+float SelectiveReceiver::power_from(Index first_tap) const
+{
+    const Index count = d_tap_count - first_tap;
+    return d_fitted.segment(first_tap, count).squaredNorm() + d_fitted.tail(count).squaredNorm();
+}
+
+float SelectiveReceiver::weigh_pilots(Index first_row, float error, float noise) const
+{
+    // The rival's samples are Gaussian, and each follows from the one before as well as it can.
+    // That covers noise and data, and a constant or a tone too.
+    const Index size = d_body.size();
+    const Complex step =
+        d_body.head(size - 1).dot(d_body.tail(size - 1)) / static_cast<float>(size);
+    const float variance = std::max(1 - power_of(step), least_lock_noise);
+    const Index first = std::max<Index>(first_row, 1);
+    const Index count = first_row + d_pilot_rows - first;
+    const float unexplained =
+        (d_body.segment(first, count) - step * d_body.segment(first - 1, count)).squaredNorm();
+    const float freedom = std::log(static_cast<float>(layout().patterns())) +
+                          overfit_per_tap * static_cast<float>(d_tap_count);
+    return static_cast<float>(count) * (std::log(variance / noise) - error / noise) +
+           unexplained / variance - freedom;
+}
+
+LockTest::Evidence SelectiveReceiver::weigh_alignment()
+{
+    // The error on the pilots is the noise that wrong decisions cannot hide.
+    const Index first_row = static_cast<Index>(d_position) + d_tap_count - 1;
+    const float on_pilots = d_on_decisions.error().segment(first_row, d_pilot_rows).squaredNorm() /
+                            static_cast<float>(d_pilot_rows);
+    const float noise = std::max(on_pilots, measured_noise()) + least_lock_noise;
+
+    // A sample of the prefix differs from its twin by the noise, and by the taps that reach back to
+    // the block before. A symbol late, one more tap does. A symbol early, one less does, but the
+    // last twin is the next block's, by the first tap. Far off, all do.
+    float late = 0;
+    float early = 0;
+    float far_off = 0;
+    for (Index sample = 0; sample < d_tap_count; ++sample) {
+        const float error =
+            power_of(d_prefix[sample] - d_body[d_body.size() - d_tap_count + sample]) / 2;
+        const auto cost = [&](float foreign) {
+            return std::log(noise + foreign) + error / (noise + foreign);
+        };
+        const float aligned = cost(power_from(sample + 1));
+        const bool is_last = sample + 1 == d_tap_count;
+        late += cost(power_from(sample)) - aligned;
+        early += cost(is_last ? power_from(0) - power_from(1) : power_from(sample + 2)) - aligned;
+        far_off += cost(1) - aligned;
+    }
+    return {late, early, far_off, weigh_pilots(first_row, on_pilots, noise)};
 }
 
 void SelectiveReceiver::write(size_t position, const Outputs& out)

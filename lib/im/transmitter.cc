@@ -3,28 +3,39 @@
 
 namespace gr::thz {
 
-BlockTransmitter::BlockTransmitter(BlockLayout layout)
+BlockTransmitter::BlockTransmitter(BlockLayout layout, std::optional<uint64_t> frame_blocks)
     : FrameKernel({{{ItemType::byte}}, {{ItemType::complex}}}, layout.block_bits()),
-      d_layout(std::move(layout))
+      d_layout(std::move(layout)), d_frame_blocks(frame_blocks), d_zeros(d_layout.block_bits())
 {
+    require(frame_blocks != 0U, "a frame needs a block");
 }
 
 uint64_t BlockTransmitter::steps_for(uint64_t items) const
 {
-    return d_layout.preamble().size() + whole_frames(items) * d_layout.block_len();
+    const uint64_t blocks = whole_frames(items);
+    const uint64_t frames = 1 + (d_frame_blocks ? blocks / *d_frame_blocks : 0);
+    return frames * d_layout.preamble().size() + blocks * d_layout.block_len();
 }
 
 uint64_t BlockTransmitter::final_steps(uint64_t items) const
 {
-    return items == 0 ? 0 : steps_for(begun_frames(items) * d_layout.block_bits());
+    if (items == 0) {
+        return 0;
+    }
+    const uint64_t blocks = begun_frames(items);
+    const uint64_t each = d_frame_blocks.value_or(blocks);
+    return (blocks + each - 1) / each * (d_layout.preamble().size() + each * d_layout.block_len());
 }
 
 size_t BlockTransmitter::take_frame(const uint8_t* bits, size_t /*count*/, const Outputs& out)
 {
     auto* const first = static_cast<Complex*>(out[0]);
     Complex* block = first;
-    if (!std::exchange(d_is_open, true)) {
+    if (d_blocks == 0) {
         block = std::copy(d_layout.preamble().begin(), d_layout.preamble().end(), block);
+    }
+    if (++d_blocks == d_frame_blocks) {
+        d_blocks = 0;
     }
 
     const Constellation& constellation = d_layout.constellation();
@@ -46,8 +57,11 @@ size_t BlockTransmitter::take_frame(const uint8_t* bits, size_t /*count*/, const
 
 size_t BlockTransmitter::finish(const Outputs& out)
 {
-    const size_t steps = FrameKernel::finish(out);
-    d_is_open = false;
+    size_t steps = FrameKernel::finish(out);
+    while (d_frame_blocks && d_blocks > 0) {
+        steps += take_frame(d_zeros.data(), 0, advanced(out, steps));
+    }
+    d_blocks = 0;
     return steps;
 }
 

@@ -131,6 +131,7 @@ def test_the_gain_changes_no_decision(method):
 
 @pytest.mark.parametrize("method", ["joint", "turbo"])
 @pytest.mark.parametrize("gap", ["silence", "nan", "noise", "overload"])
+@pytest.mark.filterwarnings("ignore:the pilots are not")
 def test_it_is_back_at_once_after_a_gap(method, gap):
     run = im.simulate(400, 14, distortion=0, seed=5)
     damaged, lost = run.samples.copy(), slice(64 * 100 + 30, 64 * 300 - 30)
@@ -188,7 +189,8 @@ def test_soft_bits_decode_better_than_hard_ones():
     received = im.channel(3, seed=9).process(thz.im_transmitter().process(coded[order]))
     bits, soft = (x[np.argsort(order)] for x in thz.im_receiver().process_all(received)[:2])
     from_hard, from_soft = (
-        np.sum(coding.decode(each, len(message)) != message) for each in (2.0 * bits - 1, soft / 6)
+        np.sum(coding.decode(each, len(message), thz.soft_bit_scaler()) != message)
+        for each in (2.0 * bits - 1, soft)
     )
     assert from_soft < from_hard / 4
 

@@ -47,6 +47,7 @@ def test_without_passes_it_is_mmse_with_the_taps_that_it_reports():
 
 @pytest.mark.parametrize("taps", [[1], [0, 0, 1], turned()], ids=["flat", "late", "four"])
 @pytest.mark.parametrize("gap", [0, np.nan, gaussian(256 * 100)], ids=["silence", "nan", "noise"])
+@pytest.mark.filterwarnings("ignore:the pilots are not")
 def test_it_finds_the_same_timing_again_after_a_gap(taps, gap):
     run = im.simulate(140, 22, WAVEFORM, taps=taps, distortion=0, seed=3)
     run.samples[256 * 10 : 256 * 110] = gap
@@ -75,6 +76,7 @@ def test_other_waveforms_at_any_gain_with_soft_bits(waveform):
     "taps", [[1], [0.8, 0.6j], [0.8, 0.6], [0.3, 0.9, 0.3], [0, 1], [0, 0, 0, 1]]
 )
 @pytest.mark.parametrize("ebn0_db", [14, 60])
+@pytest.mark.filterwarnings("ignore:the pilots are not")
 def test_a_channel_shorter_than_the_prefix_keeps_its_timing(taps, ebn0_db):
     run = im.simulate(300, ebn0_db, WAVEFORM, taps=taps, seed=5)
     assert not wrong_bits(run)[:, :7].any()

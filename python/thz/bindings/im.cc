@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/thz/core/soft_bit_scaler.h>
 #include <gnuradio/thz/im/flat_receivers.h>
 #include <gnuradio/thz/im/selective.h>
 #include <gnuradio/thz/im/transmitter.h>
@@ -9,11 +10,14 @@ namespace gr::thz::bindings {
 
 void bind_im(py::module_& module)
 {
+    Class<SoftBitScaler, Kernel>(module, "SoftBitScaler").def(py::init<>());
+
     using Points = std::vector<Complex>;
     py::class_<BlockLayout>(module, "BlockLayout")
         .def(py::init<Points, size_t, size_t, std::vector<BlockLayout::Positions>, Points,
                       Points>());
-    Class<BlockTransmitter, Kernel>(module, "BlockTransmitter").def(py::init<BlockLayout>());
+    Class<BlockTransmitter, Kernel>(module, "BlockTransmitter")
+        .def(py::init<BlockLayout, std::optional<uint64_t>>());
 
     Class<BlockReceiver, Kernel>(module, "BlockReceiver")
         .def("set_noise_power", locked(&BlockReceiver::set_noise_power))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from ..core import checks
-from ..core.block import FramedBlock
+from ..core.block import FramedBlock, FramedReceiver
 from .waveforms import MAX_TAPS, BlockWaveform, FixedWaveform, SelectiveWaveform, Waveform
 
 METHODS = ("joint", "turbo")
@@ -55,20 +55,24 @@ class im_transmitter(FramedBlock[_native.BlockTransmitter]):
     """Sends bits as data and as the positions of pilots (Mao and Wang, III-B).
 
     Input: bits, one to a byte.
-    Output: one complex sample for each symbol, of mean power 1. The last block is padded with
-    zero bits. A tag moves to the start of its block.
+    Output: one complex sample for each symbol, of mean power 1. The last block, or with
+    `frame_len` the last frame, is padded with zero bits. A tag moves to the start of its block.
 
     Args:
         waveform: A ``thz.im.Waveform``, ``FixedWaveform`` or ``SelectiveWaveform``, shared with
             the receiver.
+        frame_len: Sends the preamble again every so many symbols, as a receiver behind a
+            ``synchronizer`` needs. Give ``waveform.frame_len(blocks)`` to this block, the
+            ``sync_inserter`` and the ``synchronizer``. With None only a frame tag starts a frame.
     """
 
-    def __init__(self, waveform: BlockWaveform = Waveform()) -> None:
+    def __init__(self, waveform: BlockWaveform = Waveform(), frame_len: int | None = None) -> None:
         checks.instance("waveform", waveform, BlockWaveform)
-        super().__init__(_native.BlockTransmitter(waveform._to_native()))
+        blocks = None if frame_len is None else waveform._frame_blocks(frame_len)
+        super().__init__(_native.BlockTransmitter(waveform._to_native(), blocks))
 
 
-class _Receiver(FramedBlock[_native.BlockReceiver]):
+class _Receiver(FramedReceiver[_native.BlockReceiver]):
     def __init__(self, kernel: _native.BlockReceiver, noise_power: float | None) -> None:
         super().__init__(kernel)
         self.set_noise_power(noise_power)
@@ -98,11 +102,14 @@ class im_receiver(_Receiver):
     The channel is y = μ·x + ν·conj(x), with any gain and a new phase in each block. A subblock
     that is silent, not finite or cut off by the stream's end gives zeros.
 
-    Input: one complex sample for each symbol, from the first of the preamble.
+    Input: one complex sample for each symbol, from the first of the preamble. Each tagged frame
+    opens with the preamble too.
     Outputs: bits and then, optionally, soft bits log(P(1)/P(0)), the equalised symbols, and a
     vector of 6 floats for each block, which ``thz.im.Estimate.from_output`` reads.
     Message "estimate": a dictionary of snr_db, image_rejection_db, phase, noise_power and
-    iterations.
+    iterations. The first two also have ports of their own.
+    Message "locked": at each change, whether the pilots are where they are due. It takes about ten
+    blocks of a clean signal to lock, and each loss gives a warning.
 
     Args:
         method: "joint" searches the phase and refits to all decisions. "turbo" is Algorithm 1 of
@@ -135,7 +142,7 @@ class im_receiver(_Receiver):
 class fixed_pilot_receiver(_Receiver):
     """The baseline: estimates each block's channel from pilots at its start (Mao and Wang, III-A).
 
-    Input, outputs and message: as for ``im_receiver``. The transmitter is ``im_transmitter`` with
+    Input, outputs and messages: as for ``im_receiver``. The transmitter is ``im_transmitter`` with
     a ``FixedWaveform``.
 
     Args:
@@ -166,7 +173,7 @@ class im_selective_receiver(_Receiver):
     the taps. But a first or last tap that fades looks like a shift of the pilots, and it takes a
     few blocks of a steady channel to tell them apart.
 
-    Input, outputs and message: as for ``im_receiver``, with 4 more floats for each further tap.
+    Input, outputs and messages: as for ``im_receiver``, with 4 more floats for each further tap.
     The symbols come without the prefix.
 
     Args:

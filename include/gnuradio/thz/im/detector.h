@@ -12,6 +12,7 @@ namespace gr::thz {
 class BlockDetector {
 public:
     static constexpr size_t lanes = 8;
+    static constexpr size_t margins = 2;
 
     /// A row of values for each subblock, padded to whole vectors.
     template <typename Value>
@@ -34,7 +35,16 @@ public:
         float half_energy; ///< After the channel in use.
     };
 
-    /// What the vector code works on.
+    /// The score of a subblock's best pattern, over that of data alone.
+    struct PatternScores {
+        float aligned;
+        float late;   ///< If the subblock really starts one sample later.
+        float early;  ///< Or one sooner.
+        float turned; ///< If its pilots are turned by one, two or three right angles.
+    };
+
+    /// What the vector code works on. A subblock's positions are followed by two margins, which
+    /// hold the sample after it and the one before it.
     struct State {
         explicit State(BlockLayout block_layout);
 
@@ -54,6 +64,7 @@ public:
         Rows<float> slot_scores;           ///< By data symbol and the pilots before it.
         Rows<float> pattern_scores;
         Rows<float> soft;
+        Rows<float> rival_scores; ///< As in PatternScores.
     };
 
     explicit BlockDetector(const BlockLayout& layout);
@@ -74,6 +85,9 @@ public:
     /// Decides the data, and the patterns too unless they are kept. Returns the sums over both.
     Moments decide(const FlatChannel& channel, bool keep_patterns = false);
 
+    /// For each subblock, in units of half the noise power. A shift sees a zero beyond the block.
+    const std::vector<PatternScores>& score_patterns(const FlatChannel& channel);
+
     /// The sums over the pilots, where patterns() puts them.
     Moments pilot_moments(size_t subblock) const;
     Moments pilot_moments() const;
@@ -87,6 +101,7 @@ private:
 
     State d_state;
     float d_live_samples = 0;
+    std::vector<PatternScores> d_pattern_scores;
     std::vector<std::array<uint8_t, 8>> d_bits_of; ///< By symbol index.
     std::vector<uint8_t> d_bits;                   ///< A block's, and room for one entry more.
 };

@@ -33,6 +33,7 @@ public:
 private:
     void take_lead(const Complex* samples) override;
     Outcome detect() override;
+    LockTest::Evidence weigh_alignment() override;
     /// The pattern whose positions have the largest ratios by eq. 22.
     int32_t find_pattern(size_t subblock, const FlatChannel& channel);
 
@@ -53,6 +54,8 @@ public:
 
 private:
     Outcome detect() override;
+    LockTest::Evidence weigh_alignment() override;
+    float weigh_against_tone();
 
     bool d_mmse;
     size_t d_passes;

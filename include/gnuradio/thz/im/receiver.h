@@ -3,6 +3,7 @@
 
 #include <gnuradio/thz/core/frame_kernel.h>
 #include <gnuradio/thz/im/detector.h>
+#include <gnuradio/thz/im/lock.h>
 
 namespace gr::thz {
 
@@ -32,18 +33,27 @@ protected:
     virtual float load(const Complex* body, size_t count) = 0;
     /// Writes the first three outputs and taps(). Returns the iterations.
     virtual size_t receive(const Outputs& out) = 0;
+    /// What the block that was just received says of the alignment.
+    virtual LockTest::Evidence weigh_alignment() = 0;
 
     const BlockLayout& layout() const { return d_layout; }
     float amplitude() const { return d_amplitude; }
     std::vector<Tap>& taps() { return d_taps; }
     float noise_power() const;
+    /// The estimate, also where the receiver was told a noise power, which may be wrong.
+    float measured_noise() const { return d_noise.value(); }
+    /// Has the lock test weigh this block. That costs a slow receiver next to nothing.
+    void weigh_this_block() { d_lock_test.watch(1); }
     /// Takes the mean power of the error that a block's decisions leave.
     void learn_noise(float error);
 
 private:
     size_t take_frame(const Complex* samples, size_t count, const Outputs& out) override;
     uint64_t final_steps(uint64_t items) const override { return begun_frames(items); }
+    size_t finish(const Outputs& out) override;
     void record(size_t iterations);
+    void announce(std::optional<bool> verdict);
+    void check_frame_len();
 
     BlockLayout d_layout;
     float d_amplitude = 0;
@@ -53,6 +63,10 @@ private:
     std::vector<float> d_estimate;
     uint64_t d_report_len;
     uint64_t d_blocks = 0;
+    LockTest d_lock_test;
+    std::optional<bool> d_verdict; ///< The last of this stream, over all its frames.
+    uint64_t d_last_frame_len = 0; ///< From tag to tag.
+    bool d_has_misfit_frames = false;
 };
 
 /// A receiver for a flat channel, which a derived class estimates.
@@ -70,12 +84,19 @@ protected:
     BlockDetector& detector() { return d_detector; }
     /// Fits μ and ν to the decisions and decides again, so many times.
     void refit(Outcome& outcome, size_t passes);
+    /// The evidence of moving pilots, which are seen through this channel.
+    LockTest::Evidence weigh_patterns(const FlatChannel& channel, float noise);
 
 private:
     float load(const Complex* body, size_t count) final { return d_detector.load(body, count); }
     size_t receive(const Outputs& out) final;
+    LockTest::Evidence weigh_alignment() override
+    {
+        return weigh_patterns(d_fitted, measured_noise());
+    }
 
     BlockDetector d_detector;
+    FlatChannel d_fitted; ///< To all decisions of the last block.
 };
 
 } // namespace gr::thz

@@ -50,6 +50,7 @@ private:
     void take_lead(const Complex* samples) override;
     float load(const Complex* body, size_t count) override;
     size_t receive(const Outputs& out) override;
+    LockTest::Evidence weigh_alignment() override;
 
     /// Fills d_symbols and d_symbol_error. The symbols are taken to be d_expected, give or take
     /// an error of power `doubt`.
@@ -71,6 +72,10 @@ private:
     float spill(Eigen::Index sample, Eigen::Index first_lag) const;
     void measure_prefix();
     void write(size_t position, const Outputs& out);
+    /// The power of d_fitted in this tap and those after it.
+    float power_from(Eigen::Index first_tap) const;
+    /// The log-likelihood ratio of the pilots over none, from the mean power of their error.
+    float weigh_pilots(Eigen::Index first_row, float error, float noise) const;
 
     size_t d_passes;
     Eigen::Index d_tap_count;
@@ -95,6 +100,7 @@ private:
     Eigen::VectorXf d_prefix_errors; ///< Against a cyclic signal: the log, over the last blocks.
     float d_prefix_blocks = 0;
     float d_last_error = 0;
+    size_t d_position = 0; ///< Of the last block's pilots.
     Eigen::MatrixXcf d_basis;
     std::vector<float> d_scores;
     std::vector<size_t> d_candidates;

@@ -6,10 +6,11 @@
 
 namespace gr::thz {
 
-/// Bits to a preamble and whole blocks. A step is one symbol.
+/// Bits to frames of a preamble and whole blocks. A step is one symbol.
 class BlockTransmitter final : public FrameKernel<uint8_t> {
 public:
-    explicit BlockTransmitter(BlockLayout layout);
+    /// Without `frame_blocks`, a stream is one frame of any length.
+    BlockTransmitter(BlockLayout layout, std::optional<uint64_t> frame_blocks);
 
     uint64_t steps_for(uint64_t items) const override;
 
@@ -19,7 +20,9 @@ private:
     uint64_t final_steps(uint64_t items) const override;
 
     BlockLayout d_layout;
-    bool d_is_open = false;
+    std::optional<uint64_t> d_frame_blocks;
+    uint64_t d_blocks = 0; ///< Of the open frame.
+    std::vector<uint8_t> d_zeros;
 };
 
 } // namespace gr::thz
