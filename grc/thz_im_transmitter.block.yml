@@ -5,7 +5,7 @@ flags: [python]
 parameters:
 - {id: waveform, label: Waveform, dtype: raw, default: thz.im.Waveform()}
 - {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
-- {id: frame_len, label: 'Frame (symbols, as in the Sync Inserter)', dtype: raw, default: None}
+- {id: frame_len, label: Frame (symbols), dtype: raw, default: None}
 asserts:
 - ${ isinstance(waveform, (thz.im.Waveform, thz.im.FixedWaveform, thz.im.SelectiveWaveform)) }
 - ${ frame_len is None or (frame_len > waveform.preamble_len and (frame_len - waveform.preamble_len) % waveform.block_len == 0) }

@@ -95,7 +95,7 @@ size_t BlockReceiver::finish(const Outputs& out)
         d_lock_test.watch(1);
         return steps;
     }
-    if (!d_verdict && (items_taken() > 0 || d_last_frame_len > 0)) {
+    if (!d_verdict && (items_taken() > 0 || follows_a_frame())) {
         announce(d_lock_test.last_verdict());
         set_locked(d_verdict.value_or(false), nullptr);
     }
@@ -115,7 +115,7 @@ void BlockReceiver::announce(std::optional<bool> verdict)
     if (*verdict) {
         return;
     }
-    warn(d_last_frame_len > 0 && !d_layout.preamble().empty()
+    warn(follows_a_frame() && !d_layout.preamble().empty()
              ? "the pilots are not where they are due, so the bits are wrong. Each tagged frame "
                "must open with the preamble: give im_transmitter the frame_len of the frames. Or "
                "else the signal is gone, is too noisy, or has another waveform"

@@ -18,6 +18,11 @@ constexpr float log_variance = 1.645F;
 constexpr float error_jump = 2.5F; // From one block to the next: the signal came or went.
 constexpr float most_prefix_blocks = 24;
 constexpr float preamble_blocks = 3; // What the preamble counts for.
+// In more noise than this, a preamble alone cannot be trusted to show a change of timing.
+constexpr float preamble_noise = 0.05F;
+// A pulse that is sampled a little off its peak leaves about this much outside the taps. That must
+// not outweigh what the prefix says of the timing.
+constexpr float stray_power = 0.02F;
 // Decisions on noise alone leave more than this of a block unexplained.
 constexpr float signal_error = 0.2F;
 // The lock test takes the noise for at least this, so that a tap too weak to matter decides
@@ -80,11 +85,22 @@ SelectiveReceiver::SelectiveReceiver(const BlockLayout& layout, uint64_t report_
 
 void SelectiveReceiver::take_lead(const Complex* samples)
 {
+    const auto strongest_tap = [&] {
+        Index tap = 0;
+        d_last.head(d_tap_count).cwiseAbs2().maxCoeff(&tap);
+        return tap;
+    };
+    const Index strongest_before = strongest_tap();
     const auto lead = Samples::Map(samples, static_cast<Index>(layout().pilot_count()));
     if (is_usable_power(lead.squaredNorm())) {
         d_body.head(lead.size()) = lead.normalized();
         d_on_pilots.fit(layout().preamble().data(), &d_body[d_tap_count - 1], d_last);
         d_last.normalize();
+        // The last frame's prefixes show the timing better, unless this is clearly another channel.
+        if (follows_a_frame() &&
+            (strongest_tap() == strongest_before || measured_noise() > preamble_noise)) {
+            return;
+        }
         d_lag_powers.segment(d_tap_count - 1, d_tap_count) =
             d_last.head(d_tap_count).cwiseAbs2() + d_last.tail(d_tap_count).cwiseAbs2();
         for (Index sample = 0; sample < d_tap_count; ++sample) {
@@ -316,7 +332,7 @@ size_t SelectiveReceiver::align(const Attempt& found)
         const float lost =
             explained - d_lag_powers.segment(d_tap_count - 1 + first, d_tap_count).sum();
         const float rest = std::max({found.error + lost, found.error / 4, 1e-4F});
-        float cost = static_cast<float>(size) * std::log(rest);
+        float cost = static_cast<float>(size) * std::log(rest + stray_power);
         for (Index sample = 0; sample < d_tap_count; ++sample) {
             const float miss = d_prefix_errors[sample] - std::log(rest + spill(sample, first));
             cost += d_prefix_blocks * miss * miss / (2 * log_variance);

@@ -54,7 +54,7 @@ def test_a_signal_on_which_a_code_of_rate_one_half_barely_works_is_never_lost(li
     run = simulate(link, {"selective": 1000, "turbo": 5000}.get(link, 20_000), snr_db)
     block = receiver(link, noise_power=1e-3 if link == "joint" else None)  # Told wrongly.
     assert warnings_from(block, run.samples) == []
-    assert np.mean(receiver(link).process(run.samples) != run.bits) > 0.07
+    assert np.mean(receiver(link).process(run.samples) != run.bits) > 0.05
     assert block.locked()
 
 

@@ -171,7 +171,8 @@ class im_selective_receiver(_Receiver):
     It finds the pilots by correlation, fits the taps and their images to them, and equalises by
     MMSE on pairs of opposite frequencies. The phase may be new in every block, and so may
     the taps. But a first or last tap that fades looks like a shift of the pilots, and it takes a
-    few blocks of a steady channel to tell them apart.
+    few blocks of a steady channel to tell them apart. Behind a ``synchronizer``, delay the
+    transmitter's symbols by one before the ``sync_inserter``, for what precedes the strongest path.
 
     Input, outputs and messages: as for ``im_receiver``, with 4 more floats for each further tap.
     The symbols come without the prefix.

@@ -42,6 +42,8 @@ protected:
     float noise_power() const;
     /// The estimate, also where the receiver was told a noise power, which may be wrong.
     float measured_noise() const { return d_noise.value(); }
+    /// Whether a tagged frame came before this one.
+    bool follows_a_frame() const { return d_last_frame_len > 0; }
     /// Has the lock test weigh this block. That costs a slow receiver next to nothing.
     void weigh_this_block() { d_lock_test.watch(1); }
     /// Takes the mean power of the error that a block's decisions leave.
