@@ -19,11 +19,8 @@ uint64_t BlockTransmitter::steps_for(uint64_t items) const
 
 uint64_t BlockTransmitter::final_steps(uint64_t items) const
 {
-    if (items == 0) {
-        return 0;
-    }
     const uint64_t blocks = begun_frames(items);
-    const uint64_t each = d_frame_blocks.value_or(blocks);
+    const uint64_t each = std::max<uint64_t>(d_frame_blocks.value_or(blocks), 1);
     return (blocks + each - 1) / each * (d_layout.preamble().size() + each * d_layout.block_len());
 }
 

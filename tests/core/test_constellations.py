@@ -182,9 +182,9 @@ def test_the_table_of_qpsk_labellings_is_true():
 
 
 @pytest.mark.parametrize("link", ["im", "phycom"])
-def test_a_sweep_takes_points(link):
+def test_a_sweep_takes_points_of_any_power(link):
     kind = thz.sweep.links.BUILT_IN[link]
-    points = [str(point) for point in thz.constellation("8psk").tolist()]
+    points = [str(4 * point) for point in thz.constellation("8psk").tolist()]
     by_points, by_name = (kind(8, constellation=x)(seed=1, trials=2000) for x in (points, "8psk"))
     assert by_points == by_name
     assert by_name[0] > 0

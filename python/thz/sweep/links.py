@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from .. import im, lowres, neural, onebit, phycom
 from ..adc import quantizer
 from ..core import checks, seeds
-from ..core.constellations import MAX_POINTS
+from ..core.constellations import MAX_POINTS, constellation
 from ..im.link import FIXED_METHODS, fixed_pilot_receiver, im_receiver, im_selective_receiver
 from ..im.link import METHODS as IM_METHODS
 from ..impairments.iq import IqMismatch
@@ -390,9 +390,11 @@ def _taps(taps: Sequence[complex | str]) -> tuple[complex, ...]:
 
 
 def _constellation(given: str | Sequence[complex | str]) -> str | tuple[complex, ...]:
+    """Points are scaled to a power of 1, which the SNR is stated for."""
     if isinstance(given, str):
         return given
-    return _numbers("constellation", given, MAX_POINTS, '[[1, "1j", -1, "-1j"]]')
+    points = constellation(_numbers("constellation", given, MAX_POINTS, '[[1, "1j", -1, "-1j"]]'))
+    return tuple((points / np.sqrt(np.mean(np.abs(points) ** 2))).tolist())
 
 
 def _numbers(

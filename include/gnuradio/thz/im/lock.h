@@ -59,8 +59,8 @@ public:
 
 private:
     static constexpr float ceiling = 4 * most_evidence - threshold;
-    /// While no recent block has spoken against the lock, one in so many is weighed, to save time.
-    static constexpr float firm_lead = ceiling - 2;
+    /// While the lead is firm, one block in so many is weighed, to save time.
+    static constexpr float firm_lead = ceiling - most_evidence / 2;
     static constexpr size_t firm_stride = 8;
 
     float lead() const { return *std::min_element(d_sums.begin(), d_sums.end()); }
