@@ -25,6 +25,7 @@ from .adc import quantizer, sign_quantizer
 from .core.block import Block, chain
 from .core.constellations import constellation
 from .core.error_rate import ErrorCount, error_rate
+from .core.soft_bits import soft_bit_scaler
 from .im.link import fixed_pilot_receiver, im_receiver, im_selective_receiver, im_transmitter
 from .impairments.blocks import (
     distortion_noise,
@@ -103,6 +104,7 @@ __all__ = [
     "sector_detector",
     "sign_quantizer",
     "simd_target",
+    "soft_bit_scaler",
     "sweep",
     "sync",
     "sync_inserter",

@@ -234,13 +234,14 @@ class Qam(Waveform):
     time. It uses no decisions, since the code works at SNRs where a quarter of them are wrong.
 
     Args:
-        constellation: A name that ``thz.constellation`` knows.
+        constellation: A name, points or an object of gr-digital, as for ``thz.constellation``. It
+            is scaled to a power of 1.
         samples_per_symbol: From 2 to 64.
         taps: Of the receiver's FIR, from 1 to 15. The transmitter does not depend on them.
         payload_len: The bytes of a packet, from 256 to 4,096. A shorter one is padded.
     """
 
-    constellation: str = "16qam"
+    constellation: constellations.ConstellationLike = "16qam"
     samples_per_symbol: int = 2
     taps: int = 5
 
@@ -248,7 +249,7 @@ class Qam(Waveform):
         super().__post_init__()
         checks.store(
             self,
-            constellation=constellations.clean_name(self.constellation),
+            constellation=constellations.for_bits(self.constellation),
             samples_per_symbol=_samples_per_symbol(self.samples_per_symbol),
             taps=checks.integer("taps", self.taps, 1, 15),
         )
@@ -268,7 +269,7 @@ class Qam(Waveform):
         count = math.ceil(pilots / FRAME_PILOTS)
         return count, math.ceil(pilots / count)
 
-    def _frame(self) -> tuple[int, NDArray[np.complex64], str, str]:
+    def _frame(self) -> tuple[int, NDArray[np.complex64], str, constellations.ConstellationLike]:
         pilots = self._frames[1]
         return pilots * PILOT_SPACING, known_symbols(pilots, "qpsk"), "periodic", self.constellation
 

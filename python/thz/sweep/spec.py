@@ -14,6 +14,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..core import checks, files, seeds
+from ..core.constellations import DigitalConstellation, constellation
 from ..recordings.text import decode
 
 MAX_BYTES = 2**20
@@ -157,6 +158,8 @@ def _checked(name: str, value: object) -> object:
         raise ValueError(f"{name} cannot be a parameter: it belongs above [parameters]")
     if name in COUNT_COLUMNS:
         raise ValueError(f"{name} cannot be a parameter: the results have a column of that name")
+    if isinstance(value, DigitalConstellation):
+        value = [value]
     plain = _plain(name, value, depth=3)
     if isinstance(plain, list):
         checks.integer(f"the number of values of {name}", len(plain), 1, MAX_POINTS)
@@ -166,8 +169,12 @@ def _checked(name: str, value: object) -> object:
 
 
 def _plain(name: str, value: object, depth: int) -> object:
+    if isinstance(value, DigitalConstellation):
+        value = constellation(value)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if name == "constellation" and isinstance(value, complex):
+        return str(value)
     if isinstance(value, list | tuple | range) and depth and len(value) <= MAX_BYTES:
         return [_plain(name, each, depth - 1) for each in value]
     if not (isinstance(value, str) or (isinstance(value, int | float) and abs(value) < 1e300)):
