@@ -104,6 +104,8 @@ double DeflectionSearch::prepare(const Place& place, double& phase)
         d_last_ratio = 0;
         d_phase_sum = 0;
         d_phase_count = 0;
+        d_difference = 0;
+        d_difference_variance = 0;
     }
     if (place.index % d_subsequence_len == 0) {
         phase += d_step;
@@ -125,17 +127,36 @@ void DeflectionSearch::observe(const Place& place, uint8_t sent, const Complex* 
     if ((place.index + 1) % d_subsequence_len != 0) {
         return;
     }
-    const double ratio = deflection_ratio(d_sent_11.probabilities(), d_sent_10.probabilities());
+    const SignProbabilities sent_11 = d_sent_11.probabilities();
+    const SignProbabilities sent_10 = d_sent_10.probabilities();
+    const double ratio = deflection_ratio(sent_11, sent_10);
     if (ratio <= std::exchange(d_last_ratio, ratio)) {
         d_step = -d_step;
     }
     if (place.field == Field::tracking || place.index / d_subsequence_len >= d_settling) {
         d_phase_sum += phase;
         ++d_phase_count;
+        const size_t samples = sent_11.size() / 2;
+        std::complex<double> difference;
+        for (size_t n = 0; n < samples; ++n) {
+            difference += std::complex(sent_10[n] - sent_11[n],
+                                       sent_10[samples + n] - sent_11[samples + n]);
+        }
+        d_difference += difference * std::polar(1.0, -phase);
+        d_difference_variance +=
+            static_cast<double>(samples) / static_cast<double>(d_subsequence_len);
     }
     if (place.remaining == 1 && d_phase_count > 0) {
         phase = d_phase_sum / static_cast<double>(d_phase_count);
+        phase += is_upside_down(phase) ? pi : 0;
     }
+}
+
+bool DeflectionSearch::is_upside_down(double phase) const
+{
+    constexpr double deviations = 4;
+    return (d_difference * std::polar(1.0, phase)).real() <
+           -deviations * std::sqrt(d_difference_variance);
 }
 
 } // namespace gr::thz

@@ -7,22 +7,38 @@ namespace {
 constexpr size_t piece_symbols = DenseNetwork::batch_len;
 constexpr size_t most_decisions = piece_symbols + SignRecord::max_context;
 
+/// Writes the two bits of each index and, if they are wanted, the soft bits.
+void write_bits(const uint8_t* indices, const float* soft_bits, size_t count, const Outputs& out)
+{
+    auto* bits = static_cast<uint8_t*>(out[0]);
+    for (size_t n = 0; n < count; ++n) {
+        bits[2 * n] = indices[n] >> 1;
+        bits[2 * n + 1] = indices[n] & 1U;
+    }
+    if (out[1] != nullptr) {
+        std::copy_n(soft_bits, 2 * count, static_cast<float*>(out[1]));
+    }
+}
+
 } // namespace
 
 OnebitReceiver::OnebitReceiver(std::shared_ptr<PhaseEstimator> estimator,
-                               const std::shared_ptr<Classifier>& classifier, Trainer trainer)
-    : Kernel({{{ItemType::complex}},
-              {{ItemType::byte, 2}, {ItemType::real, 2}},
-              {"phase", "training"}}),
-      d_estimator(std::move(estimator)), d_frame(d_estimator->frame()),
-      d_demodulator(d_frame.samples_per_symbol(), classifier), d_trainer(std::move(trainer)),
-      d_training(d_frame.samples_per_symbol(),
-                 d_trainer ? d_frame.known(Field::training).size() : 0),
+                               Learner::Settings settings)
+    : Kernel(Learner::signature()), d_estimator(std::move(estimator)),
+      d_frame(d_estimator->frame()), d_learner(d_frame, std::move(settings)),
       d_signs(piece_symbols * d_frame.samples_per_symbol()), d_indices(most_decisions),
       d_soft_bits(2 * most_decisions)
 {
-    require(classifier->classes() == qpsk_symbols, "the receiver needs a QPSK classifier");
-    d_estimator->set_listener([this](const Report& phase) { report(phase); });
+    d_estimator->set_listener([this](const Report& message) { relay(message); });
+}
+
+void OnebitReceiver::relay(const Report& message)
+{
+    if (message.port == "locked") {
+        set_locked(d_estimator->locked(), nullptr);
+    } else {
+        report(message);
+    }
 }
 
 uint64_t OnebitReceiver::steps_for(uint64_t items) const
@@ -33,6 +49,7 @@ uint64_t OnebitReceiver::steps_for(uint64_t items) const
 size_t OnebitReceiver::consume(const Inputs& in, size_t count, const Outputs& out)
 {
     const size_t symbol_len = d_frame.samples_per_symbol();
+    Demodulator& demodulator = d_learner.demodulator();
     size_t steps = 0;
     for (size_t done = 0, take = 0; done < count; done += take) {
         const uint64_t position = items_taken() + done;
@@ -41,14 +58,21 @@ size_t OnebitReceiver::consume(const Inputs& in, size_t count, const Outputs& ou
         take = std::min<uint64_t>({count - done, d_signs.size(), to_field_end});
 
         d_estimator->push({static_cast<const Complex*>(in[0]) + done}, take, {d_signs.data()});
-        const uint64_t first = d_demodulator.steps_written();
-        const size_t decided = d_demodulator.push({d_signs.data()}, take, decision_buffers(out));
+        const uint64_t first = demodulator.steps_written();
+        const size_t decided = demodulator.push({d_signs.data()}, take, decision_buffers(out));
         steps += keep_data(first, decided, advanced(out, steps));
 
-        if (place.field == Field::training && d_trainer) {
-            d_training.append(d_signs.data(), take);
-            if (take == to_field_end) {
-                train();
+        for (std::string& text : d_estimator->take_warnings()) {
+            warn(std::move(text));
+        }
+        if (place.field == Field::training) {
+            const Learner::Outcome outcome = d_learner.learn(
+                place.index * symbol_len + position % symbol_len, d_signs.data(), take);
+            for (const Report& message : outcome.reports) {
+                report(message);
+            }
+            for (const std::string& text : outcome.warnings) {
+                warn(text);
             }
         }
     }
@@ -58,9 +82,9 @@ size_t OnebitReceiver::consume(const Inputs& in, size_t count, const Outputs& ou
 size_t OnebitReceiver::finish(const Outputs& out)
 {
     d_estimator->flush({});
-    d_training.clear();
-    const uint64_t first = d_demodulator.steps_written();
-    return keep_data(first, d_demodulator.flush(decision_buffers(out)), out);
+    Demodulator& demodulator = d_learner.demodulator();
+    const uint64_t first = demodulator.steps_written();
+    return keep_data(first, demodulator.flush(decision_buffers(out)), out);
 }
 
 Outputs OnebitReceiver::decision_buffers(const Outputs& out)
@@ -70,43 +94,42 @@ Outputs OnebitReceiver::decision_buffers(const Outputs& out)
 
 size_t OnebitReceiver::keep_data(uint64_t first, size_t count, const Outputs& out) const
 {
-    auto* bits = static_cast<uint8_t*>(out[0]);
-    auto* soft_bits = static_cast<float*>(out[1]);
     size_t kept = 0;
     for (size_t done = 0, run = 0; done < count; done += run) {
         const Place place = d_frame.place(first + done);
         run = std::min<uint64_t>(count - done, place.remaining);
-        if (place.field != Field::data) {
-            continue;
+        if (place.field == Field::data) {
+            write_bits(&d_indices[done], &d_soft_bits[2 * done], run, advanced(out, kept));
+            kept += run;
         }
-        for (size_t n = 0; n < run; ++n) {
-            bits[2 * (kept + n)] = d_indices[done + n] >> 1;
-            bits[2 * (kept + n) + 1] = d_indices[done + n] & 1U;
-        }
-        if (soft_bits != nullptr) {
-            std::copy_n(&d_soft_bits[2 * done], 2 * run, soft_bits + 2 * kept);
-        }
-        kept += run;
     }
     return kept;
 }
 
-void OnebitReceiver::train()
+SearchingReceiver::SearchingReceiver(Pilots pilots, bool rotate, Learner::Settings settings)
+    : FrameFollower(Learner::signature(), std::move(pilots), rotate),
+      d_learner(frame(), std::move(settings)), d_indices(frame().data_len() + 2),
+      d_soft_bits(2 * d_indices.size())
 {
-    d_training.seal();
-    Fit fit = d_trainer(Examples(d_training, d_frame.known(Field::training).data(), qpsk_symbols));
-    d_training.clear();
+}
 
-    report({"training",
-            {{"errors", uint64_t{fit.left_out.errors}},
-             {"trials", uint64_t{fit.left_out.symbols}},
-             {"accepted", fit.learned()}}});
-    if (fit.learned()) {
-        d_demodulator.set_classifier(std::make_shared<DenseNetwork>(fit.layers));
-        d_fit = std::move(fit);
-    } else if (!std::exchange(d_warned, true)) {
-        warn("the training field was not recognised: the signal is too weak, the transmitter has "
-             "another frame, or the stream did not start with the first sample of a frame");
+void SearchingReceiver::write(const DataField& field, const Outputs& out)
+{
+    d_learner.demodulator().run({field.signs.data()}, field.signs.size(),
+                                {d_indices.data(), out[1] != nullptr ? d_soft_bits.data() : nullptr});
+    write_bits(&d_indices[1], &d_soft_bits[2], frame().data_len(), out);
+}
+
+void SearchingReceiver::learn(const Place& first, const Complex* signs, size_t symbols)
+{
+    const size_t symbol_len = frame().samples_per_symbol();
+    const Learner::Outcome outcome =
+        d_learner.learn(first.index * symbol_len, signs, symbols * symbol_len);
+    for (const Report& message : outcome.reports) {
+        report(message);
+    }
+    for (const std::string& text : outcome.warnings) {
+        warn(text);
     }
 }
 

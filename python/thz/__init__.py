@@ -40,7 +40,7 @@ from .lowres.link import array_receiver, array_transmitter
 from .modem.link import modem_pdu_transmitter, modem_receiver, modem_transmitter
 from .neural.demodulator import onnx_demodulator
 from .onebit.detectors import linear_detector, ml_detector, sector_detector
-from .onebit.link import onebit_receiver, onebit_transmitter
+from .onebit.link import onebit_deframer, onebit_receiver, onebit_transmitter
 from .onebit.phase import phase_estimator
 from .onebit.waveform import onebit_modulator
 from .phycom.equalizer import phycom_equalizer
@@ -82,6 +82,7 @@ __all__ = [
     "multinomial_detector",
     "neural",
     "onebit",
+    "onebit_deframer",
     "onebit_modulator",
     "onebit_receiver",
     "onebit_transmitter",

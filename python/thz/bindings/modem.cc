@@ -4,14 +4,11 @@
 #include <gnuradio/thz/modem/packet_stages.h>
 #include <gnuradio/thz/modem/receiver.h>
 #include <gnuradio/thz/stream/convolutional_code.h>
-#include <gnuradio/thz/sync/sign_tracker.h>
 
 namespace gr::thz::bindings {
 
 void bind_modem(py::module_& module)
 {
-    Class<SignTracker, Kernel>(module, "SignTracker").def(py::init<std::vector<Complex>, size_t>());
-
     py::class_<PacketCodec>(module, "PacketCodec")
         .def(py::init(
             [](size_t payload_len, const Array<int32_t>& order, const Array<uint8_t>& scrambler) {

@@ -1,33 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "python_function.h"
 
 #include <gnuradio/thz/neural/demodulator.h>
 #include <gnuradio/thz/neural/training.h>
 
-#include <shared_mutex>
-
 namespace gr::thz::bindings {
 namespace {
-
-/// Python kills a thread that asks for the GIL while it shuts down, and with it the process. So
-/// the way into Python is closed at exit, once the calls under way have returned.
-struct Door {
-    std::shared_mutex mutex;
-    bool closed = false;
-};
-
-Door& door()
-{
-    static auto* const instance = new Door; // Flowgraph threads may outlive static objects.
-    return *instance;
-}
-
-void close_door()
-{
-    const py::gil_scoped_release without_gil;
-    const std::unique_lock lock(door().mutex);
-    door().closed = true;
-}
 
 /// Hands batches to a Python function: [symbols, inputs] in, [symbols, classes] out.
 class PythonClassifier final : public Classifier {
@@ -38,38 +16,29 @@ public:
     {
     }
 
-    // The last owner may be a flowgraph's thread, which does not hold the GIL.
-    ~PythonClassifier() override
-    {
-        PyObject* function = d_function.release().ptr();
-        const std::shared_lock lock(door().mutex);
-        if (!door().closed) {
-            const PyGILState_STATE state = PyGILState_Ensure();
-            Py_XDECREF(function);
-            PyGILState_Release(state);
-        }
-    }
-
     Planes& score(const Rows& windows, size_t count) override
     {
-        const std::shared_lock lock(door().mutex);
-        require(!door().closed, "Python has exited, so onnxruntime can no longer be called");
-        const py::gil_scoped_acquire gil;
+        d_function.with("Python has exited, so onnxruntime can no longer be called",
+                        [&](const py::function& function) { call(function, windows, count); });
+        return d_scores;
+    }
+
+private:
+    void call(const py::function& function, const Rows& windows, size_t count)
+    {
         Array<float> by_input({inputs(), count});
         for (size_t input = 0; input < inputs(); ++input) {
             std::copy_n(windows[input], count, by_input.mutable_data() + input * count);
         }
-        const auto by_class = d_function(by_input.attr("T")).attr("T").cast<Array<float>>();
+        const auto by_class = function(by_input.attr("T")).attr("T").cast<Array<float>>();
         require(static_cast<size_t>(by_class.size()) == count * classes(),
                 "the model gave the wrong number of scores");
         for (size_t symbol = 0; symbol < classes(); ++symbol) {
             std::copy_n(by_class.data() + symbol * count, count, d_scores.row(symbol));
         }
-        return d_scores;
     }
 
-private:
-    py::function d_function;
+    PythonFunction d_function;
     Planes d_scores;
 };
 
@@ -95,7 +64,7 @@ Fit train(const Array<Complex>& samples, const Array<uint8_t>& sent, size_t samp
 
 void bind_neural(py::module_& module)
 {
-    py::module_::import("atexit").attr("register")(py::cpp_function(&close_door));
+    py::module_::import("atexit").attr("register")(py::cpp_function(&PythonFunction::close_door));
     module.attr("max_context") = SignRecord::max_context;
 
     py::enum_<Activation>(module, "Activation")

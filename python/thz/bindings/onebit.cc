@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "python_function.h"
 
+#include <gnuradio/thz/onebit/deframer.h>
 #include <gnuradio/thz/onebit/receiver.h>
 #include <gnuradio/thz/onebit/sector_detector.h>
 #include <gnuradio/thz/onebit/transmitter.h>
@@ -33,6 +34,22 @@ struct TrainerHandle {
     Trainer trainer;
 };
 
+/// `keeper` is None, or takes a Fit and returns what went wrong.
+Learner::Settings make_settings(std::shared_ptr<Classifier> classifier, const TrainerHandle& handle,
+                                const std::optional<py::function>& keeper)
+{
+    Learner::Settings settings{std::move(classifier), handle.trainer, {}};
+    if (keeper) {
+        settings.keeper = [kept = std::make_shared<PythonFunction>(*keeper)](const Fit& fit) {
+            return kept->with("Python has exited, so the model can no longer be saved",
+                              [&](const py::function& keep) {
+                                  return keep(Fit(fit)).cast<std::string>();
+                              });
+        };
+    }
+    return settings;
+}
+
 void bind_detectors(py::module_& module)
 {
     module.def("count_signs", &count_signs);
@@ -51,9 +68,13 @@ void bind_phase(py::module_& module)
         .def(py::init<size_t, std::array<CorrelationSearch::Plan, 3>>());
     Class<DeflectionSearch, PhaseSearch>(module, "DeflectionSearch")
         .def(py::init<size_t, size_t, size_t, double>());
+    py::class_<Pilots>(module, "Pilots").def(py::init<Frame, std::vector<float>>());
     Class<PhaseEstimator, Kernel>(module, "PhaseEstimator")
-        .def(py::init<Frame, std::shared_ptr<PhaseSearch>, bool>())
+        .def(py::init<Pilots, std::shared_ptr<PhaseSearch>, bool>())
         .def("phase", locked(&PhaseEstimator::phase));
+    Class<FrameFollower, Stage>(module, "FrameFollower")
+        .def(py::init<Pilots, bool>())
+        .def("phase", locked(&FrameFollower::phase));
 }
 
 void bind_link(py::module_& module)
@@ -61,6 +82,12 @@ void bind_link(py::module_& module)
     Class<PulseShaper, Kernel>(module, "PulseShaper").def(py::init<size_t, std::vector<float>>());
     Class<OnebitTransmitter, Kernel>(module, "OnebitTransmitter")
         .def(py::init<Frame, std::vector<float>>());
+    Class<OnebitDeframer, Kernel>(module, "OnebitDeframer")
+        .def(py::init([](Frame frame, char kind) {
+            const ItemType number = kind == 'c' ? ItemType::complex : ItemType::real;
+            return std::make_shared<OnebitDeframer>(std::move(frame),
+                                                    kind == 'u' ? ItemType::byte : number);
+        }));
 
     py::class_<TrainerHandle>(module, "Trainer")
         .def_static("none", [] { return TrainerHandle{}; })
@@ -69,13 +96,12 @@ void bind_link(py::module_& module)
             return TrainerHandle{
                 [=](const Examples& examples) { return train_network(examples, shape, seed); }};
         });
+    py::class_<Learner::Settings>(module, "Learning").def(py::init(&make_settings));
+    Class<SearchingReceiver, FrameFollower>(module, "SearchingReceiver")
+        .def(py::init<Pilots, bool, Learner::Settings>())
+        .def("fit", locked(&SearchingReceiver::fit));
     Class<OnebitReceiver, Kernel>(module, "OnebitReceiver")
-        .def(py::init([](std::shared_ptr<PhaseEstimator> estimator,
-                         const std::shared_ptr<Classifier>& classifier,
-                         const TrainerHandle& handle) {
-            return std::make_shared<OnebitReceiver>(std::move(estimator), classifier,
-                                                    handle.trainer);
-        }))
+        .def(py::init<std::shared_ptr<PhaseEstimator>, Learner::Settings>())
         .def("phase", locked(&OnebitReceiver::phase))
         .def("fit", locked(&OnebitReceiver::fit));
 }

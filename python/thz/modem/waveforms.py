@@ -15,6 +15,7 @@ from ..core.block import Block, FramedBlock
 from ..im.link import im_receiver, im_transmitter
 from ..neural import models
 from ..onebit.detectors import qpsk_classifier
+from ..onebit.phase import phase_estimator
 from ..onebit.waveform import CONSTELLATION, PULSE_REACH, fixed_symbols
 from ..phycom import layers
 from ..phycom.equalizer import phycom_equalizer
@@ -183,10 +184,15 @@ class Onebit(Waveform):
         return float(self.pulse.sample_times()[0] / self.pulse.symbol_period * self._symbol_len)
 
     def _stages(self, model: models.Model | None) -> list[Block[Any]]:
-        pilots = self.pulse.modulate(self._pilots()).tolist()
+        estimator = phase_estimator(
+            self._symbol_len,
+            self._pilots(),
+            onebit.Correlation(kalman=True),
+            data_len=FIELD_LEN - FIELD_PILOTS,
+            waveform=self.pulse,
+        )
         demodulator = _native.Demodulator(self._symbol_len, qpsk_classifier(model, self.pulse))
-        tracker = _native.SignTracker(pilots, FIELD_LEN * self._symbol_len)
-        return [FramedBlock(tracker), FramedBlock(demodulator)]
+        return [estimator, FramedBlock(demodulator)]
 
     def _as_received(self, values: NDArray[Any], blank: int) -> NDArray[Any]:
         fields = values.reshape(-1, 2 * (FIELD_LEN - FIELD_PILOTS))

@@ -19,7 +19,8 @@ class onnx_demodulator(FramedBlock[_native.Demodulator]):
     bit of the index, most significant first.
 
     Args:
-        model: The path or the bytes of an ONNX file, or a ``thz.neural.Network``.
+        model: The path or the bytes of an ONNX file, a ``thz.neural.Network``, or the name of a
+            model that ships: "context-ts2", "dfnn-ts2", "context-ts1" or "dfnn-ts1".
         samples_per_symbol: From 1 to 1024. None takes it from the model.
         context: Neighbours on each side, from 0 to 16. None takes it from the model.
         backend: "auto", "native" or "onnxruntime".

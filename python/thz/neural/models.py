@@ -2,7 +2,9 @@
 """From whatever the user gives as a model to a classifier that a kernel can run."""
 
 import os
+import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from .. import _native
@@ -13,6 +15,7 @@ Model = Network | files.PathLike | bytes
 
 BACKENDS = ("auto", "native", "onnxruntime")
 MAX_MODEL_BYTES = 2**28
+SHIPPED = {path.stem: path for path in sorted((Path(__file__).parent / "trained").glob("*.onnx"))}
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,14 @@ def load(
 
 
 def _content(model: Any) -> tuple[str, bytes]:
+    if isinstance(model, str) and not os.path.isfile(model):  # noqa: PTH113, which never raises.
+        if model in SHIPPED:
+            return f"the model {model}", SHIPPED[model].read_bytes()
+        if re.fullmatch(r"[\w-]+", model) and not os.path.lexists(model):
+            raise ValueError(
+                f"cannot read the model {model}: there is no such file, and the models that ship "
+                f"are {', '.join(SHIPPED)}"
+            )
     if isinstance(model, str | os.PathLike):
         return f"the model {model}", files.read_bytes("the model", model, MAX_MODEL_BYTES)
     if isinstance(model, Network):

@@ -86,9 +86,9 @@ class Frame:
     def _method(self) -> PhaseMethod:
         return phase_methods.resolve("phase_method", self.phase_method)
 
-    def _to_native(self) -> _native.Frame:
+    def _to_native(self, items_per_symbol: int | None = None) -> _native.Frame:
         return _native.Frame(
-            self.waveform.samples_per_symbol,
+            items_per_symbol or self.waveform.samples_per_symbol,
             *self.known_symbols(),
             self.data_len,
             self.data_fields or ENDLESS,
@@ -98,4 +98,12 @@ class Frame:
         search = self._method()._search(
             self.waveform.samples_per_symbol, self.known_symbols(), self.waveform.modulate, rotate
         )
-        return _native.PhaseEstimator(self._to_native(), search, rotate)
+        return _native.PhaseEstimator(self._pilots(), search, rotate)
+
+    def _pilots(self) -> _native.Pilots:
+        return _native.Pilots(self._to_native(), self.waveform._pulses())
+
+    def _pilots_to_search(self) -> _native.Pilots:
+        fields = self.known_symbols()
+        phase_methods.check_searchable(phase_len=fields.phase, tracking_len=fields.tracking)
+        return self._pilots()

@@ -6,25 +6,28 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from ..core import checks
-from ..core.block import FramedBlock
+from ..core.block import FramedReceiver
 from . import phase_methods
 from .frame import ENDLESS, Frame
 from .phase_methods import MAX_FIELD_SAMPLES, KnownFields, PhaseMethod, Symbols
-from .waveform import CONSTELLATION
+from .waveform import CONSTELLATION, Waveform
 
 MAX_DATA_LEN = 2**25
 
 
-class phase_estimator(FramedBlock[_native.PhaseEstimator]):
+class phase_estimator(FramedReceiver[_native.PhaseEstimator | _native.FrameFollower]):
     """Rotation, comparators, and an estimator that steers the rotation from the signs alone.
 
     This is the loop of He et al., Fig. 3. One bit leaves nothing to rotate afterwards, so the phase
     must be right before the comparators. ``phase()`` is the rotation that is applied, so it is
     about minus the channel's phase.
 
-    Input: complex samples, from the first sample of the first pilot.
-    Output: ±1±1j for every sample, pilots included.
-    Message "phase": the pair (phase . radians), at every change.
+    Input: complex samples, from the first sample of the first pilot unless it searches.
+    Output: ±1±1j for every sample, pilots included. If it searches, only those of whole data
+    fields, each tagged "thz_frame".
+    Messages, each a pair of its name and a value: "phase" in radians; "locked"; "snr_db" of the
+    pilots after the comparators; and if it searches, "frequency_offset" in cycles per sample and
+    "clock_error_ppm", which is positive if the receiver's clock is fast.
 
     Args:
         samples_per_symbol: From 1 to 1024.
@@ -37,6 +40,10 @@ class phase_estimator(FramedBlock[_native.PhaseEstimator]):
         tracking_pilots: The symbols of each later field. With None, `pilots` comes again.
         rotate: With False the phase is only published. That is for a real oscillator, which
             must apply it in front of real comparators before the next pilots arrive.
+        search: Finds the pilots from the signs, at any delay, and follows a clock within ±100 ppm
+            and a carrier within ±1 % of the symbol rate. It does so by correlation, whatever the
+            method. It needs later pilots.
+        waveform: The ``thz.onebit.Waveform`` of listed pilots. None stands for square pulses.
     """
 
     def __init__(
@@ -48,22 +55,35 @@ class phase_estimator(FramedBlock[_native.PhaseEstimator]):
         data_len: int | None = None,
         tracking_pilots: ArrayLike | None = None,
         rotate: bool = True,
+        search: bool = False,
+        waveform: Waveform | None = None,
     ) -> None:
         symbol_len = checks.samples_per_symbol(samples_per_symbol)
         rotate = checks.flag("rotate", rotate)
+        search = checks.flag("search", search)
+        checks.instance("waveform", waveform, Waveform, optional=True)
         settings = phase_methods.resolve("method", method)
         if isinstance(pilots, Frame):
             if symbol_len != pilots.waveform.samples_per_symbol:
                 allowed = f"the frame's {pilots.waveform.samples_per_symbol}"
                 checks.refuse("samples_per_symbol", samples_per_symbol, allowed)
-            if (method, data_len) != ("correlation", None) or tracking_pilots is not None:
+            if (method, data_len, waveform) != ("correlation", None, None) or (
+                tracking_pilots is not None
+            ):
                 raise ValueError(
-                    "a Frame settles method, data_len and tracking_pilots: leave them out"
+                    "a Frame settles method, data_len, tracking_pilots and waveform: leave them out"
                 )
-            super().__init__(pilots._estimator(rotate))
+            super().__init__(
+                _native.FrameFollower(pilots._pilots_to_search(), rotate)
+                if search
+                else pilots._estimator(rotate)
+            )
             return
+        if waveform and waveform.samples_per_symbol != symbol_len:
+            allowed = f"the waveform's {waveform.samples_per_symbol}"
+            checks.refuse("samples_per_symbol", samples_per_symbol, allowed)
 
-        def modulate(symbols: Symbols) -> NDArray[np.complex64]:
+        def square(symbols: Symbols) -> NDArray[np.complex64]:
             return np.repeat(CONSTELLATION[symbols], symbol_len)
 
         first = _pilot_indices("pilots", pilots, symbol_len)
@@ -76,10 +96,18 @@ class phase_estimator(FramedBlock[_native.PhaseEstimator]):
             settings._check("tracking_pilots", later, is_first=False)
         elif tracking_pilots is not None:
             checks.refuse("data_len", data_len, "the number of symbols before the tracking_pilots")
+        elif search:
+            checks.refuse("data_len", data_len, "the length of a data field, with search=True")
         fields = KnownFields(first, nothing, later)
         frame = _native.Frame(symbol_len, *fields, data_len or 2**16, ENDLESS)
-        search = settings._search(symbol_len, fields, modulate, rotate)
-        super().__init__(_native.PhaseEstimator(frame, search, rotate))
+        known = _native.Pilots(frame, waveform._pulses() if waveform else [1.0] * symbol_len)
+        if search:
+            phase_methods.check_searchable(pilots=first, tracking_pilots=later)
+            super().__init__(_native.FrameFollower(known, rotate))
+            return
+        modulate = waveform.modulate if waveform else square
+        steering = settings._search(symbol_len, fields, modulate, rotate)
+        super().__init__(_native.PhaseEstimator(known, steering, rotate))
 
     def phase(self) -> float:
         """The rotation in front of the comparators, in radians from −π to π."""

@@ -17,6 +17,7 @@ Modulate = Callable[[Symbols], NDArray[np.complex64]]
 
 MAX_FIELD_SAMPLES = 2**24
 TRAINING_ROUND_LEN = 256
+MIN_SEARCHED_PILOTS, MIN_FOLLOWED_PILOTS = 16, 8
 
 
 class KnownFields(NamedTuple):
@@ -38,11 +39,14 @@ class Correlation:
         tracking_gain: The share of the error that each later pilot field corrects, up to 1.
         dither: Sweeps the rotation over ±45° during pilots. Above about 20 dB the signs are the
             same over that range, and without the sweep the phase can drift to its edge unseen.
+        kalman: A Kalman filter follows phase and frequency, in the place of the three above. That
+            is for bursts from a synchroniser: each starts near zero in both.
     """
 
     rounds: int = 4
     tracking_gain: float = 0.4
     dither: bool = False
+    kalman: bool = False
 
     def __post_init__(self) -> None:
         checks.store(
@@ -50,6 +54,7 @@ class Correlation:
             rounds=checks.integer("rounds", self.rounds, 1, 64),
             tracking_gain=checks.positive("tracking_gain", self.tracking_gain, 1),
             dither=checks.flag("dither", self.dither),
+            kalman=checks.flag("kalman", self.kalman),
         )
 
     def _pilots(self, label: str, count: int) -> Symbols:
@@ -63,7 +68,11 @@ class Correlation:
 
     def _search(
         self, samples_per_symbol: int, fields: KnownFields, modulate: Modulate, rotate: bool
-    ) -> _native.PhaseSearch:
+    ) -> _native.PhaseSearch | None:
+        if self.kalman:
+            if not rotate:
+                checks.refuse("rotate", rotate, "True for Correlation(kalman=True)")
+            return None
         # An oscillator elsewhere follows after an unknown delay, so it gets one turn a field.
         rounds = self.rounds if rotate else 1
         # The first round only comes near. Those after it are averaged.
@@ -84,8 +93,8 @@ class Correlation:
 class Deflection:
     """Algorithm 1 of He et al.: steps the rotation, and turns back when the deflection ratio falls.
 
-    The result is the mean rotation once it has settled. The ratio has period π, so the sign of the
-    signal stays open until a demodulator is trained. Pilots are the indices 3 and 2.
+    The result is the mean rotation once it has settled. The ratio has period π, so at the end of a
+    field the pilots' own signs settle the half turn. Pilots are the indices 3 and 2.
 
     Args:
         subsequence_len: Pilots for each step, the paper's Nt.
@@ -135,6 +144,20 @@ def resolve(name: str, method: str | PhaseMethod) -> PhaseMethod:
         return method
     defaults: dict[str, PhaseMethod] = {"correlation": Correlation(), "deflection": Deflection()}
     return defaults[checks.choice(name, method, defaults)]
+
+
+def check_searchable(**fields: Symbols) -> None:
+    """Refuses pilots, first and then later ones, that are too few to find and follow a frame by."""
+    (first_name, first), (later_name, later) = fields.items()
+    if len(first) < MIN_SEARCHED_PILOTS:
+        allowed = f"at least {MIN_SEARCHED_PILOTS} symbols with search=True"
+        checks.refuse(first_name, len(first), allowed)
+    if 0 < len(later) < MIN_FOLLOWED_PILOTS:
+        allowed = f"at least {MIN_FOLLOWED_PILOTS} symbols with search=True"
+        checks.refuse(later_name, len(later), allowed)
+    for name, pilots in fields.items():
+        if len(pilots) and np.all(pilots == pilots[0]):
+            checks.refuse(name, pilots, "symbols that differ, with search=True")
 
 
 def _shuffled(label: str, group: NDArray[np.int_], count: int) -> Symbols:

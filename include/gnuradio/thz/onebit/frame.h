@@ -30,6 +30,10 @@ public:
 
     size_t samples_per_symbol() const { return d_samples_per_symbol; }
     uint64_t data_len() const { return d_data_len; }
+    uint64_t data_fields() const { return d_data_fields; }
+    uint64_t length() const { return d_frame_len; }
+    /// A data field and the tracking field after it, which may be empty.
+    uint64_t pilot_period() const { return d_period; }
     /// The symbols of any field but the data.
     const Symbols& known(Field field) const { return d_known.at(static_cast<size_t>(field)); }
 

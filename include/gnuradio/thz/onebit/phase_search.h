@@ -54,6 +54,9 @@ private:
 };
 
 /// Algorithm 1 of He et al.: steps the rotation, and turns back when the deflection ratio falls.
+///
+/// The ratio is the same half a turn on. The counts that it is made of tell the two apart: the
+/// symbol 2 has more high signs in I than the symbol 3 has, unless the rotation is the wrong one.
 class DeflectionSearch final : public PhaseSearch {
 public:
     /// The paper's Nt, Np,i and step. Tracking fields are averaged from their first subsequence.
@@ -64,6 +67,9 @@ public:
     void observe(const Place& place, uint8_t sent, const Complex* signs, double& phase) override;
 
 private:
+    /// Whether the pilots of this field clearly say that `phase` is half a turn off.
+    bool is_upside_down(double phase) const;
+
     size_t d_subsequence_len;
     size_t d_settling;
     double d_step;
@@ -72,6 +78,8 @@ private:
     double d_last_ratio = 0;
     double d_phase_sum = 0;
     size_t d_phase_count = 0;
+    std::complex<double> d_difference; ///< Of the two symbols' signs, as if without any rotation.
+    double d_difference_variance = 0;  ///< The most that noise gives it, on each axis.
 };
 
 } // namespace gr::thz
