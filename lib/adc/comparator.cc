@@ -22,6 +22,22 @@ void signs_of(const float* values, size_t count, float* signs)
     }
 }
 
+void tile_signs(const Tile& tile, Complex* signs)
+{
+    const auto sign = [](const float* values) HWY_ATTR {
+        return hn::IfThenElse(hn::Gt(hn::Load(df, values), hn::Zero(df)), splat(1), splat(-1));
+    };
+    const size_t count = tile.count;
+    size_t n = 0;
+    for (; n + hn::Lanes(df) <= count; n += hn::Lanes(df)) {
+        hn::StoreInterleaved2(sign(&tile.i[n]), sign(&tile.q[n]), df,
+                              reinterpret_cast<float*>(signs + n));
+    }
+    for (; n < count; ++n) {
+        signs[n] = {is_high(tile.i[n]) ? 1.0F : -1.0F, is_high(tile.q[n]) ? 1.0F : -1.0F};
+    }
+}
+
 template <class Tag>
 HWY_INLINE void turned_signs_at(Tag d, const Complex* samples, Complex turn, Complex* signs)
 {
@@ -76,6 +92,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::thz {
 
 HWY_EXPORT(signs_of);
+HWY_EXPORT(tile_signs);
 HWY_EXPORT(turned_signs);
 HWY_EXPORT(bits_of);
 
@@ -83,6 +100,11 @@ void compare(const Complex* samples, size_t count, Complex* signs)
 {
     const auto* values = reinterpret_cast<const float*>(samples);
     HWY_DYNAMIC_DISPATCH(signs_of)(values, 2 * count, reinterpret_cast<float*>(signs));
+}
+
+void compare_tile(const Tile& tile, Complex* signs)
+{
+    HWY_DYNAMIC_DISPATCH(tile_signs)(tile, signs);
 }
 
 void turn_and_compare(const Complex* samples, size_t count, Complex turn, Complex* signs)

@@ -14,7 +14,7 @@ constexpr size_t sum_len = 4;
 constexpr size_t padding = 4; // A tone between two bins then loses 0.2 dB.
 constexpr size_t most_symbols = size_t{1} << 18;
 
-// What one turn between the default frame's pilots makes over a look.
+// The hardware's distortion of the pilots can feign half of this turn over a look.
 constexpr double least_turn = 0.2;
 constexpr double evidence_for_slope = 16; // In nats.
 
@@ -75,10 +75,11 @@ FourthPower::Tone FourthPower::take()
             total > 0 ? most * static_cast<double>(size) / total : 0};
 }
 
-bool SlopeTest::add(double turn, double variance)
+bool SlopeTest::add(double turn, double variance, double alias)
 {
-    d_up = std::max(d_up + least_turn * (turn - least_turn / 2) / variance, 0.0);
-    d_down = std::max(d_down + least_turn * (-turn - least_turn / 2) / variance, 0.0);
+    const double sought = std::max(alias, least_turn);
+    d_up = std::max(d_up + sought * (turn - sought / 2) / variance, 0.0);
+    d_down = std::max(d_down + sought * (-turn - sought / 2) / variance, 0.0);
     return std::max(d_up, d_down) > evidence_for_slope;
 }
 

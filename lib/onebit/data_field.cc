@@ -22,9 +22,7 @@ void TagCarrier::hold(Tag tag)
 void TagCarrier::mark(const DataField& field, size_t symbols, Outlet& out)
 {
     out.tag({0, frame_key,
-             Report{"",
-                    {{"sample", field.start},
-                     {"frequency_offset", field.frequency}}}});
+             Report{"", {{"sample", field.start}, {"frequency_offset", field.frequency}}}});
     for (; !d_tags.empty(); d_tags.pop_front()) {
         Tag& tag = d_tags.front();
         const double symbol =

@@ -57,12 +57,13 @@ void FrameFollower::feed(const Inputs& in, size_t count, const Tags& tags, Outle
 
 void FrameFollower::end(Outlet& out)
 {
-    const bool was_empty = d_taken == 0;
+    const bool found_nothing = d_taken > 0 && !(d_course && d_course->is_sure);
     finish_stream(out);
     d_tags.clear();
-    if (!was_empty && !locked()) {
+    if (found_nothing) {
         set_locked(false, absent_warning);
     }
+    d_last_locked = 0;
 }
 
 void FrameFollower::end_frame(Outlet& out)
@@ -188,6 +189,9 @@ size_t FrameFollower::see(const Complex* samples, size_t count)
             consider(*find);
         }
     }
+    if (d_course && d_taken == d_course->run.end) {
+        d_tracker.notice(samples[d_taken - first - 1]);
+    }
     return static_cast<size_t>(d_taken - first);
 }
 
@@ -195,8 +199,8 @@ void FrameFollower::consider(const WordSearch::Find& find)
 {
     if (d_course) {
         const Course& course = *d_course;
-        const double symbols_in = static_cast<double>(find.next.index) -
-                                  static_cast<double>(course.run.place.index);
+        const double symbols_in =
+            static_cast<double>(find.next.index) - static_cast<double>(course.run.place.index);
         const double expected = d_clock.at(static_cast<double>(course.symbol) + symbols_in);
         const bool is_same = course.run.place.field != Field::data &&
                              std::abs(find.start - expected) < d_clock.rate / 2;

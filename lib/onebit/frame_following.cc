@@ -47,6 +47,8 @@ void FrameFollower::adopt(const WordSearch::Find& find)
     const auto length = static_cast<double>(find.length);
     const double variance = d_pilots.phase_variance(find.length, find.match.noise_share());
 
+    d_tracker.set_noise_share(find.match.noise_share());
+
     const double period = d_tracker.period() / symbol_len;
     Track fresh;
     fresh.rate = symbol_len;
@@ -217,11 +219,12 @@ Match FrameFollower::choose_field(Course& course) const
     if (run.follows_data && !frame().known(Field::tracking).empty()) {
         const Field other = run.place.field == Field::phase ? Field::tracking : Field::phase;
         const Match rival = d_pilots.match(other, 0, run.symbols, d_symbols.data());
-        const double odds = course.data_done
-                                ? surprise_evidence
-                                : std::min(surprise_evidence,
-                                           std::log(static_cast<double>(frame().data_fields())));
-        if (rival.llr(false) > std::max(match.llr(false) + odds, 0.0)) {
+        const double noise = d_tracker.noise_share();
+        const double odds =
+            course.data_done
+                ? surprise_evidence
+                : std::min(surprise_evidence, std::log(static_cast<double>(frame().data_fields())));
+        if (rival.llr(false, noise) > std::max(match.llr(false, noise) + odds, 0.0)) {
             match = rival;
             run.place = {other, 0, frame().known(other).size()};
             course.data_done.reset();
@@ -296,17 +299,19 @@ bool FrameFollower::follow_carrier(Course& course, const Match& match)
     const double turn_variance = 16 * variance;
 
     const double doubt = rotation.variance_at(middle);
-    if (d_tracker.rotates() && match.llr(false) > surprise_evidence) {
+    if (d_tracker.rotates() && match.llr(false, d_tracker.noise_share()) > surprise_evidence) {
         const bool has_jumped =
             squared(error) >
             std::max(squared(decision_margin), squared(contradiction) * (doubt + variance));
         if (has_jumped ||
-            (run.spin_to > 0 && knows_carrier() && course.slope.add(turn, turn_variance))) {
+            (run.spin_to > 0 && knows_carrier() &&
+             course.slope.add(turn, turn_variance, 2 * pi * span / d_tracker.period()))) {
             lose_carrier(course);
         }
     }
     const double expected = rotation.variance_at(middle);
-    const double llr = match.llr(d_tracker.rotates() && expected < squared(coherent_deviation));
+    const double llr = match.llr(d_tracker.rotates() && expected < squared(coherent_deviation),
+                                 d_tracker.noise_share());
     if (const auto verdict = course.test.add(llr)) {
         course.is_lost = !*verdict;
         course.is_sure = course.is_sure || *verdict;
@@ -325,7 +330,14 @@ bool FrameFollower::follow_carrier(Course& course, const Match& match)
         rotation.restart(middle, d_tracker.phase_at(middle) - error, variance);
         rotation.correct_rate(-turn / span, turn_variance / squared(span));
     } else if (run.spin_to > 0) {
+        // A jump that is too small to lose the carrier must not cost a data field either.
+        const double most =
+            std::max(rotation.rate_variance, squared(known_deviation / d_tracker.period()) / 2);
+        const bool was_known = knows_carrier();
         d_tracker.correct(middle, error, variance);
+        if (was_known) {
+            rotation.rate_variance = std::min(rotation.rate_variance, most);
+        }
     }
     return true;
 }
@@ -335,7 +347,6 @@ void FrameFollower::lose_carrier(Course& course)
     lose();
     course.test = {};
     course.slope = {};
-    d_last_rotation.reset();
     Track& rotation = d_tracker.rotation();
     rotation.variance = squared(pi);
     rotation.rate_variance =

@@ -13,6 +13,9 @@ const char* const lost_warning =
     "the known symbols are not where the frame has them: the signal is too weak, the transmitter "
     "has another frame, or the delay, clock or carrier is off. With search=True the block finds "
     "those three by itself";
+const char* const signs_warning =
+    "the input is already one-bit, and rotating it costs 3 dB or more at some phases: put the "
+    "comparators after this block, or set rotate=False";
 
 } // namespace
 
@@ -39,6 +42,7 @@ size_t PhaseEstimator::consume(const Inputs& in, size_t count, const Outputs& ou
                 d_tracker.compare(samples, take, position, signs);
                 continue;
             }
+            d_tracker.notice(*samples);
             open_look(place, position);
         }
         take = d_search ? take_for_search(samples, count - done, signs)
@@ -124,7 +128,8 @@ void PhaseEstimator::close_look()
     }
     const Match match = d_pilots.match(field, first, look.symbols, d_symbols.data());
     // After the phase field, pilots at another phase mean that the data before them were wrong.
-    if (const auto verdict = d_test.add(match.llr(d_tracker.rotates() && field != Field::phase))) {
+    const bool in_phase = d_tracker.rotates() && field != Field::phase;
+    if (const auto verdict = d_test.add(match.llr(in_phase, d_tracker.noise_share()))) {
         set_locked(*verdict, lost_warning);
     }
     d_tracker.note_noise(match);
@@ -138,6 +143,9 @@ void PhaseEstimator::close_look()
     }
     if (remaining == look.symbols && match.freedom > 0) {
         report(snr_report(d_tracker.noise_share()));
+    }
+    if (d_tracker.takes_signs() && d_tracker.rotates() && !std::exchange(d_warned, true)) {
+        warn(signs_warning);
     }
 }
 

@@ -139,8 +139,8 @@ void DeflectionSearch::observe(const Place& place, uint8_t sent, const Complex* 
         const size_t samples = sent_11.size() / 2;
         std::complex<double> difference;
         for (size_t n = 0; n < samples; ++n) {
-            difference += std::complex(sent_10[n] - sent_11[n],
-                                       sent_10[samples + n] - sent_11[samples + n]);
+            difference +=
+                std::complex(sent_10[n] - sent_11[n], sent_10[samples + n] - sent_11[samples + n]);
         }
         d_difference += difference * std::polar(1.0, -phase);
         d_difference_variance +=

@@ -2,6 +2,7 @@
 #include <gnuradio/thz/onebit/phase_tracker.h>
 
 #include <gnuradio/thz/adc/comparator.h>
+#include <gnuradio/thz/core/simd.h>
 #include <gnuradio/thz/sync/spin.h>
 
 #include <cmath>
@@ -10,9 +11,9 @@ namespace gr::thz {
 namespace {
 
 // A frame is taken to suit its oscillator: from one field of pilots to the next the phase walks by
-// 3°, and its step changes by 0.3°.
-constexpr double walk_variance = 3e-3;
-constexpr double rate_walk_variance = 3e-5;
+// 2°, and its step changes by 0.1°.
+constexpr double walk_variance = 1.5e-3;
+constexpr double rate_walk_variance = 3e-6;
 // A preamble leaves about 6° in the phase, and as much in its step over 96 symbols.
 constexpr double first_variance = 0.012;
 constexpr double first_covariance = 0.008;
@@ -99,18 +100,34 @@ double PhaseTracker::phase_at(double time) const
 }
 
 // In whole 2^-32 turns from a fixed sample, so that it does not matter where the stream was cut.
-void PhaseTracker::turn(const Complex* samples, size_t count, uint64_t first)
+template <typename Take>
+void PhaseTracker::turn(const Complex* samples, size_t count, uint64_t first, double dither,
+                        Take take)
 {
-    constexpr double unit = 0x1p-32;
     const auto units = [](double angle) {
-        return static_cast<uint32_t>(std::llround(std::remainder(angle / (2 * pi), 1.0) / unit));
+        const double turns = angle / (2 * pi);
+        return static_cast<uint32_t>(std::llround((turns - std::trunc(turns)) * 0x1p32));
     };
     const int64_t origin = std::llround(d_rotation.time);
     const uint32_t step = units(d_rotation.rate);
-    const uint32_t start = units(d_rotation.at(static_cast<double>(origin))) +
-                           step * static_cast<uint32_t>(static_cast<int64_t>(first) - origin);
-    d_tile.load(samples, count);
-    spin(d_tile, start * unit, step * unit);
+    uint32_t next = units(d_rotation.at(static_cast<double>(origin)) + dither) +
+                    step * static_cast<uint32_t>(static_cast<int64_t>(first) - origin);
+    Tile::Row<uint32_t> turns;
+    for (size_t done = 0; done < count; done += d_tile.count) {
+        d_tile.load(samples + done, count - done);
+        for (size_t n = 0, padded = round_up(d_tile.count, max_lanes); n < padded; ++n) {
+            turns[n] = next;
+            next += step;
+        }
+        for (size_t n = 0; d_takes_signs && n < d_tile.count; ++n) {
+            // Steps of the golden ratio cover a range more evenly than any others.
+            constexpr uint32_t golden = 2'654'435'769;
+            constexpr uint32_t eighth_turn = 1U << 29;
+            turns[n] += static_cast<uint32_t>(first + done + n) * golden / 4 - eighth_turn;
+        }
+        d_tile.rotate(turns);
+        take(done);
+    }
 }
 
 void PhaseTracker::compare(const Complex* samples, size_t count, uint64_t first, Complex* signs,
@@ -118,15 +135,11 @@ void PhaseTracker::compare(const Complex* samples, size_t count, uint64_t first,
 {
     if (!d_rotate) {
         thz::compare(samples, count, signs);
-    } else if (d_rotation.rate == 0) {
+    } else if (d_rotation.rate == 0 && !d_takes_signs) {
         const Complex fixed(std::polar(1.0, d_rotation.value + dither));
         turn_and_compare(samples, count, fixed, signs);
     } else {
-        for (size_t n = 0; n < count; n += d_tile.count) {
-            turn(samples + n, count - n, first + n);
-            d_tile.store(signs + n);
-            thz::compare(signs + n, d_tile.count, signs + n);
-        }
+        turn(samples, count, first, dither, [&](size_t n) { compare_tile(d_tile, signs + n); });
     }
 }
 
@@ -137,11 +150,10 @@ void PhaseTracker::compare_spinning(const Complex* samples, size_t count, uint64
         thz::compare(samples, count, signs);
         return;
     }
-    for (size_t n = 0; n < count; n += d_tile.count) {
-        turn(samples + n, count - n, first + n);
+    turn(samples, count, first, 0, [&](size_t n) {
         spinning_signs(d_tile, first + n);
         d_tile.store(signs + n);
-    }
+    });
 }
 
 bool PhaseTracker::should_spin(const Place& place, double time) const

@@ -14,10 +14,13 @@ using Sum = std::complex<double>;
 
 // Es/N0 after the comparators, at a bit error rate of 0.16. Lock is held down to a fifth of it.
 constexpr double weakest_snr = 1;
-// In nats. Unrelated symbols gather the first about once in e^20 looks. The second is small enough
-// for one look without pilots to reach it nine times in ten.
+// In nats. Unrelated symbols gather the first about once in e^20 looks. One look without pilots
+// reaches the second nine times in ten after the weakest signal, and all but always after a good
+// one.
 constexpr double evidence_to_lock = 20;
 constexpr double evidence_to_lose = 12;
+// Pilots are expected at so much of their usual deviate, which leaves room for a sudden fade.
+constexpr double expected_share = 0.8;
 // Fisher's transform is for Gaussian values, and overrates a perfect fit of a few discrete ones.
 constexpr double best_fit = 0.9;
 // Pilots that resemble themselves more than this, one symbol on, cannot show a lost symbol.
@@ -51,26 +54,38 @@ Sum dot(const Complex* known, const Complex* received, size_t count)
     return sum;
 }
 
-Sum pearson(const Complex* known, const Complex* received, size_t count)
+/// The mean of some symbols, and their energy without it.
+struct Spread {
+    Sum mean;
+    double energy = 0;
+
+    Spread(const Complex* symbols, size_t count)
+    {
+        // What rounding leaves of a constant must not count as a signal.
+        constexpr double rounding = 1e-4;
+        const double whole = dot(symbols, symbols, count).real();
+        mean =
+            Sum(std::accumulate(symbols, symbols + count, Complex())) / static_cast<double>(count);
+        energy = whole - std::norm(mean) * static_cast<double>(count);
+        energy = energy > rounding * whole ? energy : 0;
+    }
+};
+
+/// Pearson's coefficient, and the same for the known symbols one place earlier and later.
+std::array<Sum, 3> pearson(const Complex* known, const Complex* received, size_t count)
 {
-    Sum known_sum;
-    Sum received_sum;
-    for (size_t n = 0; n < count; ++n) {
-        known_sum += Sum(known[n]);
-        received_sum += Sum(received[n]);
+    const Spread first(known, count);
+    const Spread second(received, count);
+    if (first.energy * second.energy == 0) {
+        return {};
     }
-    const Complex known_mean(known_sum / static_cast<double>(count));
-    const Complex received_mean(received_sum / static_cast<double>(count));
-    Sum product;
-    double known_power = 0;
-    double received_power = 0;
-    for (size_t n = 0; n < count; ++n) {
-        product += Sum(times(std::conj(known[n] - known_mean), received[n] - received_mean));
-        known_power += power_of(known[n] - known_mean);
-        received_power += power_of(received[n] - received_mean);
-    }
-    const double powers = known_power * received_power;
-    return powers > 0 ? product / std::sqrt(powers) : 0;
+    const double scale = 1 / std::sqrt(first.energy * second.energy);
+    const Sum means = std::conj(first.mean) * second.mean;
+    const auto at = [&](const Complex* a, const Complex* b, size_t length) {
+        return (dot(a, b, length) - means * static_cast<double>(length)) * scale;
+    };
+    return {at(known, received, count), at(known + 1, received, count - 1),
+            at(known, received + 1, count - 1)};
 }
 
 /// The sum of the squared autocorrelation of the filter's response to one symbol.
@@ -99,17 +114,18 @@ double Match::deviate(double value) const
     return std::copysign(std::sqrt(-2 * freedom * std::log1p(-fit)), value);
 }
 
-double Match::llr(bool in_phase) const
+double Match::llr(bool in_phase, double usual_noise_share) const
 {
     const auto size = [&](Sum value) {
         return in_phase ? value.real() : std::sqrt(std::norm(value));
     };
-    const double signal = deviate(weakest);
+    const double signal =
+        std::max(deviate(weakest), expected_share * deviate(std::sqrt(1 - usual_noise_share)));
     const double rival = deviate(std::max(size(rivals[0]), size(rivals[1])));
     return signal * (deviate(size(coefficient)) - std::max(signal / 2, rival));
 }
 
-double Match::noise_share() const { return 1 - std::norm(coefficient); }
+double Match::noise_share() const { return std::max(1 - std::norm(coefficient), 0.0); }
 
 std::optional<bool> LockTest::add(double llr)
 {
@@ -163,8 +179,8 @@ void Pilots::describe(Known& known)
     if (variance > 0) {
         known.varying = variance / power;
         known.flatness = std::abs(square - mean * mean) / variance;
-        known.shows_slips =
-            std::abs(pearson(symbols.data(), &symbols[1], symbols.size() - 1)) < most_self_likeness;
+        known.shows_slips = std::abs(pearson(symbols.data(), &symbols[1], symbols.size() - 1)[0]) <
+                            most_self_likeness;
     }
 }
 
@@ -190,11 +206,10 @@ Match Pilots::match(Field field, size_t first, size_t count, const Complex* symb
     if (count <= fitted || known.varying == 0) {
         return match;
     }
-    const Complex* expected = &known.symbols[first];
-    match.coefficient = pearson(expected, symbols, count);
+    const std::array<Sum, 3> fits = pearson(&known.symbols[first], symbols, count);
+    match.coefficient = fits[0];
     if (known.shows_slips) {
-        match.rivals = {pearson(expected + 1, symbols, count - 1),
-                        pearson(expected, symbols + 1, count - 1)};
+        match.rivals = {fits[1], fits[2]};
     }
     match.freedom = static_cast<double>(count - fitted) / (d_redundancy * (1 + known.flatness));
     match.weakest = std::sqrt(1 - 1 / (1 + weakest_snr * known.varying));

@@ -115,8 +115,9 @@ SearchingReceiver::SearchingReceiver(Pilots pilots, bool rotate, Learner::Settin
 
 void SearchingReceiver::write(const DataField& field, const Outputs& out)
 {
-    d_learner.demodulator().run({field.signs.data()}, field.signs.size(),
-                                {d_indices.data(), out[1] != nullptr ? d_soft_bits.data() : nullptr});
+    d_learner.demodulator().run(
+        {field.signs.data()}, field.signs.size(),
+        {d_indices.data(), out[1] != nullptr ? d_soft_bits.data() : nullptr});
     write_bits(&d_indices[1], &d_soft_bits[2], frame().data_len(), out);
 }
 

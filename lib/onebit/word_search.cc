@@ -39,10 +39,8 @@ double top_of(double before, double middle, double after)
 
 void WordSearch::Values::add(const Values& other, Complex factor)
 {
-    for (size_t lane = 0; lane < timings; ++lane) {
-        i[lane] += factor.real() * other.i[lane] - factor.imag() * other.q[lane];
-        q[lane] += factor.real() * other.q[lane] + factor.imag() * other.i[lane];
-    }
+    i += factor.real() * other.i - factor.imag() * other.q;
+    q += factor.real() * other.q + factor.imag() * other.i;
 }
 
 WordSearch::WordSearch(const Pilots& pilots) : d_pilots(pilots)
@@ -129,11 +127,9 @@ WordSearch::Lanes WordSearch::fit(const Word& word) const
         for (size_t n = part * part_len; n < std::min(length, (part + 1) * part_len); ++n) {
             const Values output = outputs[n];
             product.add(output, word.weights[n]);
-            for (size_t lane = 0; lane < timings; ++lane) {
-                sum.i[lane] += output.i[lane];
-                sum.q[lane] += output.q[lane];
-                energy[lane] += output.i[lane] * output.i[lane] + output.q[lane] * output.q[lane];
-            }
+            sum.i += output.i;
+            sum.q += output.q;
+            energy += output.i * output.i + output.q * output.q;
         }
         products[part] = product;
         sums[part] = sum;
@@ -149,13 +145,9 @@ WordSearch::Lanes WordSearch::fit(const Word& word) const
             product.add(products[part], word.turns[turn + part]);
             sum.add(sums[part], word.turns[turn + part]);
         }
-        for (size_t lane = 0; lane < timings; ++lane) {
-            const float spread = margin * energy[lane] + 1e-30F -
-                                 share * (sum.i[lane] * sum.i[lane] + sum.q[lane] * sum.q[lane]);
-            const float power =
-                product.i[lane] * product.i[lane] + product.q[lane] * product.q[lane];
-            best[lane] = std::max(best[lane], power / spread);
-        }
+        const Lanes spread = margin * energy + 1e-30F - share * (sum.i * sum.i + sum.q * sum.q);
+        const Lanes fit = (product.i * product.i + product.q * product.q) / spread;
+        best = fit > best ? fit : best;
     }
     return best;
 }
@@ -176,12 +168,15 @@ std::optional<WordSearch::Find> WordSearch::step(const Complex* signs)
     d_best.age += timings;
     for (const Word& word : d_words) {
         const Lanes fits = fit(word);
-        const auto* const top = std::max_element(fits.begin(), fits.end());
-        if (*top > word.least_fit) {
+        for (size_t lane = 0; lane < timings; ++lane) {
+            if (fits[lane] <= word.least_fit) {
+                continue;
+            }
             // Without the limit of Match::deviate(), which would flatten the top of a peak.
-            const double evidence = -word.nothing.freedom * std::log1p(-std::min(*top, 0.999F));
+            const double evidence =
+                -word.nothing.freedom * std::log1p(-std::min<double>(fits[lane], 0.999));
             if (evidence > d_best.evidence) {
-                d_best = {&word, static_cast<size_t>(fits.end() - top) - 1, evidence};
+                d_best = {&word, timings - 1 - lane, evidence};
             }
         }
     }
@@ -215,7 +210,8 @@ WordSearch::Find WordSearch::measure(const Candidate& candidate) const
     };
 
     const double spacing = 2 * pi / (fine_steps * static_cast<double>(length));
-    const auto most = static_cast<int>(2 * pi * widest_offset / spacing + fine_steps / coarse_steps);
+    const auto most =
+        static_cast<int>(2 * pi * widest_offset / spacing + fine_steps / coarse_steps);
     double frequency = 0;
     double best = 0;
     for (int bin = -most; bin <= most; ++bin) {

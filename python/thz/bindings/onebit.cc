@@ -41,10 +41,9 @@ Learner::Settings make_settings(std::shared_ptr<Classifier> classifier, const Tr
     Learner::Settings settings{std::move(classifier), handle.trainer, {}};
     if (keeper) {
         settings.keeper = [kept = std::make_shared<PythonFunction>(*keeper)](const Fit& fit) {
-            return kept->with("Python has exited, so the model can no longer be saved",
-                              [&](const py::function& keep) {
-                                  return keep(Fit(fit)).cast<std::string>();
-                              });
+            return kept->with(
+                "Python has exited, so the model can no longer be saved",
+                [&](const py::function& keep) { return keep(Fit(fit)).cast<std::string>(); });
         };
     }
     return settings;

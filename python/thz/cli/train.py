@@ -21,7 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--network", choices=SHAPES, default="context", help="default: %(default)s")
     add("--seed", type=int, default=0, help="for all that is random; default: %(default)s")
     add("-o", "--output", required=True, metavar="MODEL.onnx")
-    add = parser.add_argument_group("in the place of a recording, He et al.'s hardware").add_argument
+    add = parser.add_argument_group(
+        "in the place of a recording, He et al.'s hardware"
+    ).add_argument
     add("--simulate", type=int, metavar="SYMBOLS")
     add("--ebn0-db", type=float, metavar="DB", help=f"default: {EBN0_DB}")
     add("--symbol-period", type=float, metavar="TS", help=f"default: {SYMBOL_PERIOD}")

@@ -44,7 +44,7 @@ class onebit_deframer(FramedBlock[_native.OnebitDeframer]):
 
     Args:
         frame: The transmitter's ``thz.onebit.Frame``.
-        items: "samples" are complex, "symbols" are indices, and "soft_bits" are two floats a symbol.
+        items: "samples" are complex, "symbols" are indices, and "soft_bits" are floats.
         samples_per_symbol: Of samples that a ``sign_quantizer`` has thinned. None is the frame's.
     """
 
@@ -133,7 +133,9 @@ def _keeper(
     if not isinstance(path, str | os.PathLike) or Path(path).suffix != ".onnx":
         checks.refuse("save_to", path, "the path of a file that ends in .onnx, or None")
     if model is not None or not frame.training_len:
-        checks.refuse("save_to", path, "None, since with a model or no training_len none is trained")
+        checks.refuse(
+            "save_to", path, "None, since with a model or no training_len none is trained"
+        )
     files.check_output(path)
     target = Path(path).absolute()
     # Loading onnx takes a while, or fails, and neither should happen in the stream.

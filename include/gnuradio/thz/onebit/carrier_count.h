@@ -33,7 +33,8 @@ private:
 class SlopeTest {
 public:
     /// Takes the turn over one look, in radians. True once the looks show a slope.
-    bool add(double turn, double variance);
+    /// `alias` is the turn that one whole turn between two fields of pilots would make.
+    bool add(double turn, double variance, double alias);
 
 private:
     double d_up = 0;

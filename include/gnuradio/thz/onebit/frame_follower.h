@@ -57,7 +57,7 @@ private:
         bool is_sure = false;              ///< The lock test has passed it.
         bool is_doubted = false;           ///< The last look spoke against it.
         bool counts_turns = false;         ///< This data field is spent on finding the carrier.
-        bool is_lost = false; ///< The lock test has failed it.
+        bool is_lost = false;              ///< The lock test has failed it.
         LockTest test;
         SlopeTest slope;
     };
@@ -105,9 +105,9 @@ private:
     int64_t d_taken = 0;
     int64_t d_last_locked = 0; ///< The sample at which pilots were last confirmed.
     int64_t d_seen_first = 0;
-    std::vector<Complex> d_seen;    ///< The latest signs, with any spin turned back.
-    std::vector<Complex> d_signs;   ///< Of the run, as cut.
-    std::vector<Complex> d_symbols; ///< Of the run, after the matched filter.
+    std::vector<Complex> d_seen;      ///< The latest signs, with any spin turned back.
+    std::vector<Complex> d_signs;     ///< Of the run, as cut.
+    std::vector<Complex> d_symbols;   ///< Of the run, after the matched filter.
     std::vector<Complex> d_neighbour; ///< The signs of the symbol before the run.
     DataField d_filling;
     std::vector<DataField> d_waiting;

@@ -46,6 +46,7 @@ private:
     Look d_look;
     double d_reported = 0;
     double d_dither = 0;
+    bool d_warned = false;
     std::vector<Complex> d_signs;   ///< Of the look.
     std::vector<Complex> d_symbols; ///< Of the look, after the matched filter.
 };

@@ -44,6 +44,14 @@ public:
     /// The samples from one field of pilots to the next.
     double period() const { return d_period; }
 
+    /// Shows a sample of the input. If that is ±1±1j, comparators have come before the rotation.
+    /// Such samples can only be turned by quarter turns, so from then on the rotation is dithered
+    /// over ±45°, and takes the two nearest in the proportion that makes it right on average.
+    void notice(Complex sample)
+    {
+        d_takes_signs = std::abs(sample.real()) == 1 && std::abs(sample.imag()) == 1;
+    }
+    bool takes_signs() const { return d_takes_signs; }
     /// Writes the signs of the rotated samples, of which the first is number `first`.
     void compare(const Complex* samples, size_t count, uint64_t first, Complex* signs,
                  double dither = 0);
@@ -56,15 +64,19 @@ public:
     /// Averages the noise of the pilots, which weighs their phase against the filter's own.
     void note_noise(const Match& match);
     double noise_share() const { return d_noise_share; }
+    void set_noise_share(double share) { d_noise_share = share; }
     /// Takes the phase that was left in the pilots around this time.
     void correct(double time, double error, double variance);
     /// Starts again from no rotation, with the doubt that a synchroniser's preamble leaves.
     void reset();
 
 private:
-    void turn(const Complex* samples, size_t count, uint64_t first);
+    /// Calls `take(n)` with each tile of rotated samples, of which n have gone before.
+    template <typename Take>
+    void turn(const Complex* samples, size_t count, uint64_t first, double dither, Take take);
 
     bool d_rotate;
+    bool d_takes_signs = false;
     double d_symbol_len;
     double d_period;
     Track d_rotation;

@@ -17,8 +17,9 @@ struct Match {
     /// Fisher's transform of a coefficient: about a unit normal variable for unrelated symbols.
     double deviate(double value) const;
     /// Log-likelihood ratio of "they are here" against "they are absent, or one symbol off".
-    /// With `in_phase`, only what lies at the present rotation counts for them.
-    double llr(bool in_phase) const;
+    /// With `in_phase`, only what lies at the present rotation counts for them. The stronger
+    /// they have been of late, the more their absence weighs.
+    double llr(bool in_phase, double usual_noise_share) const;
     /// The share of the received power that the known symbols do not explain.
     double noise_share() const;
 };

@@ -41,7 +41,8 @@ public:
 
 private:
     static constexpr size_t timings = 4;
-    using Lanes = std::array<float, timings>;
+    /// One value for each timing. Four floats are a vector on every processor, with no dispatch.
+    using Lanes = float __attribute__((vector_size(timings * sizeof(float))));
     struct Values {
         Lanes i{};
         Lanes q{};
