@@ -46,25 +46,37 @@ parameters:
   options: ['True', 'False']
   option_labels: [Rotate here, Only publish]
 - {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
+- id: search
+  label: Frame start
+  dtype: enum
+  options: ['False', 'True']
+  option_labels: [First sample or tag, Search and follow]
+- {id: waveform, label: 'Waveform (None: square pulses)', dtype: raw, default: None, hide: *listed}
 asserts:
 - ${ isinstance(frame, thz.onebit.Frame) }
 - ${ 1 <= samples_per_symbol <= 1024 }
 - ${ data_len is None or data_len >= 1 }
+- ${ source == 'frame' or search == 'False' or data_len is not None }
 inputs:
 - {domain: stream, dtype: complex}
 outputs:
 - {domain: stream, label: signs, dtype: complex}
 - {domain: message, id: phase, optional: true}
+- {domain: message, id: locked, optional: true}
+- {domain: message, id: snr_db, optional: true}
+- {domain: message, id: frequency_offset, optional: true, hide: "${ search == 'False' }"}
+- {domain: message, id: clock_error_ppm, optional: true, hide: "${ search == 'False' }"}
 templates:
   imports: from gnuradio import thz
   make: |-
     % if source == 'frame':
-    thz.phase_estimator(${frame}.waveform.samples_per_symbol, ${frame}, rotate=${rotate})
+    thz.phase_estimator(
+        ${frame}.waveform.samples_per_symbol, ${frame}, rotate=${rotate}, search=${search})
     % else:
     thz.phase_estimator(
         ${samples_per_symbol}, ${pilots if method == 'correlation' else deflection_pilots}, '${method}',
         data_len=${data_len}, tracking_pilots=${'None' if data_len == 'None' else tracking_pilots},
-        rotate=${rotate})
+        rotate=${rotate}, search=${search}, waveform=${waveform})
     % endif
     self.${id}.set_frame_tag(${frame_tag} or None)
   callbacks:

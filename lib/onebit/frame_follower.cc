@@ -195,7 +195,7 @@ size_t FrameFollower::see(const Complex* samples, size_t count)
     return static_cast<size_t>(d_taken - first);
 }
 
-void FrameFollower::consider(const WordSearch::Find& find)
+void FrameFollower::consider(const SignSearch::Find& find)
 {
     if (d_course) {
         const Course& course = *d_course;

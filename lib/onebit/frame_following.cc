@@ -41,7 +41,7 @@ constexpr double ended_power_ratio = 0.6;
 
 } // namespace
 
-void FrameFollower::adopt(const WordSearch::Find& find)
+void FrameFollower::adopt(const SignSearch::Find& find)
 {
     const auto symbol_len = static_cast<double>(frame().samples_per_symbol());
     const auto length = static_cast<double>(find.length);
@@ -212,13 +212,14 @@ void FrameFollower::take_data(Course& course, Outlet& out)
 }
 
 /// All tracking fields are alike, so after a find in one the end of the frame comes unannounced.
-Match FrameFollower::choose_field(Course& course) const
+PilotMatch FrameFollower::choose_field(Course& course) const
 {
     Run& run = course.run;
-    Match match = d_pilots.match(run.place.field, run.place.index, run.symbols, d_symbols.data());
+    PilotMatch match =
+        d_pilots.match(run.place.field, run.place.index, run.symbols, d_symbols.data());
     if (run.follows_data && !frame().known(Field::tracking).empty()) {
         const Field other = run.place.field == Field::phase ? Field::tracking : Field::phase;
-        const Match rival = d_pilots.match(other, 0, run.symbols, d_symbols.data());
+        const PilotMatch rival = d_pilots.match(other, 0, run.symbols, d_symbols.data());
         const double noise = d_tracker.noise_share();
         const double odds =
             course.data_done
@@ -241,14 +242,14 @@ bool FrameFollower::take_look(Course& course, Outlet& out)
 {
     const Run& run = course.run;
     const size_t symbol_len = frame().samples_per_symbol();
-    const Match match = choose_field(course);
+    const PilotMatch match = choose_field(course);
     const bool closes_field = run.follows_data && !d_waiting.empty();
     if (closes_field && d_waiting.back().signs.size() == (frame().data_len() + 1) * symbol_len) {
         d_waiting.back().signs.insert(d_waiting.back().signs.end(), d_signs.data(),
                                       d_signs.data() + symbol_len);
     }
     // What is left of a field after a find, or after a shorter look, may be too little to judge.
-    const bool is_stub = run.place.index > 0 && run.symbols < WordSearch::shortest_field / 2;
+    const bool is_stub = run.place.index > 0 && run.symbols < SignSearch::shortest_field / 2;
     if (!is_stub) {
         const bool was_trusted = course.is_sure && !course.is_doubted;
         course.is_doubted = !follow_carrier(course, match);
@@ -278,7 +279,7 @@ bool FrameFollower::take_look(Course& course, Outlet& out)
 }
 
 /// Gives the look to the lock test. If the pilots are there, it corrects the rotation by them.
-bool FrameFollower::follow_carrier(Course& course, const Match& match)
+bool FrameFollower::follow_carrier(Course& course, const PilotMatch& match)
 {
     const Run& run = course.run;
     const auto [field, first, remaining] = run.place;

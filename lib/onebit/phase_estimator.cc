@@ -126,7 +126,7 @@ void PhaseEstimator::close_look()
             d_symbols[n] = d_pilots.filter(&d_signs[n * frame().samples_per_symbol()]);
         }
     }
-    const Match match = d_pilots.match(field, first, look.symbols, d_symbols.data());
+    const PilotMatch match = d_pilots.match(field, first, look.symbols, d_symbols.data());
     // After the phase field, pilots at another phase mean that the data before them were wrong.
     const bool in_phase = d_tracker.rotates() && field != Field::phase;
     if (const auto verdict = d_test.add(match.llr(in_phase, d_tracker.noise_share()))) {

@@ -163,7 +163,7 @@ bool PhaseTracker::should_spin(const Place& place, double time) const
            d_rotation.variance_at(time) > trained_variance;
 }
 
-void PhaseTracker::note_noise(const Match& match)
+void PhaseTracker::note_noise(const PilotMatch& match)
 {
     if (match.freedom > 0) {
         d_noise_share += (match.noise_share() - d_noise_share) / noise_memory;

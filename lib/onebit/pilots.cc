@@ -108,13 +108,13 @@ double redundancy_of(const std::vector<float>& pulses, const std::vector<float>&
 
 } // namespace
 
-double Match::deviate(double value) const
+double PilotMatch::deviate(double value) const
 {
     const double fit = std::min(value * value, best_fit);
     return std::copysign(std::sqrt(-2 * freedom * std::log1p(-fit)), value);
 }
 
-double Match::llr(bool in_phase, double usual_noise_share) const
+double PilotMatch::llr(bool in_phase, double usual_noise_share) const
 {
     const auto size = [&](Sum value) {
         return in_phase ? value.real() : std::sqrt(std::norm(value));
@@ -125,9 +125,9 @@ double Match::llr(bool in_phase, double usual_noise_share) const
     return signal * (deviate(size(coefficient)) - std::max(signal / 2, rival));
 }
 
-double Match::noise_share() const { return std::max(1 - std::norm(coefficient), 0.0); }
+double PilotMatch::noise_share() const { return std::max(1 - std::norm(coefficient), 0.0); }
 
-std::optional<bool> LockTest::add(double llr)
+std::optional<bool> SignLockTest::add(double llr)
 {
     d_for = std::max(d_for + llr, 0.0);
     d_against = std::max(d_against - llr, 0.0);
@@ -198,11 +198,11 @@ Complex Pilots::filter(const Complex* signs) const
     return n < d_weights.size() ? even + odd + d_weights[n] * signs[n] : even + odd;
 }
 
-Match Pilots::match(Field field, size_t first, size_t count, const Complex* symbols) const
+PilotMatch Pilots::match(Field field, size_t first, size_t count, const Complex* symbols) const
 {
     constexpr size_t fitted = 2; // A mean and a gain.
     const Known& known = of(field);
-    Match match;
+    PilotMatch match;
     if (count <= fitted || known.varying == 0) {
         return match;
     }

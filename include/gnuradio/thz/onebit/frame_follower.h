@@ -4,16 +4,17 @@
 #include <gnuradio/thz/onebit/carrier_count.h>
 #include <gnuradio/thz/onebit/data_field.h>
 #include <gnuradio/thz/onebit/phase_tracker.h>
-#include <gnuradio/thz/onebit/word_search.h>
+#include <gnuradio/thz/onebit/sign_search.h>
 
 namespace gr::thz {
 
 /// Finds a frame in a stream that has any delay, carrier and clock, and gives its data fields.
 ///
 /// Each sample meets the comparators once, at a rotation that earlier signs have set, and all else
-/// works on those signs. A WordSearch proposes where the frame is. From there on symbols are cut
+/// works on those signs. A SignSearch proposes where the frame is. From there on symbols are cut
 /// at the nearest sample, and each look at known symbols corrects the phase and the timing and goes
-/// to the LockTest. A data field waits until the pilots after it have shown that nothing slipped.
+/// to the SignLockTest. A data field waits until the pilots after it have shown that nothing
+/// slipped.
 ///
 /// A step is the signs of one data symbol.
 class FrameFollower : public Stage {
@@ -58,7 +59,7 @@ private:
         bool is_doubted = false;           ///< The last look spoke against it.
         bool counts_turns = false;         ///< This data field is spent on finding the carrier.
         bool is_lost = false;              ///< The lock test has failed it.
-        LockTest test;
+        SignLockTest test;
         SlopeTest slope;
     };
 
@@ -67,22 +68,22 @@ private:
     size_t see(const Complex* samples, size_t count);
     const Complex* seen_at(int64_t sample) const;
     bool is_searching() const;
-    void consider(const WordSearch::Find& find);
+    void consider(const SignSearch::Find& find);
     void lose();
     void give_waiting(Outlet& out);
     void finish_stream(Outlet& out);
     void restart();
 
     // frame_following.cc: what is done once there is a course.
-    void adopt(const WordSearch::Find& find);
+    void adopt(const SignSearch::Find& find);
     int64_t start_of(uint64_t symbol) const;
     void plan(Course& course, Place place, bool follows_data);
     void close_run(Course& course, Outlet& out);
     Place place_after(Course& course) const;
     void take_data(Course& course, Outlet& out);
-    Match choose_field(Course& course) const;
+    PilotMatch choose_field(Course& course) const;
     bool take_look(Course& course, Outlet& out);
-    bool follow_carrier(Course& course, const Match& match);
+    bool follow_carrier(Course& course, const PilotMatch& match);
     void follow_clock(const Course& course);
     void lose_carrier(Course& course);
     bool knows_carrier() const;
@@ -91,7 +92,7 @@ private:
 
     Pilots d_pilots;
     PhaseTracker d_tracker;
-    WordSearch d_search;
+    SignSearch d_search;
     FourthPower d_fourth_power;
     TagCarrier d_tags;
 

@@ -42,7 +42,7 @@ private:
     Pilots d_pilots;
     std::shared_ptr<PhaseSearch> d_search;
     PhaseTracker d_tracker;
-    LockTest d_test;
+    SignLockTest d_test;
     Look d_look;
     double d_reported = 0;
     double d_dither = 0;

@@ -62,7 +62,7 @@ public:
     bool should_spin(const Place& place, double time) const;
 
     /// Averages the noise of the pilots, which weighs their phase against the filter's own.
-    void note_noise(const Match& match);
+    void note_noise(const PilotMatch& match);
     double noise_share() const { return d_noise_share; }
     void set_noise_share(double share) { d_noise_share = share; }
     /// Takes the phase that was left in the pilots around this time.

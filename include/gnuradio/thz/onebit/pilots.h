@@ -6,7 +6,7 @@
 namespace gr::thz {
 
 /// How well received symbols fit known ones.
-struct Match {
+struct PilotMatch {
     /// Pearson's coefficient. Both means are removed, so that a constant fits nothing.
     std::complex<double> coefficient;
     /// The same for the known symbols one place earlier and later, if those differ enough to tell.
@@ -25,7 +25,7 @@ struct Match {
 };
 
 /// Page's sequential test (CUSUM), on the log-likelihood ratios of successive matches.
-class LockTest {
+class SignLockTest {
 public:
     /// The verdict, whenever the evidence suffices for one.
     std::optional<bool> add(double llr);
@@ -62,7 +62,7 @@ public:
     bool is_flat(Field field) const;
 
     /// Of `count` outputs of the filter, with the symbols of a field from `first` on.
-    Match match(Field field, size_t first, size_t count, const Complex* symbols) const;
+    PilotMatch match(Field field, size_t first, size_t count, const Complex* symbols) const;
     /// Of the samples of `count` symbols, with those that were sent.
     std::complex<double> correlate(Field field, size_t first, size_t count,
                                    const Complex* signs) const;

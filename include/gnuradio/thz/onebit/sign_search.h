@@ -8,8 +8,8 @@ namespace gr::thz {
 /// Looks through signs for a few stretches of a frame's known symbols, at any time and carrier.
 ///
 /// It takes the matched filter's output at four times in each symbol, and Pearson's coefficient of
-/// that with each word at each of a few frequencies. It only proposes: LockTest decides.
-class WordSearch {
+/// that with each word at each of a few frequencies. It only proposes: SignLockTest decides.
+class SignSearch {
 public:
     /// The carrier offsets that are tried, in cycles per symbol. The rotation may still be set
     /// for a carrier at the other end of ±1 %.
@@ -23,12 +23,12 @@ public:
         size_t length;    ///< Of the word, in symbols.
         double phase;     ///< Left in the signs, in the middle of the word.
         double frequency; ///< Left in the signs, in radians per symbol.
-        Match match;
+        PilotMatch match;
         double evidence; ///< In nats, beyond what the search asks for.
     };
 
     /// The pilots outlive this object.
-    explicit WordSearch(const Pilots& pilots);
+    explicit SignSearch(const Pilots& pilots);
 
     /// Forgets all, and goes on from this sample.
     void restart(int64_t sample);
@@ -54,7 +54,7 @@ private:
         size_t first;
         std::vector<Complex> weights; ///< Conjugate, without their mean, and of unit energy.
         std::vector<Complex> turns;   ///< For each frequency, a factor for each part of the word.
-        Match nothing;                ///< For its degrees of freedom.
+        PilotMatch nothing;           ///< For its degrees of freedom.
         float least_fit;              ///< The squared coefficient that makes a candidate.
     };
     struct Candidate {
@@ -66,7 +66,7 @@ private:
     void add_word(Field field, size_t first);
     Lanes fit(const Word& word) const;
     /// The word's match with the outputs that end `age` quarter symbols back, at a frequency.
-    Match match(const Word& word, size_t age, double frequency) const;
+    PilotMatch match(const Word& word, size_t age, double frequency) const;
     Find measure(const Candidate& candidate) const;
 
     const Pilots& d_pilots;

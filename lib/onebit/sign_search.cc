@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/thz/onebit/word_search.h>
+#include <gnuradio/thz/onebit/sign_search.h>
 
 #include <gnuradio/thz/core/tile.h>
 
@@ -23,7 +23,7 @@ constexpr double least_evidence = 13;
 constexpr double coarse_steps = 3;
 constexpr double fine_steps = 24;
 
-double evidence_of(const Match& match, double coefficient)
+double evidence_of(const PilotMatch& match, double coefficient)
 {
     return std::pow(match.deviate(coefficient), 2) / 2 - least_evidence;
 }
@@ -37,13 +37,13 @@ double top_of(double before, double middle, double after)
 
 } // namespace
 
-void WordSearch::Values::add(const Values& other, Complex factor)
+void SignSearch::Values::add(const Values& other, Complex factor)
 {
     i += factor.real() * other.i - factor.imag() * other.q;
     q += factor.real() * other.q + factor.imag() * other.i;
 }
 
-WordSearch::WordSearch(const Pilots& pilots) : d_pilots(pilots)
+SignSearch::SignSearch(const Pilots& pilots) : d_pilots(pilots)
 {
     for (size_t lane = 0; lane < timings; ++lane) {
         d_offsets[lane] = (lane * pilots.frame().samples_per_symbol() + 1) / timings;
@@ -63,7 +63,7 @@ WordSearch::WordSearch(const Pilots& pilots) : d_pilots(pilots)
     restart(0);
 }
 
-void WordSearch::add_word(Field field, size_t first)
+void SignSearch::add_word(Field field, size_t first)
 {
     const std::vector<Complex>& known = d_pilots.expected(field);
     if (known.size() < first + shortest_field) {
@@ -100,20 +100,20 @@ void WordSearch::add_word(Field field, size_t first)
     d_words.push_back(std::move(word));
 }
 
-void WordSearch::restart(int64_t sample)
+void SignSearch::restart(int64_t sample)
 {
     d_position = sample;
     d_outputs.assign(history_len, {});
     d_best = {};
 }
 
-int64_t WordSearch::reach() const
+int64_t SignSearch::reach() const
 {
     return d_position +
            static_cast<int64_t>(d_offsets.back() + d_pilots.frame().samples_per_symbol());
 }
 
-WordSearch::Lanes WordSearch::fit(const Word& word) const
+SignSearch::Lanes SignSearch::fit(const Word& word) const
 {
     const size_t length = word.weights.size();
     const size_t parts = (length + part_len - 1) / part_len;
@@ -152,7 +152,7 @@ WordSearch::Lanes WordSearch::fit(const Word& word) const
     return best;
 }
 
-std::optional<WordSearch::Find> WordSearch::step(const Complex* signs)
+std::optional<SignSearch::Find> SignSearch::step(const Complex* signs)
 {
     if (d_outputs.size() == d_outputs.capacity()) {
         d_outputs.erase(d_outputs.begin(), d_outputs.end() - history_len);
@@ -172,7 +172,7 @@ std::optional<WordSearch::Find> WordSearch::step(const Complex* signs)
             if (fits[lane] <= word.least_fit) {
                 continue;
             }
-            // Without the limit of Match::deviate(), which would flatten the top of a peak.
+            // Without the limit of PilotMatch::deviate(), which would flatten the top of a peak.
             const double evidence =
                 -word.nothing.freedom * std::log1p(-std::min<double>(fits[lane], 0.999));
             if (evidence > d_best.evidence) {
@@ -186,7 +186,7 @@ std::optional<WordSearch::Find> WordSearch::step(const Complex* signs)
     return measure(std::exchange(d_best, {}));
 }
 
-Match WordSearch::match(const Word& word, size_t age, double frequency) const
+PilotMatch SignSearch::match(const Word& word, size_t age, double frequency) const
 {
     const size_t length = word.weights.size();
     const Values* outputs = &d_outputs[d_outputs.size() - length - age / timings];
@@ -200,7 +200,7 @@ Match WordSearch::match(const Word& word, size_t age, double frequency) const
     return d_pilots.match(word.field, word.first, length, symbols.data());
 }
 
-WordSearch::Find WordSearch::measure(const Candidate& candidate) const
+SignSearch::Find SignSearch::measure(const Candidate& candidate) const
 {
     const Word& word = *candidate.word;
     const size_t length = word.weights.size();
@@ -229,7 +229,7 @@ WordSearch::Find WordSearch::measure(const Candidate& candidate) const
         static_cast<double>(d_position) - symbol_len * static_cast<double>(steps_back) +
         static_cast<double>(d_offsets[timings - 1 - age % timings]) +
         symbol_len / timings * top_of(size(age + 1, frequency), best, size(age - 1, frequency));
-    const Match found = match(word, age, frequency);
+    const PilotMatch found = match(word, age, frequency);
     const size_t next = word.first + length;
     return {{word.field, next, d_pilots.expected(word.field).size() - next},
             start,
