@@ -63,7 +63,7 @@ ErrorCount ErrorTally::result() const
 }
 
 ErrorRate::ErrorRate(size_t batch_len, unsigned bits_per_item)
-    : Kernel({{{ItemType::byte}, {ItemType::byte}}, {{ItemType::real}}, {"result"}, 0}),
+    : Kernel({{{ItemType::byte}, {ItemType::byte}}, {{ItemType::real}}, {"result", "rate"}, 0}),
       d_batch_len(batch_len), d_bits_per_item(bits_per_item)
 {
     require(batch_len > 0 && bits_per_item <= 8, "a batch needs items of at most 8 bits");
@@ -90,7 +90,7 @@ uint64_t ErrorRate::final_steps(uint64_t items) const
 
 uint64_t ErrorRate::count_errors(const uint8_t* received, const uint8_t* sent, size_t count) const
 {
-    const unsigned mask = d_bits_per_item == 0 ? 255U : (1U << d_bits_per_item) - 1;
+    const unsigned mask = this->mask();
     uint64_t errors = 0;
     if (d_bits_per_item > 1) {
         for (size_t n = 0; n < count; ++n) {

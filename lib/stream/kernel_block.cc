@@ -7,6 +7,7 @@
 #include <gnuradio/io_signature.h>
 
 #include <algorithm>
+#include <climits>
 #include <cstring>
 
 namespace gr::thz {
@@ -56,12 +57,45 @@ pmt::pmt_t dictionary_of(const Report& report)
     return dictionary;
 }
 
+/// Looks upstream for a fork at which this reader, by waiting, would starve another block that
+/// passes a stream on. Returns how many of the reader's items fit the buffers on the way there.
+std::optional<size_t> lag_behind_fork(const gr::buffer_reader_sptr& reader)
+{
+    struct Path {
+        gr::buffer_reader_sptr reader;
+        double rate; ///< Items at the path's end for each one here.
+        double lag;
+    };
+    std::optional<size_t> longest;
+    for (std::vector<Path> paths{{reader, 1, 0}}; !paths.empty();) {
+        const Path path = paths.back();
+        paths.pop_back();
+        const gr::buffer_sptr buffer = path.reader->buffer();
+        for (size_t index = 0; index < buffer->nreaders(); ++index) {
+            const gr::block_sptr other = buffer->reader(index)->link();
+            const auto* own = dynamic_cast<const KernelBlock*>(other.get());
+            if (other != path.reader->link() && other->detail() &&
+                other->detail()->noutputs() > 0 && (own == nullptr || !own->is_uneven())) {
+                longest = std::max(longest.value_or(0), static_cast<size_t>(path.lag));
+            }
+        }
+        const gr::block_sptr writer = buffer->link();
+        const double rate = path.rate * writer->relative_rate();
+        for (int port = 0; port < writer->detail()->ninputs(); ++port) {
+            const gr::buffer_reader_sptr input =
+                writer->detail()->input(static_cast<unsigned>(port));
+            paths.push_back({input, rate, path.lag + rate * input->buffer()->bufsize()});
+        }
+    }
+    return longest;
+}
+
 } // namespace
 
 KernelBlock::KernelBlock(const std::string& name, std::shared_ptr<Stage> stage)
     : gr::block(name, io_signature_of(stage->signature().inputs, stage->signature().inputs.size()),
                 io_signature_of(stage->signature().outputs, stage->signature().required_outputs)),
-      d_stage(std::move(stage))
+      d_stage(std::move(stage)), d_uneven(dynamic_cast<UnevenStage*>(d_stage.get()))
 {
     const Signature& signature = d_stage->signature();
     set_tag_propagation_policy(TPP_DONT);
@@ -86,6 +120,10 @@ bool KernelBlock::start()
         set_max_output_buffer(0, -1);
     }
     d_queues.resize(static_cast<size_t>(detail()->noutputs()));
+    for (int port = 0; is_uneven() && port < detail()->ninputs(); ++port) {
+        const auto index = static_cast<unsigned>(port);
+        d_uneven->set_shared(index, lag_behind_fork(detail()->input(index)));
+    }
     return true;
 }
 
@@ -141,6 +179,10 @@ int KernelBlock::items_before_end() const
 
 void KernelBlock::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required)
 {
+    if (is_uneven()) {
+        forecast_unevenly(ninput_items_required);
+        return;
+    }
     // Asking for nothing gets us called once more after the input ends, to flush. The scheduler
     // makes no such call to a sink, so a sink leaves one item unread until it sees the end.
     const int before_end = items_before_end();
@@ -149,6 +191,37 @@ void KernelBlock::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_re
         required = 0;
     }
     std::fill(ninput_items_required.begin(), ninput_items_required.end(), required);
+}
+
+KernelBlock::Offer KernelBlock::offer(size_t port, int most) const
+{
+    if (!d_uneven->is_open(port)) {
+        return {0, false};
+    }
+    const gr::buffer_reader_sptr reader = detail()->input(static_cast<unsigned>(port));
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    const auto available = static_cast<size_t>(std::min(most, reader->items_available()));
+    const size_t room = d_uneven->room_on(port);
+    if (reader->done() && reader->items_available() <= most && available <= room) {
+        return {available, true};
+    }
+    return {std::min(room, d_queues.empty() && available > 0 ? available - 1 : available), false};
+}
+
+void KernelBlock::forecast_unevenly(gr_vector_int& required) const
+{
+    // The scheduler cannot wait for one input or another. But it asks again when any has changed.
+    const std::lock_guard lock(d_stage->mutex());
+    bool has_work = d_flushed || has_backlog();
+    for (size_t port = 0; port < required.size(); ++port) {
+        const auto [count, is_last] = offer(port, INT_MAX);
+        has_work = has_work || count > 0 || is_last;
+        const bool is_wanted = d_uneven->is_open(port) && d_uneven->room_on(port) > 0;
+        required[port] = is_wanted ? (d_queues.empty() ? 2 : 1) : 0;
+    }
+    if (has_work || d_uneven->is_complete()) {
+        std::fill(required.begin(), required.end(), 0);
+    }
 }
 
 int KernelBlock::general_work(int noutput_items, gr_vector_int& ninput_items,
@@ -163,19 +236,12 @@ int KernelBlock::general_work(int noutput_items, gr_vector_int& ninput_items,
         return WORK_DONE;
     }
 
-    int available = *std::min_element(ninput_items.begin(), ninput_items.end());
-    if (d_queues.empty() && items_before_end() != available) {
-        --available;
-    }
     open_buffers(output_items, static_cast<size_t>(noutput_items));
     const std::lock_guard lock(d_stage->mutex());
     try {
-        if (available > 0) {
-            Inputs in{};
-            std::copy(input_items.begin(), input_items.end(), in.begin());
-            feed(in, static_cast<size_t>(available));
-        }
-        if (!has_backlog() && items_before_end() == 0) {
+        const bool has_ended = is_uneven() ? feed_unevenly(ninput_items, input_items)
+                                           : feed_evenly(ninput_items, input_items);
+        if (has_ended && !has_backlog()) {
             d_stage->end(*this);
             d_flushed = true;
         }
@@ -204,13 +270,45 @@ void KernelBlock::open_buffers(const gr_vector_void_star& out, size_t items)
     }
 }
 
-void KernelBlock::feed(const Inputs& in, size_t available)
+bool KernelBlock::feed_evenly(const gr_vector_int& counts, const gr_vector_const_void_star& items)
 {
-    // Steps that can never fit GNU Radio's buffer come a backlog's worth at a time.
-    const size_t backlog_steps = buffer_bytes / d_stage->signature().outputs.front().step_bytes();
-    const size_t count =
-        d_stage->piece_for(available, d_steps_free > 0 ? d_steps_free : backlog_steps);
+    int available = *std::min_element(counts.begin(), counts.end());
+    if (d_queues.empty() && items_before_end() != available) {
+        --available;
+    }
+    if (available > 0) {
+        // Steps that can never fit GNU Radio's buffer come a backlog's worth at a time.
+        const size_t backlog_steps =
+            buffer_bytes / d_stage->signature().outputs.front().step_bytes();
+        const size_t count = d_stage->piece_for(static_cast<size_t>(available),
+                                                d_steps_free > 0 ? d_steps_free : backlog_steps);
+        Inputs in{};
+        std::copy(items.begin(), items.end(), in.begin());
+        d_stage->feed(in, count, read_tags(count), *this);
+        consume_each(static_cast<int>(count));
+    }
+    return items_before_end() == 0;
+}
 
+bool KernelBlock::feed_unevenly(const gr_vector_int& counts, const gr_vector_const_void_star& items)
+{
+    // The reference comes last among the inputs, and is the first to be needed.
+    for (size_t port = counts.size(); port-- > 0;) {
+        const auto [count, is_last] = offer(port, counts[port]);
+        if (count > 0) {
+            d_uneven->take(port, items[port], count, port == 0 ? read_tags(count) : Tags{}, *this);
+            // The scheduler ends a sink as soon as one input is used up, so its last item stays.
+            consume(static_cast<int>(port), static_cast<int>(is_last ? count - 1 : count));
+        }
+        if (is_last) {
+            d_uneven->close(port, *this);
+        }
+    }
+    return d_uneven->is_complete();
+}
+
+const Tags& KernelBlock::read_tags(size_t count)
+{
     const uint64_t first = nitems_read(0);
     get_tags_in_range(d_new_tags, 0, first, first + count);
     std::stable_sort(d_new_tags.begin(), d_new_tags.end(), gr::tag_t::offset_compare);
@@ -219,8 +317,7 @@ void KernelBlock::feed(const Inputs& in, size_t available)
         const std::string key = pmt::is_symbol(tag.key) ? pmt::symbol_to_string(tag.key) : "";
         d_tags.push_back({tag.offset - first, key, tag});
     }
-    d_stage->feed(in, count, d_tags, *this);
-    consume_each(static_cast<int>(count));
+    return d_tags;
 }
 
 Outputs KernelBlock::room(size_t steps)
@@ -336,7 +433,11 @@ void KernelBlock::publish(const Report& report)
             message = pmt::cons(pmt::intern(name), entry);
         } else if (name != report.port && name != "locked" &&
                    std::find(ports.begin(), ports.end(), name) != ports.end()) {
-            message_port_pub(pmt::intern(name), pmt::cons(pmt::intern(name), entry));
+            // The stock widgets take no unsigned integers.
+            const auto* count = std::get_if<uint64_t>(&value);
+            const pmt::pmt_t figure =
+                count != nullptr ? pmt::from_double(static_cast<double>(*count)) : entry;
+            message_port_pub(pmt::intern(name), pmt::cons(pmt::intern(name), figure));
         }
     }
     message_port_pub(pmt::intern(report.port), message);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/thz/core/aligned_error_rate.h>
 #include <gnuradio/thz/core/chain.h>
 #include <gnuradio/thz/core/constellation.h>
 #include <gnuradio/thz/core/error_rate.h>
@@ -83,6 +84,25 @@ private:
     size_t d_steps = 0;
 };
 
+/// Feeds arrays of these lengths, each as fast as the stage takes it.
+void feed_unevenly(UnevenStage& stage, const Inputs& in, const std::vector<size_t>& counts,
+                   Outlet& out)
+{
+    std::vector<size_t> done(counts.size());
+    for (size_t port = 0; port < counts.size(); ++port) {
+        stage.set_shared(port, std::nullopt);
+    }
+    for (size_t port = 0; !stage.is_complete(); port = (port + 1) % counts.size()) {
+        const size_t count = std::min(stage.room_on(port), counts[port] - done[port]);
+        const size_t skipped = done[port] * stage.signature().inputs[port].item_bytes();
+        stage.take(port, static_cast<const char*>(in[port]) + skipped, count, {}, out);
+        done[port] += count;
+        if (done[port] == counts[port]) {
+            stage.close(port, out);
+        }
+    }
+}
+
 /// Runs arrays through a stage, and may end the stream. Returns its first `wanted` outputs, flat,
 /// and its warnings.
 py::tuple process(Stage& stage, const std::vector<py::array>& arrays, size_t wanted, bool ends)
@@ -92,23 +112,27 @@ py::tuple process(Stage& stage, const std::vector<py::array>& arrays, size_t wan
     require(wanted >= signature.required_outputs && wanted <= signature.outputs.size(),
             "the stage has no such outputs");
     Inputs in{};
-    size_t count = SIZE_MAX;
+    std::vector<size_t> counts;
     for (size_t port = 0; port < arrays.size(); ++port) {
         const py::array& array = arrays[port];
         require(array.dtype().equal(dtype_of(signature.inputs[port])) &&
                     (array.flags() & py::array::c_style) != 0,
                 "an array must be contiguous and of its port's type");
         in[port] = array.data();
-        count = std::min(count,
-                         static_cast<size_t>(array.nbytes()) / signature.inputs[port].item_bytes());
+        counts.push_back(static_cast<size_t>(array.nbytes()) / signature.inputs[port].item_bytes());
     }
+    const size_t count = *std::min_element(counts.begin(), counts.end());
 
     ArrayOutlet out(signature.outputs, wanted);
     std::vector<std::string> warnings;
     {
         const Locked lock(stage);
         out.room(stage.steps_to_expect(count));
-        stage.feed(in, count, {}, out);
+        if (auto* uneven = dynamic_cast<UnevenStage*>(&stage); uneven != nullptr && ends) {
+            feed_unevenly(*uneven, in, counts, out);
+        } else {
+            stage.feed(in, count, {}, out);
+        }
         if (ends) {
             stage.end(out);
         }
@@ -154,7 +178,9 @@ void bind_core(py::module_& module)
         .def_readonly("trials", &ErrorCount::trials)
         .def_readonly("rate", &ErrorCount::rate)
         .def_readonly("low", &ErrorCount::low)
-        .def_readonly("high", &ErrorCount::high);
+        .def_readonly("high", &ErrorCount::high)
+        .def_readonly("lost", &ErrorCount::lost)
+        .def_readonly("extra", &ErrorCount::extra);
     py::class_<ErrorTally>(module, "ErrorTally")
         .def(py::init<uint64_t, uint64_t, uint64_t, double, double, double>())
         .def("result", &ErrorTally::result);
@@ -162,6 +188,10 @@ void bind_core(py::module_& module)
         .def(py::init<size_t, unsigned>())
         .def("result", locked(&ErrorRate::result))
         .def("reset", locked(&ErrorRate::reset));
+    Class<AlignedErrorRate, Stage>(module, "AlignedErrorRate")
+        .def(py::init<size_t, unsigned, uint32_t>())
+        .def("result", locked(&AlignedErrorRate::result))
+        .def("reset", locked(&AlignedErrorRate::reset));
 }
 
 } // namespace gr::thz::bindings

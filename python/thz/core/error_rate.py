@@ -25,6 +25,19 @@ class ErrorCount:
         )
 
 
+@dataclass(frozen=True)
+class AlignedCount(ErrorCount):
+    """Also the items that were `lost` and `extra`, and whether the streams were in step at last."""
+
+    lost: int
+    extra: int
+    locked: bool
+
+    def __str__(self) -> str:
+        state = "" if self.locked else "; not locked"
+        return f"{super().__str__()}; {self.lost:,} items lost, {self.extra:,} extra{state}"
+
+
 def _from_native(count: _native.ErrorCount) -> ErrorCount:
     return ErrorCount(count.errors, count.trials, count.rate, count.low, count.high)
 
@@ -60,30 +73,65 @@ class Tally:
         return _from_native(_native.ErrorTally(*astuple(self)).result())
 
 
-class error_rate(Block[_native.ErrorRate]):
+class error_rate(Block[_native.ErrorRate | _native.AlignedErrorRate]):
     """Compares a stream with its reference, and counts the errors.
 
     The comparison ends with the shorter stream, so a transmitter's padding is not counted. The
     confidence interval is Wilson's, widened by as much as the batches scatter more than
     independent errors would. Make a batch longer than a burst of errors.
 
+    With `align` it works as a bit error rate tester (BERT) does. It finds the delay between its
+    inputs from the data, up to a BER of 0.3, and again after each slip or lost frame. Items that
+    were sent and never arrived are `lost`, and items that arrived and were never sent are `extra`,
+    those of the first delay included. Neither is a trial. Every other item is one, at the last
+    known delay if there is no lock, so a stretch of noise counts in full. It warns at each loss of
+    the lock, if it finds none, and if the reference repeats, which hides losses of whole periods.
+    A slip needs about 600 items after it to be seen, and the counts lag by three times that, or
+    by more than `align` without a lock.
+
+    Each input is read at its own pace, so the receiver may have any latency, and losses may add up
+    without limit. If the reference's source also feeds the transmitter, it is never held up, and
+    the receiver may be silent for any time.
+
     Inputs: the received bytes, and the bytes that were sent.
     Output, optional: the error rate of each batch, for a live display.
-    Message "result", after each batch: a dictionary of errors, trials, rate, low and high.
+    Message "result", after each batch: a dictionary of errors, trials, rate, low and high, and
+    with `align` also lost and extra.
+    Message "rate", after each batch: the pair (rate . value), of all batches so far.
+    Messages "lost" and "locked", with `align`: (lost . items) after each batch, and
+    (locked . bool) at each change.
 
     Args:
         batch_len: Items in a batch, from 1 to 2^32.
         bits_per_item: None counts items that differ, which suits bits and symbol indices. A number
             from 1 to 8 counts the errors in that many low bits of each item.
+        align: The largest delay or single slip to search for, either way, from 1 to 2^24 items.
+            Make it a few frames. None or 0 compares the items as they come.
     """
 
-    def __init__(self, batch_len: int = 10_000, bits_per_item: int | None = None) -> None:
+    def __init__(
+        self, batch_len: int = 10_000, bits_per_item: int | None = None, align: int | None = None
+    ) -> None:
         bits = 0 if bits_per_item is None else checks.integer("bits_per_item", bits_per_item, 1, 8)
-        super().__init__(_native.ErrorRate(checks.integer("batch_len", batch_len, 1, 2**32), bits))
+        batch_len = checks.integer("batch_len", batch_len, 1, 2**32)
+        align = 0 if align is None else checks.integer("align", align, 0, 2**24)
+        super().__init__(
+            _native.AlignedErrorRate(batch_len, bits, align)
+            if align
+            else _native.ErrorRate(batch_len, bits)
+        )
 
     def result(self) -> ErrorCount:
-        """The counts so far."""
-        return _from_native(self._kernel.result())
+        """The counts so far. With `align` they also have `lost`, `extra` and `locked`."""
+        found = self._kernel.result()
+        count = _from_native(found)
+        if isinstance(self._kernel, _native.ErrorRate):
+            return count
+        return AlignedCount(**vars(count), lost=found.lost, extra=found.extra, locked=self.locked())
+
+    def locked(self) -> bool:
+        """Whether the streams were in step when last compared. It is never so without `align`."""
+        return self._kernel.locked()
 
     def reset(self) -> None:
         """Starts the counts again from zero."""

@@ -11,6 +11,8 @@ struct ErrorCount {
     double rate;
     double low; ///< The 95 % confidence interval.
     double high;
+    uint64_t lost = 0;  ///< Items that were sent and did not arrive.
+    uint64_t extra = 0; ///< Items that arrived and were not sent.
 };
 
 /// Sums errors over batches that are taken to be independent of each other.
@@ -37,6 +39,11 @@ public:
 
     ErrorCount result() const;
     void reset();
+    /// The bits of an item that are compared.
+    uint8_t mask() const
+    {
+        return static_cast<uint8_t>(d_bits_per_item == 0 ? 255U : (1U << d_bits_per_item) - 1);
+    }
 
     uint64_t steps_for(uint64_t items) const override { return items / d_batch_len; }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/thz/core/stage.h>
+#include <gnuradio/thz/core/uneven_stage.h>
 
 #include <gnuradio/block.h>
 
@@ -14,13 +14,14 @@ namespace gr::thz {
 ///
 /// It ends the stage's stream when an input ends, hands it the first input's tags, and turns
 /// reports into messages. The stage writes straight into GNU Radio's buffers when its steps fit
-/// there, and into a backlog when they do not.
+/// there, and into a backlog when they do not. An UnevenStage says itself when its stream ends.
 class KernelBlock : public gr::block, private Outlet {
 public:
     KernelBlock(const std::string& name, std::shared_ptr<Stage> stage);
 
     /// Forgets a stream that was cut short. Call it while no flowgraph runs this block.
     void restart();
+    bool is_uneven() const { return d_uneven != nullptr; }
 
     bool start() override;
     bool stop() override;
@@ -49,14 +50,27 @@ private:
     /// The items that remain in the shortest input that has ended, or -1 if none has.
     int items_before_end() const;
 
+    /// What an UnevenStage can take from one input now.
+    struct Offer {
+        size_t count;
+        bool is_last;
+    };
+    Offer offer(size_t port, int most) const;
+    void forecast_unevenly(gr_vector_int& required) const;
+    /// Both return whether the stream has ended.
+    bool feed_evenly(const gr_vector_int& counts, const gr_vector_const_void_star& items);
+    bool feed_unevenly(const gr_vector_int& counts, const gr_vector_const_void_star& items);
+    /// Those on the next items of the first input.
+    const Tags& read_tags(size_t count);
+
     void open_buffers(const gr_vector_void_star& out, size_t items);
-    void feed(const Inputs& in, size_t available);
     void send_backlog(const gr_vector_void_star& out, size_t items);
     void send(size_t port, size_t items);
     void tag_bursts(size_t port, size_t items);
     void publish(const Report& report);
 
     std::shared_ptr<Stage> d_stage;
+    UnevenStage* d_uneven; ///< The same, if it is one.
     std::vector<Queue> d_queues;
     std::vector<gr::tag_t> d_new_tags;
     Tags d_tags;
