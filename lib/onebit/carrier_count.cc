@@ -78,6 +78,7 @@ FourthPower::Tone FourthPower::take()
 bool SlopeTest::add(double turn, double variance, double alias)
 {
     const double sought = std::max(alias, least_turn);
+    d_suspects = turn * turn / (2 * variance) > evidence_for_slope / 2;
     d_up = std::max(d_up + sought * (turn - sought / 2) / variance, 0.0);
     d_down = std::max(d_down + sought * (-turn - sought / 2) / variance, 0.0);
     return std::max(d_up, d_down) > evidence_for_slope;

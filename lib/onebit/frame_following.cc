@@ -49,6 +49,12 @@ void FrameFollower::adopt(const SignSearch::Find& find)
 
     d_tracker.set_noise_share(find.match.noise_share());
 
+    if (find.next.field == Field::phase) {
+        // A frame's start may be another transmitter's, and has the pilots to measure it afresh.
+        d_last_rotation.reset();
+        d_last_clock.reset();
+    }
+
     const double period = d_tracker.period() / symbol_len;
     Track fresh;
     fresh.rate = symbol_len;
@@ -263,7 +269,7 @@ bool FrameFollower::take_look(Course& course, Outlet& out)
     }
     if (!is_stub && !course.is_doubted) {
         follow_clock(course);
-        if (course.is_sure && knows_carrier()) {
+        if (course.is_sure && knows_carrier() && !course.slope.suspects()) {
             d_last_rotation = d_tracker.rotation();
             d_last_clock = d_clock;
             d_last_locked = d_taken;

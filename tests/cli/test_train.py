@@ -60,3 +60,13 @@ def test_bad_input_gets_one_line_and_writes_nothing(train, tmp_path, changes, me
     assert (status, printed, errors.count("\n")) == (2, "", 1)
     assert message in errors
     assert {path.name for path in tmp_path.iterdir()} <= {"x.cf32", "x.u8"}
+
+
+def test_a_simulation_takes_the_place_of_a_recording(command, tmp_path):
+    options = "--samples-per-symbol", 20, "-o", tmp_path / "m.onnx"
+    assert command("train", "--simulate", 3000, *options)[0] == 0
+    fresh = thz.onebit.simulate(50_000, 8, seed=2)
+    assert bit_error_rate(thz.onnx_demodulator(tmp_path / "m.onnx"), fresh) < 1e-2
+    for wrong in ((), ("x.cf32", "--simulate", 3000), ("x.cf32", "--symbols", "x", "--ebn0-db", 3)):
+        status, _, errors = command("train", *wrong, *options)
+        assert (status, "--simulate" in errors) == (2, True)

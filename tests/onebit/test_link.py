@@ -1,10 +1,11 @@
+import warnings
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from gnuradio import thz
 
-from support import gaussian, random_indices
+from support import gaussian, random_indices, wrapped
 from support.flowgraph import Bench
 
 BITS = random_indices(400_000, 2)
@@ -60,12 +61,12 @@ def test_there_is_no_error_floor_when_the_phase_walks_far(ebn0_db):
 
 
 @pytest.mark.parametrize("phase", [0.2, 3.0])
-def test_the_papers_preset_trains_its_network_whatever_sign_it_locks_to(phase):
+def test_the_papers_preset_trains_its_network(phase):
     frame = thz.onebit.Frame.paper()
     receiver = thz.onebit_receiver(frame)
     assert error_rate(receiver, send(frame, phase=phase)) < 6e-3
     assert receiver.training().network.parameter_count == 244
-    assert abs(receiver.phase()) < 0.6
+    assert abs(wrapped(receiver.phase() + phase)) < 0.6
 
 
 def test_the_receiver_sees_only_signs():
@@ -91,7 +92,9 @@ def test_each_frame_trains_again_and_a_lost_training_changes_nothing():
     assert np.mean((soft > 0) == bits) > 0.9999
 
 
-@pytest.mark.filterwarnings("ignore:the signal passed", "ignore:the training field")
+@pytest.mark.filterwarnings(
+    "ignore:the signal passed", "ignore:the training field", "ignore:the known"
+)
 @pytest.mark.parametrize("lost", [100, 3500, 7168])
 @pytest.mark.parametrize("noise_power", [0, 1])
 def test_a_dropout_in_a_training_field_does_not_spoil_the_frame(lost, noise_power):
@@ -101,15 +104,59 @@ def test_a_dropout_in_a_training_field_does_not_spoil_the_frame(lost, noise_powe
     assert np.mean((thz.onebit_receiver(frame).process(x) != BITS)[200_000:]) < 1.2e-3
 
 
-def test_the_deflection_method_is_refused_without_training():
-    with pytest.raises(ValueError, match="leaves the sign of the signal to the training"):
-        thz.onebit_receiver(thz.onebit.Frame.paper(), model=thz.onebit.matched_network())
+PAPER = replace(thz.onebit.Frame.paper(), training_len=0, data_len=4000)
+
+
+@pytest.mark.parametrize("phase", np.linspace(-np.pi, np.pi, 16, endpoint=False).round(2))
+def test_a_stored_model_works_behind_algorithm_1_at_any_phase(phase):
+    # Algorithm 1 leaves up to 25°, which costs a factor of five. Half a turn would give 1.
+    bits = BITS[:16_000]
+    receiver = thz.onebit_receiver(PAPER, model="dfnn-ts2")
+    assert error_rate(receiver, send(PAPER, bits=bits, phase=phase), bits) < 0.03
+    assert receiver.locked()
+
+
+@pytest.mark.parametrize("order", ["deframer first", "deframer last", "comparators first"])
+def test_the_papers_receiver_from_single_blocks(order):
+    estimator, signs = thz.phase_estimator(20, PAPER), thz.sign_quantizer(20, 20)
+    network, bits = thz.onnx_demodulator("dfnn-ts2"), BITS[:16_000]
+    stages = [signs, estimator] if order == "comparators first" else [estimator, signs]
+    if order == "deframer last":
+        stages += [network, thz.onebit_deframer(PAPER, "symbols")]
+    else:
+        stages += [thz.onebit_deframer(PAPER), network]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        symbols = thz.chain(*stages).process(send(PAPER, bits=bits, phase=3.0))
+    assert np.mean(symbols != 2 * bits[::2] + bits[1::2]) < 0.03
+    told = ["already one-bit" in str(each.message) for each in caught]
+    assert told == [True] * (order == "comparators first")
+
+
+@pytest.mark.parametrize("search", [False, True])
+def test_what_is_learned_in_a_flowgraph_is_saved(tmp_path, search):
+    receiver = thz.onebit_receiver(search=search, save_to=tmp_path / "learned.onnx")
+    Bench(receiver, [send(bits=BITS[:2], phase=3)]).run()
+    assert (tmp_path / "learned.onnx").read_bytes() == receiver.training().network.to_onnx()
+
+
+def test_a_model_that_cannot_be_saved_is_refused_or_gets_a_warning(tmp_path):
+    path = tmp_path / "folder/learned.onnx"
+    with pytest.raises(ValueError, match="there is no folder"):
+        thz.onebit_receiver(save_to=path)
+    path.parent.mkdir()
+    with pytest.raises(ValueError, match=r"save_to must be None.* none is trained"):
+        thz.onebit_receiver(model="dfnn-ts2", save_to=path)
+    receiver = thz.onebit_receiver(save_to=path)
+    path.parent.rmdir()
+    with pytest.warns(UserWarning, match="the trained model was not saved"):
+        assert error_rate(receiver, send(bits=BITS[:8000]), BITS[:8000]) < 0.01
 
 
 def test_a_stream_that_is_not_the_frame_gets_a_warning():
     receiver = thz.onebit_receiver()
-    with pytest.warns(UserWarning, match="training field was not recognised"):
+    with warnings.catch_warnings(record=True, action="always") as caught:
         receiver.process(gaussian(200_000))
+    assert "training field was not recognised" in str(caught[-1].message)
     assert receiver.training() is None
 
 

@@ -80,6 +80,7 @@ def test_later_pilots_track_a_drifting_phase(method, first, later, drift):
     assert abs(found(x, first, method, data_len=500, tracking_pilots=later) + drift) < 0.5
 
 
+@pytest.mark.filterwarnings("ignore:the known symbols")
 @pytest.mark.parametrize(
     "filler", [np.zeros(1280), gaussian(1280, seed=1)], ids=["silence", "noise"]
 )
@@ -126,3 +127,15 @@ def test_publishing_only_steers_an_outside_oscillator():
 def test_pilots_that_cannot_work_are_refused(arguments, options, message):
     with pytest.raises(ValueError, match=message):
         thz.phase_estimator(20, *arguments, **options)
+
+
+def test_the_kalman_filter_follows_a_carrier_and_starts_afresh_in_each_burst():
+    pilots = PILOTS[:8]
+    symbols = np.concatenate([[*pilots, *random_indices(88, 4, n)] for n in range(40)])
+    block = thz.phase_estimator(
+        20, pilots, thz.onebit.Correlation(kalman=True), data_len=88, waveform=WAVEFORM
+    )
+    for step in (0.15, -0.15):
+        block.process(received(symbols, 0) * np.exp(1j * step / 1920 * np.arange(40 * 1920)))
+        assert abs(wrapped(block.phase() + 39 * step)) < 0.2
+        assert block.locked()

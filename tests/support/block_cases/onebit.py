@@ -65,7 +65,25 @@ def _link():
         lambda offset: 2 * np.searchsorted(data_at, offset // 4),
     )
     yield Case(thz.phase_estimator, {"samples_per_symbol": 4, "pilots": frame}, received, length)
-    pilots = np.tile(np.uint8([3, 2]), 50)
+    yield Case(
+        thz.onebit_deframer,
+        {"frame": frame},
+        received,
+        4400,
+        lambda n: 4 * np.searchsorted(data_at, n // 4) + (n % 4 if n // 4 in data_at else 0),
+    )
+
+    # One data field and then noise, since the rules expect one frame tag for each stream.
+    burst = np.pad(sent[: 4 * 388], (77, 6000)) * np.exp(0.01j * np.arange(4 * 388 + 6077))
+    late = [thz.onebit.channel(25, waveform, seed=1).process(burst)]
+    found = {"search": True}
+    yield Case(thz.onebit_receiver, found | {"frame": frame}, late, 200, None, label="search")
+    found |= {"samples_per_symbol": 4, "pilots": frame}
+    yield Case(thz.phase_estimator, found, late, 400, None, label="search")
+
+    pilots = 2 + random_indices(100, 2)
+    symbols = np.resize([*pilots, *random_indices(50, 4)], length // 4)
+    received = [thz.onebit.channel(25, waveform, seed=1).process(waveform.modulate(symbols))]
     search = thz.onebit.Deflection(subsequence_len=20, settling=2, step=1e-3)
     yield Case(
         thz.phase_estimator,

@@ -35,10 +35,13 @@ public:
     /// Takes the turn over one look, in radians. True once the looks show a slope.
     /// `alias` is the turn that one whole turn between two fields of pilots would make.
     bool add(double turn, double variance, double alias);
+    /// Whether the last look alone makes a slope likely.
+    bool suspects() const { return d_suspects; }
 
 private:
     double d_up = 0;
     double d_down = 0;
+    bool d_suspects = false;
 };
 
 } // namespace gr::thz
