@@ -49,11 +49,8 @@ void FrameFollower::adopt(const SignSearch::Find& find)
 
     d_tracker.set_noise_share(find.match.noise_share());
 
-    if (find.next.field == Field::phase) {
-        // A frame's start may be another transmitter's, and has the pilots to measure it afresh.
-        d_last_rotation.reset();
-        d_last_clock.reset();
-    }
+    // A frame's start may be another transmitter's, and has the pilots to measure it afresh.
+    const bool resumes = find.next.field != Field::phase;
 
     const double period = d_tracker.period() / symbol_len;
     Track fresh;
@@ -61,7 +58,7 @@ void FrameFollower::adopt(const SignSearch::Find& find)
     fresh.rate_variance = squared(clock_deviation * symbol_len);
     fresh.walk = squared(timing_walk * symbol_len) / period;
     fresh.rate_walk = squared(timing_step_walk * symbol_len / period) / period;
-    d_clock = d_last_clock.value_or(fresh);
+    d_clock = resumes ? d_last_clock.value_or(fresh) : fresh;
     // The search has only four times in a symbol to go by, which doubles the deviation.
     d_clock.restart(0, find.start, squared(2 * timing_per_phase * symbol_len) * variance);
 
@@ -71,8 +68,9 @@ void FrameFollower::adopt(const SignSearch::Find& find)
         rotation.restart(middle, d_tracker.phase_at(middle) - find.phase, variance);
         rotation.rate -= find.frequency / symbol_len;
         rotation.rate_variance = 12 * variance / squared(length * symbol_len);
-        if (d_last_rotation && squared(rotation.rate - d_last_rotation->rate) <
-                                   squared(contradiction) * rotation.rate_variance) {
+        if (resumes && d_last_rotation &&
+            squared(rotation.rate - d_last_rotation->rate) <
+                squared(contradiction) * rotation.rate_variance) {
             rotation.rate = d_last_rotation->rate;
             rotation.rate_variance = d_last_rotation->rate_variance;
         }
@@ -352,6 +350,7 @@ bool FrameFollower::follow_carrier(Course& course, const PilotMatch& match)
 void FrameFollower::lose_carrier(Course& course)
 {
     lose();
+    course.evidence = 0; // It may have been a slip within the pilots, so any find goes first.
     course.test = {};
     course.slope = {};
     Track& rotation = d_tracker.rotation();
