@@ -34,10 +34,20 @@ constexpr double tone_evidence = 9;
 constexpr double overruling_evidence = 20;
 // In nats: for another field than the one that was due, and for pilots at an unexpected phase.
 constexpr double surprise_evidence = 12;
+// With less noise than this (10 dB) a bad look is no chance. Nor could the search go on beside the
+// data, since signs that are so clean show the phase only while the rotation spins.
+constexpr double clean_share = 0.1;
 // The share of an error that an oscillator elsewhere is told to correct, after its unknown delay.
 constexpr double published_gain = 0.4;
 // At the weakest signal, noise alone gives half the power that signal and noise give.
 constexpr double ended_power_ratio = 0.6;
+
+/// A false measurement must not take the rotation so far that the search misses the signal.
+void limit_offset(Track& rotation, double symbol_len)
+{
+    rotation.rate =
+        std::clamp(rotation.rate, -largest_offset / symbol_len, largest_offset / symbol_len);
+}
 
 } // namespace
 
@@ -74,11 +84,10 @@ void FrameFollower::adopt(const SignSearch::Find& find)
             rotation.rate = d_last_rotation->rate;
             rotation.rate_variance = d_last_rotation->rate_variance;
         }
-        rotation.rate =
-            std::clamp(rotation.rate, -largest_offset / symbol_len, largest_offset / symbol_len);
+        limit_offset(rotation, symbol_len);
     }
 
-    Course& course = d_course.emplace();
+    Course& course = d_course.emplace(Course{});
     course.evidence = find.evidence;
     course.is_sure = course.test.add(find.evidence).value_or(false);
     if (find.next.field != Field::tracking) {
@@ -260,14 +269,14 @@ bool FrameFollower::take_look(Course& course, Outlet& out)
         if (course.is_doubted && was_trusted && closes_field && signal_ended(run.symbols)) {
             give_waiting(out);
         }
-        if (course.is_lost) {
+        if (course.is_lost || (course.is_doubted && d_tracker.noise_share() < clean_share)) {
             lose();
             return false;
         }
     }
     if (!is_stub && !course.is_doubted) {
         follow_clock(course);
-        if (course.is_sure && knows_carrier() && !course.slope.suspects()) {
+        if (course.is_sure && knows_carrier()) {
             d_last_rotation = d_tracker.rotation();
             d_last_clock = d_clock;
             d_last_locked = d_taken;
@@ -282,7 +291,7 @@ bool FrameFollower::take_look(Course& course, Outlet& out)
     return true;
 }
 
-/// Gives the look to the lock test. If the pilots are there, it corrects the rotation by them.
+/// Gives the look to the lock test. If the pilots are in order, it corrects the rotation by them.
 bool FrameFollower::follow_carrier(Course& course, const PilotMatch& match)
 {
     const Run& run = course.run;
@@ -303,16 +312,16 @@ bool FrameFollower::follow_carrier(Course& course, const PilotMatch& match)
         run.symbols, std::max(d_tracker.noise_share(), match.noise_share()));
     const double turn_variance = 16 * variance;
 
-    const double doubt = rotation.variance_at(middle);
+    bool is_suspect = false;
     if (d_tracker.rotates() && match.llr(false, d_tracker.noise_share()) > surprise_evidence) {
-        const bool has_jumped =
-            squared(error) >
-            std::max(squared(decision_margin), squared(contradiction) * (doubt + variance));
-        if (has_jumped ||
-            (run.spin_to > 0 && knows_carrier() &&
+        const double allowed = squared(contradiction) * (rotation.variance_at(middle) + variance);
+        const bool shows_slope = run.spin_to > 0 && knows_carrier();
+        if (squared(error) > std::max(squared(decision_margin), allowed) ||
+            (shows_slope &&
              course.slope.add(turn, turn_variance, 2 * pi * span / d_tracker.period()))) {
             lose_carrier(course);
         }
+        is_suspect = shows_slope && course.slope.suspects();
     }
     const double expected = rotation.variance_at(middle);
     const double llr = match.llr(d_tracker.rotates() && expected < squared(coherent_deviation),
@@ -321,7 +330,7 @@ bool FrameFollower::follow_carrier(Course& course, const PilotMatch& match)
         course.is_lost = !*verdict;
         course.is_sure = course.is_sure || *verdict;
     }
-    if (llr <= 0) {
+    if (llr <= 0 || is_suspect) {
         return false;
     }
 
@@ -334,6 +343,7 @@ bool FrameFollower::follow_carrier(Course& course, const PilotMatch& match)
         // The turns since the last pilots are unknown, so only the slope tells of the frequency.
         rotation.restart(middle, d_tracker.phase_at(middle) - error, variance);
         rotation.correct_rate(-turn / span, turn_variance / squared(span));
+        limit_offset(rotation, static_cast<double>(symbol_len));
     } else if (run.spin_to > 0) {
         // A jump that is too small to lose the carrier must not cost a data field either.
         const double most =

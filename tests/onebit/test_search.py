@@ -94,7 +94,7 @@ def test_other_frames(frame):
 def test_363_dropped_samples_cost_at_most_two_fields_and_a_warning(ebn0_db):
     x, pilots = noisy(radio(), ebn0_db), DELAY + HEADER + 3 * PERIOD - 640
     next_frame = DELAY + HEADER + 10 * PERIOD - 640
-    places = [pilots + n for n in (-9000, -200, 0, 140, 275, 500)]
+    places = [pilots + n for n in (-9000, -200, 0, 65, 180, 265, 345, 395, 500)]
     places += [DELAY + HEADER + n * PERIOD + 5000 for n in range(9)]
     for at in [*places, next_frame - 3000, next_frame + 300, next_frame + 15_000]:
         receiver = searching(model=MATCHED)
