@@ -1,12 +1,10 @@
-"""The package as a whole: its import, its stubs and its generated files."""
+"""The package as a whole: its import, its version and its generated files."""
 
-import ast
 import subprocess
 import sys
 import tomllib
 
 from gnuradio import thz
-from gnuradio.thz import _native
 
 from support import ROOT
 
@@ -22,26 +20,6 @@ def test_cmake_and_pyproject_agree_on_the_version():
         thz.__version__
         == tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
     )
-
-
-def test_stubs_name_what_the_bindings_have():
-    def names(body):
-        found = [
-            getattr(node, "name", None) or getattr(getattr(node, "target", None), "id", "_")
-            for node in body
-        ]
-        return {name for name in found if not name.startswith("_")}
-
-    def public(namespace):
-        return {name for name in vars(namespace) if not name.startswith("_")}
-
-    stubs = ast.parse((ROOT / "python/thz/_native.pyi").read_text()).body
-    assert names(stubs) == public(_native)
-    for node in stubs:
-        if isinstance(node, ast.ClassDef) and not hasattr(
-            getattr(_native, node.name), "__members__"
-        ):
-            assert names(node.body) == public(getattr(_native, node.name)), node.name
 
 
 def test_generated_files_are_current(monkeypatch):

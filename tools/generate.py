@@ -16,6 +16,7 @@ from typing import Any
 from gnuradio import gr, thz
 
 import hardware_blocks
+import stubs
 
 ROOT = Path(__file__).parents[1]
 SECTIONS = {
@@ -101,7 +102,10 @@ def _reference() -> str:
 
 def generated_files() -> dict[Path, str]:
     """What each derived file should hold."""
-    contents = {ROOT / "docs/blocks.md": _reference()}
+    contents = {
+        ROOT / "docs/blocks.md": _reference(),
+        ROOT / "python/thz/_native.pyi": stubs.text(),
+    }
     for name, kind in _public_classes(thz).items():
         if issubclass(kind, thz.Block | gr.hier_block2) and kind not in (thz.Block, thz.chain):
             path = ROOT / f"grc/thz_{name}.block.yml"

@@ -161,11 +161,12 @@ void WordSearch::cut_channel(int64_t centre_bin)
 {
     const auto wide = static_cast<int64_t>(d_wide.size());
     const size_t narrow = d_narrow.size();
+    const size_t half = narrow / 2;
     // The window's middle is its first bin. A run ends where either spectrum wraps around.
     auto bin = static_cast<size_t>((centre_bin + 2 * wide) % wide);
     for (size_t place = 0, run = 0; place < narrow; place += run, bin += run) {
-        bin = (bin + (place == narrow / 2 ? d_wide.size() - narrow : 0)) % d_wide.size();
-        run = std::min(narrow / 2 - place % (narrow / 2), d_wide.size() - bin);
+        bin = (bin + (place == half ? d_wide.size() - narrow : 0)) % d_wide.size();
+        run = std::min((place < half ? half : narrow) - place, d_wide.size() - bin);
         std::transform(d_wide.spectrum() + bin, d_wide.spectrum() + bin + run, &d_window[place],
                        d_narrow.spectrum() + place, std::multiplies<>());
     }

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
-#include <gnuradio/thz/core/soft_bit_scaler.h>
 #include <gnuradio/thz/im/flat_receivers.h>
 #include <gnuradio/thz/im/selective.h>
 #include <gnuradio/thz/im/transmitter.h>
@@ -10,8 +9,6 @@ namespace gr::thz::bindings {
 
 void bind_im(py::module_& module)
 {
-    Class<SoftBitScaler, Kernel>(module, "SoftBitScaler").def(py::init<>());
-
     using Points = std::vector<Complex>;
     py::class_<BlockLayout>(module, "BlockLayout")
         .def(py::init<Points, size_t, size_t, std::vector<BlockLayout::Positions>, Points,

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .. import _native
 from ..core import checks
 from ..core.block import FramedReceiver, report_fields
+from ..core.constellations import ConstellationLike
 from .frame import native_frame, points_of
 from .layers import Iq, Layer, WidelyLinearFir
 
@@ -65,7 +66,7 @@ class phycom_equalizer(FramedReceiver[_native.LayeredEqualizer]):
         frame_len: int,
         pilots: ArrayLike,
         pilot_positions: ArrayLike,
-        constellation: ArrayLike,
+        constellation: ConstellationLike,
         method: str = "progressive",
         continuous: bool = True,
         repeat_pilots: bool = True,

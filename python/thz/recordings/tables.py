@@ -51,7 +51,12 @@ def read_table(
         if columns is None:
             positions = _by_heading(grid, titles, wanted) or _by_position(grid, titles, wanted)
         else:
-            checks.integer("the number of columns", len(checks.reals("columns", columns, 2**16)), _required(wanted), len(wanted))
+            checks.integer(
+                "the number of columns",
+                len(checks.reals("columns", columns, 2**16)),
+                _required(wanted),
+                len(wanted),
+            )
             positions = [checks.integer("columns", n, 1, max(titles) + 1) - 1 for n in columns]
         chosen = [
             (position, column.known_units, _unit(titles[position], column))
