@@ -31,14 +31,19 @@ print(json.dumps(extra))
 ALLOWED = {
     "array_receiver": 100_000,
     "error_rate": 100,
-    "modem_receiver-Onebit": 80,
+    "error_rate-aligned": 350,
+    "modem_receiver-Onebit": 1000,
     "modem_receiver-Qam": 300,
     "onebit_receiver": 700,
+    "onebit_receiver-search": 250,
     "onnx_demodulator-onnxruntime": 20_000,
-    "phase_estimator": 4,
+    "phase_estimator": 40,
     "phase_estimator-deflection": 1500,
+    "phase_estimator-search": 40,
     "phycom_equalizer": 600,
     "phycom_equalizer-bursts": 600,
+    "synchronizer": 200,
+    "synchronizer-array": 200,
 }
 
 

@@ -95,7 +95,7 @@ def around(platform, key, values):
     block = add(graph, key, "subject", **values)
     if block.is_variable:
         block = add(graph, USERS[key], "user", **{key.rpartition("_")[2]: "subject"})
-    count = 200_000 if key == "thz_onebit_receiver" else 4000
+    count = 200_000 if key in ("thz_onebit_receiver", "thz_onebit_deframer") else 4000
     if key == "thz_modem_pdu_transmitter":
         message = "pmt.cons(pmt.PMT_NIL, pmt.make_u8vector(9, 1))"
         graph.connect(
@@ -114,6 +114,9 @@ def around(platform, key, values):
             sent = "thz.sync_inserter(thz.sync.word(), 1000).process([1] * 1000)"
             mirror = ".conj()" if values.get("mirrored") == "True" else ""
             source.params["vector"].set_value(f"{sent}{mirror}.tolist()")
+        if values.get("search") == "True":
+            sent = "thz.onebit_transmitter().process([0, 1, 1] * 600)"
+            source.params["vector"].set_value(f"{sent}.tolist()")
         graph.connect(source.sources[0], port)
     for index, port in enumerate(p for p in block.active_sources if p.domain == "stream"):
         sink = add(

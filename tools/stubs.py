@@ -37,7 +37,13 @@ SPELLINGS = {
     r"Union\[([^][]|\[[^][]*\])+\]": "Any",
     r"Optional\[((?:[^][]|\[[^][]*\])+)\]": r"\1 | None",
 }
-ARGUMENTS = {r"self: \w+": "self", r"\blist\[": "Sequence[", r"NDArray\[np\.\w+\]": "ArrayLike"}
+ARGUMENTS = {
+    # pybind11 takes None for any pointer and never says so. For these the kernels allow it.
+    r": (Amplifier|Oscillator|PhaseSearch)\b": r": \1 | None",
+    r"self: \w+": "self",
+    r"\blist\[": "Sequence[",
+    r"NDArray\[np\.\w+\]": "ArrayLike",
+}
 
 
 def _respelled(text: str, spellings: dict[str, Any]) -> str:

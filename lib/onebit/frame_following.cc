@@ -14,6 +14,9 @@ constexpr double degree = pi / 180;
 constexpr size_t data_run_len = 128;
 // A measurement so many deviations from what was expected contradicts it.
 constexpr double contradiction = 4;
+// Signs have one size, so what the hardware's distortion leaves in them lies wholly in the phase.
+// That doubles the variance of a slope over known symbols, against noise of the same power.
+constexpr double distortion_margin = 2;
 
 constexpr double clock_deviation = 100e-6;
 constexpr double largest_clock_error = 1000e-6;
@@ -77,7 +80,7 @@ void FrameFollower::adopt(const SignSearch::Find& find)
         const double middle = find.start - length * symbol_len / 2;
         rotation.restart(middle, d_tracker.phase_at(middle) - find.phase, variance);
         rotation.rate -= find.frequency / symbol_len;
-        rotation.rate_variance = 12 * variance / squared(length * symbol_len);
+        rotation.rate_variance = distortion_margin * 12 * variance / squared(length * symbol_len);
         if (resumes && d_last_rotation &&
             squared(rotation.rate - d_last_rotation->rate) <
                 squared(contradiction) * rotation.rate_variance) {
@@ -310,15 +313,15 @@ bool FrameFollower::follow_carrier(Course& course, const PilotMatch& match)
     // A signal that has just faded is noisier than the average says.
     const double variance = d_pilots.phase_variance(
         run.symbols, std::max(d_tracker.noise_share(), match.noise_share()));
-    const double turn_variance = 16 * variance;
+    const double turn_variance = distortion_margin * 16 * variance;
 
     bool is_suspect = false;
     if (d_tracker.rotates() && match.llr(false, d_tracker.noise_share()) > surprise_evidence) {
         const double allowed = squared(contradiction) * (rotation.variance_at(middle) + variance);
         const bool shows_slope = run.spin_to > 0 && knows_carrier();
+        const double chance = turn_variance + rotation.rate_variance * squared(span);
         if (squared(error) > std::max(squared(decision_margin), allowed) ||
-            (shows_slope &&
-             course.slope.add(turn, turn_variance, 2 * pi * span / d_tracker.period()))) {
+            (shows_slope && course.slope.add(turn, chance, 2 * pi * span / d_tracker.period()))) {
             lose_carrier(course);
         }
         is_suspect = shows_slope && course.slope.suspects();

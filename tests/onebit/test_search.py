@@ -243,3 +243,17 @@ def test_bursts_that_the_stock_correlator_tags(search):
 def test_pilots_that_cannot_be_searched_for_are_refused(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize("samples_per_symbol", [4, 10, 20])
+@pytest.mark.parametrize("ebn0_db", [25, 50])
+def test_the_hardwares_distortion_is_not_taken_for_a_lost_carrier(samples_per_symbol, ebn0_db):
+    waveform = thz.onebit.Waveform(samples_per_symbol)
+    frame = thz.onebit.Frame(waveform, 32, 256, data_len=100, tracking_len=16, data_fields=3)
+    sent = thz.onebit_transmitter(frame).process(np.random.default_rng(0).integers(0, 2, 6000))
+    for seed in range(10):
+        late = np.pad(sent, (77 + seed, 0))
+        turning = late * np.exp(0.04j / samples_per_symbol * np.arange(len(late)))
+        received = thz.onebit.channel(ebn0_db, waveform, seed=seed).process(turning)
+        signs = thz.phase_estimator(samples_per_symbol, frame, search=True).process(received)
+        assert len(signs) == 3000 * samples_per_symbol

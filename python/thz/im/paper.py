@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from ..core import checks, seeds
+from ..core.block import Block
 from ..impairments.blocks import impairments, iq_imbalance, phase_noise
 from ..impairments.iq import IqMismatch
 from ..impairments.oscillators import BlockPhase
@@ -126,7 +127,7 @@ def known_channel_bound(simulation: Simulation) -> NDArray[np.uint8]:
     kernel = _native.KnownChannelReceiver(
         simulation.waveform._to_native(), simulation.mu[:, 0].tolist(), simulation.nu[:, 0].tolist()
     )
-    return kernel.process([simulation.samples], 1, True)[0][0]
+    return Block(kernel).process(simulation.samples)
 
 
 def phase_tolerance_deg(gamma: float) -> float:
