@@ -2,6 +2,7 @@
 """search=True, behind channels that the module did not make."""
 
 import functools
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -254,6 +255,7 @@ def test_the_hardwares_distortion_is_not_taken_for_a_lost_carrier(samples_per_sy
     for seed in range(10):
         late = np.pad(sent, (77 + seed, 0))
         turning = late * np.exp(0.04j / samples_per_symbol * np.arange(len(late)))
-        received = thz.onebit.channel(ebn0_db, waveform, seed=seed).process(turning)
+        with warnings.catch_warnings(action="ignore"):  # Of the amplifier's fold.
+            received = thz.onebit.channel(ebn0_db, waveform, seed=seed).process(turning)
         signs = thz.phase_estimator(samples_per_symbol, frame, search=True).process(received)
         assert len(signs) == 3000 * samples_per_symbol
