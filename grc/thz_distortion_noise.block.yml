@@ -1,33 +1,16 @@
-# Written by tools/generate.py from tools/hardware_dialogs.py. Edit that file.
+# Written by tools/generate.py from the declaration of distortion_noise.
 id: thz_distortion_noise
 label: Distortion Noise
 category: '[THz]/Hardware'
-flags:
-- python
+flags: [python]
 parameters:
-- id: distortion
-  label: Distortion κ² (linear)
-  dtype: real
-  default: '0.025'
-- id: signal_power
-  label: 'Signal power for κ² (None: measured)'
-  dtype: raw
-  default: None
-  hide: part
-- id: seed
-  label: 'Seed (None: fresh)'
-  dtype: raw
-  default: None
+- {id: distortion, label: Distortion κ² (linear), dtype: real, default: '0.025', hide: none}
+- {id: signal_power, label: 'Signal power for κ² (None: measured)', dtype: raw, default: None, hide: part}
+- {id: seed, label: 'Seed (None: fresh)', dtype: raw, default: None, hide: part}
 asserts:
-- ${ distortion >= 0 }
+- ${ 0 <= distortion <= 1000 }
 - ${ signal_power is None or signal_power > 0 }
 - ${ seed is None or isinstance(seed, int) }
-inputs:
-- domain: stream
-  dtype: complex
-outputs:
-- domain: stream
-  dtype: complex
 templates:
   imports: from gnuradio import thz
   make: |-
@@ -37,5 +20,9 @@ templates:
         seed=${seed})
   callbacks:
   - set_distortion(${distortion})
+inputs:
+- {domain: stream, dtype: complex}
+outputs:
+- {domain: stream, dtype: complex}
+documentation: 'An EVM floor: a receiver''s many small faults, as AWGN of power κ²·P (Mao and Wang, II).'
 file_format: 1
-documentation: "A receiver's many small faults, as white Gaussian noise of power κ²·P (Mao and Wang, II)."

@@ -1,3 +1,4 @@
+# Written by tools/generate.py from the declaration of modem_receiver.
 id: thz_modem_receiver
 label: Modem Receiver
 category: '[THz]/Modem and Recordings'
@@ -6,12 +7,30 @@ parameters:
 - id: waveform
   label: Waveform
   dtype: enum
+  default: im
   options: [im, onebit, qam, custom]
   option_labels: [Index-modulated pilots, One-bit QPSK, 16-QAM with PhyCOM, From thz.modem]
-- {id: custom, label: Its object, dtype: raw, default: 'thz.modem.Qam("64qam")', hide: "${ 'none' if waveform == 'custom' else 'all' }"}
-- {id: model, label: 'Model (empty: none)', dtype: file_open, default: '', hide: "${ 'part' if waveform in ('onebit', 'custom') else 'all' }"}
+  hide: none
+- {id: custom, label: Its object, dtype: raw, default: thz.modem.Qam("64qam"), hide: '${ ''none'' if waveform == ''custom'' else ''all'' }'}
+- {id: model, label: Model, dtype: file_open, default: '', hide: '${ ''part'' if waveform in (''onebit'', ''custom'') else ''all'' }'}
 asserts:
-- ${ waveform != 'custom' or isinstance(custom, thz.modem.Waveform) }
+- ${ not (waveform == 'custom') or (isinstance(custom, thz.modem.Waveform)) }
+templates:
+  imports: from gnuradio import thz
+  make: |-
+    thz.modem_receiver(
+        waveform=\
+    % if waveform == 'im':
+    'im'\
+    % elif waveform == 'onebit':
+    'onebit'\
+    % elif waveform == 'qam':
+    'qam'\
+    % elif waveform == 'custom':
+    ${custom}\
+    % endif
+    ,
+        model=${model if waveform in ('onebit', 'custom') else None} or None)
 inputs:
 - {domain: stream, dtype: complex}
 outputs:
@@ -20,9 +39,11 @@ outputs:
 - {domain: message, id: status, optional: true}
 - {domain: message, id: locked, optional: true}
 - {domain: message, id: snr_db, optional: true}
-templates:
-  imports: from gnuradio import thz
-  make: |-
-    thz.modem_receiver(${custom if waveform == 'custom' else '"%s"' % waveform}, ${model if waveform in ('onebit', 'custom') else None} or None)
+documentation: |-
+  Finds the bursts of modem_transmitter in a radio's samples, and decodes their packets.
+
+  In this dialog:
+  • Waveform: Both ends need the same one.
+  • Its object: A waveform from thz.modem, with settings of your own.
+  • Model: For "onebit": a trained QPSK model as for onnx_demodulator. None weights the signs by the pulse.
 file_format: 1
-documentation: "Finds the bursts of `modem_transmitter` in a radio's samples, and decodes their packets."

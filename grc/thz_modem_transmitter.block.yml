@@ -1,3 +1,4 @@
+# Written by tools/generate.py from the declaration of modem_transmitter.
 id: thz_modem_transmitter
 label: Modem Transmitter
 category: '[THz]/Modem and Recordings'
@@ -6,18 +7,36 @@ parameters:
 - id: waveform
   label: Waveform
   dtype: enum
+  default: im
   options: [im, onebit, qam, custom]
   option_labels: [Index-modulated pilots, One-bit QPSK, 16-QAM with PhyCOM, From thz.modem]
-- {id: custom, label: Its object, dtype: raw, default: 'thz.modem.Qam("64qam")', hide: "${ 'none' if waveform == 'custom' else 'all' }"}
+  hide: none
+- {id: custom, label: Its object, dtype: raw, default: thz.modem.Qam("64qam"), hide: '${ ''none'' if waveform == ''custom'' else ''all'' }'}
 asserts:
-- ${ waveform != 'custom' or isinstance(custom, thz.modem.Waveform) }
+- ${ not (waveform == 'custom') or (isinstance(custom, thz.modem.Waveform)) }
+templates:
+  imports: from gnuradio import thz
+  make: |-
+    thz.modem_transmitter(
+        waveform=\
+    % if waveform == 'im':
+    'im'\
+    % elif waveform == 'onebit':
+    'onebit'\
+    % elif waveform == 'qam':
+    'qam'\
+    % elif waveform == 'custom':
+    ${custom}\
+    % endif
+    )
 inputs:
 - {domain: stream, label: bytes, dtype: byte}
 outputs:
 - {domain: stream, dtype: complex}
-templates:
-  imports: from gnuradio import thz
-  make: |-
-    thz.modem_transmitter(${custom if waveform == 'custom' else '"%s"' % waveform})
+documentation: |-
+  Cuts bytes into numbered packets, and sends each as a burst that a radio can carry.
+
+  In this dialog:
+  • Waveform: Both ends need the same one.
+  • Its object: A waveform from thz.modem, with settings of your own.
 file_format: 1
-documentation: "Cuts bytes into numbered packets, and sends each as a burst that a radio can carry."

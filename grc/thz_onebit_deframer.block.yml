@@ -1,3 +1,4 @@
+# Written by tools/generate.py from the declaration of onebit_deframer.
 id: thz_onebit_deframer
 label: One-Bit Deframer
 category: '[THz]/One-Bit Link'
@@ -7,29 +8,32 @@ parameters:
 - id: items
   label: Items
   dtype: enum
+  default: samples
   options: [samples, symbols, soft_bits]
   option_labels: [Samples, Symbol indices, Soft bits]
-  option_attributes:
-    port: [complex, byte, float]
-- id: samples_per_symbol
-  label: "Samples per symbol (None: the frame's)"
-  dtype: raw
-  default: None
-  hide: ${ 'part' if items == 'samples' else 'all' }
-- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
+  hide: none
+- {id: samples_per_symbol, label: 'Samples per symbol (None: the frame''s)', dtype: raw, default: None, hide: '${ ''part'' if items == ''samples'' else ''all'' }'}
+- {id: frame_tag, label: Frame tag, dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ isinstance(frame, thz.onebit.Frame) }
-- ${ samples_per_symbol is None or 1 <= samples_per_symbol <= 1024 }
-inputs:
-- {domain: stream, dtype: '${ items.port }'}
-outputs:
-- {domain: stream, label: data, dtype: '${ items.port }'}
+- ${ not (items == 'samples') or (samples_per_symbol is None or 1 <= samples_per_symbol <= 1024) }
 templates:
   imports: from gnuradio import thz
   make: |-
-    thz.onebit_deframer(${frame}, '${items}', ${samples_per_symbol if items == 'samples' else None})
+    thz.onebit_deframer(
+        frame=${frame},
+        items='${items}',
+        samples_per_symbol=${samples_per_symbol})
     self.${id}.set_frame_tag(${frame_tag} or None)
   callbacks:
   - set_frame_tag(${frame_tag} or None)
+inputs:
+- {domain: stream, dtype: '${ dict(samples=''complex'', symbols=''byte'', soft_bits=''float'')[items] }'}
+outputs:
+- {domain: stream, label: data, dtype: '${ dict(samples=''complex'', symbols=''byte'', soft_bits=''float'')[items] }'}
+documentation: |-
+  Keeps the data fields of the one-bit frame, and drops its known symbols.
+
+  In this dialog:
+  • Frame tag: The key of the tag at which a frame starts. Leave it empty to ignore tags.
 file_format: 1
-documentation: "Keeps the data fields of the one-bit frame, and drops its known symbols."

@@ -1,42 +1,40 @@
+# Written by tools/generate.py from the declaration of onebit_receiver.
 id: thz_onebit_receiver
 label: One-Bit Receiver
 category: '[THz]/One-Bit Link'
 flags: [python]
 parameters:
 - {id: frame, label: Frame, dtype: raw, default: thz.onebit.Frame(), hide: part}
-- id: model
-  label: 'ONNX model (empty: train)'
-  dtype: file_open
-  default: ''
-  hide: ${ 'none' if model else 'part' }
-- id: rotate
-  label: Phase
-  dtype: enum
-  options: ['True', 'False']
-  option_labels: [Rotate here, Only publish]
-- {id: seed, label: 'Seed (None: fresh)', dtype: raw, default: '0', hide: part}
-- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
-- id: search
-  label: Frame start
-  dtype: enum
-  options: ['False', 'True']
-  option_labels: [First sample or tag, Search and follow]
+- {id: model, label: ONNX model, dtype: file_open, default: '', hide: none}
 - id: shipped
   label: Model that ships
   dtype: enum
+  default: none
   options: [none, context-ts2, dfnn-ts2, context-ts1, dfnn-ts1]
-  option_labels: [None, 'Context network, Ts = 2', "The paper's DFNN, Ts = 2", 'Context network, Ts = 1',
-    "The paper's DFNN, Ts = 1"]
-  hide: ${ 'all' if model else 'none' }
-- id: save_to
-  label: 'Save training to (.onnx)'
-  dtype: file_save
-  default: ''
-  hide: ${ 'none' if save_to else 'part' }
+  option_labels: [None, 'Context network, Ts = 2', 'The paper''s DFNN, Ts = 2', 'Context network, Ts = 1', 'The paper''s DFNN, Ts = 1']
+  hide: ${ 'none' if not model else 'all' }
+- {id: rotate, label: Rotate here, dtype: bool, default: 'True', hide: none}
+- {id: seed, label: 'Seed (None: fresh)', dtype: raw, default: '0', hide: part}
+- {id: search, label: Search for the frame, dtype: bool, default: 'False', hide: none}
+- {id: save_to, label: Save the training to, dtype: file_save, default: '', hide: part}
+- {id: frame_tag, label: Frame tag, dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ isinstance(frame, thz.onebit.Frame) }
-- ${ not save_to or (save_to.endswith('.onnx') and not model and shipped == 'none') }
 - ${ seed is None or isinstance(seed, int) }
+- ${ not save_to or (save_to.endswith('.onnx') and not model and shipped == 'none') }
+templates:
+  imports: from gnuradio import thz
+  make: |-
+    thz.onebit_receiver(
+        frame=${frame},
+        model=${model} or ${'' if shipped == 'none' else repr(str(shipped)) + ' or '}None,
+        rotate=${rotate},
+        seed=${seed},
+        search=${search},
+        save_to=${save_to} or None)
+    self.${id}.set_frame_tag(${frame_tag} or None)
+  callbacks:
+  - set_frame_tag(${frame_tag} or None)
 inputs:
 - {domain: stream, dtype: complex}
 outputs:
@@ -46,17 +44,14 @@ outputs:
 - {domain: message, id: training, optional: true}
 - {domain: message, id: locked, optional: true}
 - {domain: message, id: snr_db, optional: true}
-- {domain: message, id: frequency_offset, optional: true, hide: "${ search == 'False' }"}
-- {domain: message, id: clock_error_ppm, optional: true, hide: "${ search == 'False' }"}
 - {domain: message, id: training_error_rate, optional: true}
-templates:
-  imports: from gnuradio import thz
-  make: |-
-    thz.onebit_receiver(
-        ${frame}, model=${model} or ${'' if shipped == 'none' else repr(str(shipped)) + ' or '}None,
-        rotate=${rotate}, seed=${seed}, search=${search}, save_to=${save_to} or None)
-    self.${id}.set_frame_tag(${frame_tag} or None)
-  callbacks:
-  - set_frame_tag(${frame_tag} or None)
+- {domain: message, id: frequency_offset, optional: true, hide: '${ not (search) }'}
+- {domain: message, id: clock_error_ppm, optional: true, hide: '${ not (search) }'}
+documentation: |-
+  The one-bit receiver of He et al., with its twin-phase training done in the stream.
+
+  In this dialog:
+  • ONNX model: A trained QPSK model as for onnx_demodulator, to use in place of training.
+  • Model that ships: A trained model that comes with the module. With neither it nor a file, the receiver trains.
+  • Frame tag: The key of the tag at which a frame starts. Leave it empty to ignore tags.
 file_format: 1
-documentation: "The one-bit receiver of He et al., with its twin-phase training done in the stream."

@@ -82,4 +82,14 @@ templates:
   callbacks:
   - set_frame_tag(${frame_tag} or None)
 file_format: 1
-documentation: "Rotation, comparators, and an estimator that steers the rotation from the signs alone."
+documentation: |-
+  Carrier recovery for a one-bit ADC: a rotation before the comparators, steered by the signs.
+
+  In this dialog:
+  • Pilots: Take them from the transmitter's Frame, or list those of any other transmitter.
+  • Method: Correlation, or the paper's Algorithm 1, which takes only the indices 2 and 3.
+  • First pilots: The symbols that open the stream.
+  • Later pilots: The symbols of each later field of pilots.
+  • Phase: Rotate the samples here, or only publish the phase for a real oscillator.
+  • Frame start: The first sample or a frame tag, or wherever a search of the signs finds it.
+  • Frame tag: The key of the tag at which a frame starts. Leave it empty to ignore tags.

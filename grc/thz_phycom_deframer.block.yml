@@ -1,40 +1,64 @@
+# Written by tools/generate.py from the declaration of phycom_deframer.
 id: thz_phycom_deframer
 label: PhyCOM Deframer
 category: '[THz]/Layered Equaliser'
 flags: [python]
 parameters:
-- {id: frame_len, label: Frame (symbols), dtype: int, default: '500'}
-- {id: pilots, label: Pilots, dtype: raw, default: 'thz.phycom.known_symbols(50, "16qam")'}
+- {id: frame_len, label: Frame (symbols), dtype: int, default: '500', hide: none}
+- {id: pilots, label: Pilots, dtype: raw, default: 'thz.phycom.known_symbols(50, "16qam")', hide: none}
 - id: placement
   label: Pilot positions
   dtype: enum
+  default: preamble
   options: [preamble, periodic, listed]
   option_labels: [Preamble, Periodic, As listed]
-- {id: positions, label: List of positions, dtype: int_vector, default: 'list(range(50))', hide: "${ 'none' if placement == 'listed' else 'all' }"}
-- {id: constellation, label: 'Constellation (name, points or object)', dtype: raw, default: '"16qam"'}
+  hide: none
+- {id: positions, label: List of positions, dtype: int_vector, default: list(range(50)), hide: '${ ''none'' if placement == ''listed'' else ''all'' }'}
+- {id: constellation, label: Constellation, dtype: raw, default: '"16qam"', hide: none}
 - id: outputs
   label: Outputs
   dtype: int
   default: '1'
   options: ['1', '2', '3']
   option_labels: [Indices, And soft bits, And symbols]
-  hide: part
-- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
+  hide: none
+- {id: frame_tag, label: Frame tag, dtype: string, default: thz_frame, hide: part}
 asserts:
-- ${ 0 < len(pilots) < frame_len <= 65536 }
+- ${ 2 <= frame_len <= 65536 }
+- ${ 1 <= len(pilots) <= 65536 }
+- ${ len(pilots) < frame_len }
 - ${ placement != 'listed' or len(positions) == len(pilots) }
+templates:
+  imports: from gnuradio import thz
+  make: |-
+    thz.phycom_deframer(
+        frame_len=${frame_len},
+        pilots=${pilots},
+        pilot_positions=\
+    % if placement == 'preamble':
+    'preamble'\
+    % elif placement == 'periodic':
+    'periodic'\
+    % elif placement == 'listed':
+    ${positions}\
+    % endif
+    ,
+        constellation=${constellation})
+    self.${id}.set_frame_tag(${frame_tag} or None)
+  callbacks:
+  - set_frame_tag(${frame_tag} or None)
 inputs:
 - {domain: stream, dtype: complex}
 outputs:
 - {domain: stream, label: indices, dtype: byte}
-- {domain: stream, label: soft, dtype: float, hide: '${ outputs < 2 }'}
-- {domain: stream, label: symbols, dtype: complex, hide: '${ outputs < 3 }'}
-templates:
-  imports: from gnuradio import thz
-  make: |-
-    thz.phycom_deframer(${frame_len}, ${pilots}, ${positions if placement == 'listed' else '"%s"' % placement}, ${constellation})
-    self.${id}.set_frame_tag(${frame_tag} or None)
-  callbacks:
-  - set_frame_tag(${frame_tag} or None)
+- {domain: stream, label: soft, dtype: float, hide: '${ not (outputs > 1) }'}
+- {domain: stream, label: symbols, dtype: complex, hide: '${ not (outputs > 2) }'}
+documentation: |-
+  Removes the pilots from equalised frames, and decides (demaps) the data.
+
+  In this dialog:
+  • Pilot positions: Where the pilots lie in a frame.
+  • List of positions: One for each pilot, counted from 0.
+  • Outputs: The stream outputs that are shown. GNU Radio connects them in order.
+  • Frame tag: The key of the tag at which a frame starts. Leave it empty to ignore tags.
 file_format: 1
-documentation: "Removes the pilots from equalised frames, and decides the data."

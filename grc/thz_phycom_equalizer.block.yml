@@ -1,3 +1,4 @@
+# Written by tools/generate.py from the declaration of phycom_equalizer.
 id: thz_phycom_equalizer
 label: PhyCOM Equaliser
 category: '[THz]/Layered Equaliser'
@@ -8,78 +9,111 @@ parameters:
   dtype: enum
   default: Iq
   options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase]
-  option_labels: [None, DC offset, I/Q, Frequency offset, Inverse FIR, Widely linear FIR, Phase]
-  hide: "${ 'part' if layer1 == 'none' else 'none' }"
-- {id: size1, label: Its taps or knots, dtype: int, default: '8', hide: "${ 'none' if layer1 in ('InverseFir', 'WidelyLinearFir', 'Phase') else 'all' }"}
+  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase]
+  hide: none
+- {id: size1, label: Its taps or knots, dtype: int, default: '8', hide: '${ ''none'' if layer1 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'') else ''all'' }'}
 - id: layer2
   label: Layer 2
   dtype: enum
   default: Cfo
   options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase]
-  option_labels: [None, DC offset, I/Q, Frequency offset, Inverse FIR, Widely linear FIR, Phase]
-  hide: "${ 'part' if layer2 == 'none' else 'none' }"
-- {id: size2, label: Its taps or knots, dtype: int, default: '8', hide: "${ 'none' if layer2 in ('InverseFir', 'WidelyLinearFir', 'Phase') else 'all' }"}
+  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase]
+  hide: none
+- {id: size2, label: Its taps or knots, dtype: int, default: '8', hide: '${ ''none'' if layer2 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'') else ''all'' }'}
 - id: layer3
   label: Layer 3
   dtype: enum
   default: InverseFir
   options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase]
-  option_labels: [None, DC offset, I/Q, Frequency offset, Inverse FIR, Widely linear FIR, Phase]
-  hide: "${ 'part' if layer3 == 'none' else 'none' }"
-- {id: size3, label: Its taps or knots, dtype: int, default: '8', hide: "${ 'none' if layer3 in ('InverseFir', 'WidelyLinearFir', 'Phase') else 'all' }"}
+  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase]
+  hide: none
+- {id: size3, label: Its taps or knots, dtype: int, default: '8', hide: '${ ''none'' if layer3 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'') else ''all'' }'}
 - id: layer4
   label: Layer 4
   dtype: enum
   default: none
   options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase]
-  option_labels: [None, DC offset, I/Q, Frequency offset, Inverse FIR, Widely linear FIR, Phase]
-  hide: "${ 'part' if layer4 == 'none' else 'none' }"
-- {id: size4, label: Its taps or knots, dtype: int, default: '8', hide: "${ 'none' if layer4 in ('InverseFir', 'WidelyLinearFir', 'Phase') else 'all' }"}
+  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase]
+  hide: part
+- {id: size4, label: Its taps or knots, dtype: int, default: '8', hide: '${ ''none'' if layer4 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'') else ''all'' }'}
 - id: layer5
   label: Layer 5
   dtype: enum
   default: none
   options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase]
-  option_labels: [None, DC offset, I/Q, Frequency offset, Inverse FIR, Widely linear FIR, Phase]
-  hide: "${ 'part' if layer5 == 'none' else 'none' }"
-- {id: size5, label: Its taps or knots, dtype: int, default: '8', hide: "${ 'none' if layer5 in ('InverseFir', 'WidelyLinearFir', 'Phase') else 'all' }"}
+  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase]
+  hide: part
+- {id: size5, label: Its taps or knots, dtype: int, default: '8', hide: '${ ''none'' if layer5 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'') else ''all'' }'}
 - id: layer6
   label: Layer 6
   dtype: enum
   default: none
   options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase]
-  option_labels: [None, DC offset, I/Q, Frequency offset, Inverse FIR, Widely linear FIR, Phase]
-  hide: "${ 'part' if layer6 == 'none' else 'none' }"
-- {id: size6, label: Its taps or knots, dtype: int, default: '8', hide: "${ 'none' if layer6 in ('InverseFir', 'WidelyLinearFir', 'Phase') else 'all' }"}
-- {id: more_layers, label: 'More layers, from thz.layers', dtype: raw, default: '[]', hide: part}
-- {id: frame_len, label: Frame (symbols), dtype: int, default: '500'}
-- {id: pilots, label: Pilots, dtype: raw, default: 'thz.phycom.known_symbols(50, "16qam")'}
+  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase]
+  hide: part
+- {id: size6, label: Its taps or knots, dtype: int, default: '8', hide: '${ ''none'' if layer6 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'') else ''all'' }'}
+- {id: more_layers, label: More layers, dtype: raw, default: '[]', hide: part}
+- {id: frame_len, label: Frame (symbols), dtype: int, default: '500', hide: none}
+- {id: pilots, label: Pilots, dtype: raw, default: 'thz.phycom.known_symbols(50, "16qam")', hide: none}
 - id: placement
   label: Pilot positions
   dtype: enum
+  default: preamble
   options: [preamble, periodic, listed]
   option_labels: [Preamble, Periodic, As listed]
-- {id: positions, label: List of positions, dtype: int_vector, default: 'list(range(50))', hide: "${ 'none' if placement == 'listed' else 'all' }"}
-- {id: constellation, label: Constellation (name or points), dtype: raw, default: '"16qam"'}
+  hide: none
+- {id: positions, label: List of positions, dtype: int_vector, default: list(range(50)), hide: '${ ''none'' if placement == ''listed'' else ''all'' }'}
+- {id: constellation, label: Constellation, dtype: raw, default: '"16qam"', hide: none}
 - id: method
   label: Training
   dtype: string
   default: progressive
   options: [progressive, self_training, supervised]
   option_labels: [Progressive, Self-training (PhyCOM2), Supervised (PhyCOM1)]
+  hide: none
 - id: frames
   label: Frames
   dtype: enum
+  default: continuous
   options: [continuous, bursts, once]
   option_labels: [On one channel, Each on its own, Pilots in the first only]
-  option_attributes:
-    continuous: ['True', 'False', 'True']
-    repeat: ['True', 'True', 'False']
-- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
+  hide: none
+- {id: frame_tag, label: Frame tag, dtype: string, default: thz_frame, hide: part}
 asserts:
-- ${ 0 < len(pilots) < frame_len <= 65536 }
+- ${ not (layer1 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (size1 >= 1) }
+- ${ not (layer2 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (size2 >= 1) }
+- ${ not (layer3 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (size3 >= 1) }
+- ${ not (layer4 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (size4 >= 1) }
+- ${ not (layer5 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (size5 >= 1) }
+- ${ not (layer6 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (size6 >= 1) }
+- ${ 2 <= frame_len <= 65536 }
+- ${ 1 <= len(pilots) <= 65536 }
+- ${ len(pilots) < frame_len }
 - ${ placement != 'listed' or len(positions) == len(pilots) }
 - ${ frames != 'once' or method == 'progressive' }
+templates:
+  imports: from gnuradio import thz
+  make: |-
+    thz.phycom_equalizer(
+        layers=[${'' if layer1 == 'none' else 'thz.layers.%s(%s), ' % (layer1, size1 if layer1 in ('InverseFir', 'WidelyLinearFir', 'Phase') else '')}${'' if layer2 == 'none' else 'thz.layers.%s(%s), ' % (layer2, size2 if layer2 in ('InverseFir', 'WidelyLinearFir', 'Phase') else '')}${'' if layer3 == 'none' else 'thz.layers.%s(%s), ' % (layer3, size3 if layer3 in ('InverseFir', 'WidelyLinearFir', 'Phase') else '')}${'' if layer4 == 'none' else 'thz.layers.%s(%s), ' % (layer4, size4 if layer4 in ('InverseFir', 'WidelyLinearFir', 'Phase') else '')}${'' if layer5 == 'none' else 'thz.layers.%s(%s), ' % (layer5, size5 if layer5 in ('InverseFir', 'WidelyLinearFir', 'Phase') else '')}${'' if layer6 == 'none' else 'thz.layers.%s(%s), ' % (layer6, size6 if layer6 in ('InverseFir', 'WidelyLinearFir', 'Phase') else '')}*${more_layers}],
+        frame_len=${frame_len},
+        pilots=${pilots},
+        pilot_positions=\
+    % if placement == 'preamble':
+    'preamble'\
+    % elif placement == 'periodic':
+    'periodic'\
+    % elif placement == 'listed':
+    ${positions}\
+    % endif
+    ,
+        constellation=${constellation},
+        method=${method},
+        continuous=${frames != 'bursts'},
+        repeat_pilots=${frames != 'once'})
+    self.${id}.set_frame_tag(${frame_tag} or None)
+  callbacks:
+  - set_frame_tag(${frame_tag} or None)
 inputs:
 - {domain: stream, dtype: complex}
 outputs:
@@ -88,14 +122,20 @@ outputs:
 - {domain: message, id: locked, optional: true}
 - {domain: message, id: evm_db, optional: true}
 - {domain: message, id: frequency_offset, optional: true}
-templates:
-  imports: from gnuradio import thz
-  make: |-
-    thz.phycom_equalizer(
-        [${', '.join('thz.layers.%s(%s)' % (kind, size if kind in ('InverseFir', 'WidelyLinearFir', 'Phase') else '') for kind, size in [(str(layer1), size1), (str(layer2), size2), (str(layer3), size3), (str(layer4), size4), (str(layer5), size5), (str(layer6), size6)] if kind != 'none')}] + list(${more_layers}),
-        ${frame_len}, ${pilots}, ${positions if placement == 'listed' else '"%s"' % placement}, ${constellation}, ${method}, ${frames.continuous}, ${frames.repeat})
-    self.${id}.set_frame_tag(${frame_tag} or None)
-  callbacks:
-  - set_frame_tag(${frame_tag} or None)
+documentation: |-
+  An adaptive equaliser for ISI, I/Q imbalance, CFO and phase noise together (PhyCOM).
+
+  In this dialog:
+  • Layer 1: The layers are applied in this order.
+  • Its taps or knots: The taps of a filter, or the knots of a phase. It is at least 1.
+  • Its taps or knots: It is at least 1.
+  • Its taps or knots: It is at least 1.
+  • Its taps or knots: It is at least 1.
+  • Its taps or knots: It is at least 1.
+  • Its taps or knots: It is at least 1.
+  • More layers: A list from thz.layers.
+  • Pilot positions: Where the pilots lie in a frame.
+  • List of positions: One for each pilot, counted from 0.
+  • Frames: Whether a frame starts from the fit of the last, and whether every frame has pilots.
+  • Frame tag: The key of the tag at which a frame starts. Leave it empty to ignore tags.
 file_format: 1
-documentation: "A stack of layers that is trained on every frame (PhyCOM)."

@@ -1,9 +1,10 @@
+# Written by tools/generate.py from the declaration of recording_sink.
 id: thz_recording_sink
 label: Recording Sink
 category: '[THz]/Modem and Recordings'
 flags: [python]
 parameters:
-- {id: target, label: File, dtype: file_save, default: recording.sigmf-meta}
+- {id: target, label: File, dtype: file_save, default: recording.sigmf-meta, hide: none}
 - id: format
   label: Format
   dtype: string
@@ -11,15 +12,26 @@ parameters:
   options: [auto, cf32, cs16, cs8, cu8]
   option_labels: [By the extension, cf32, cs16, cs8, cu8]
   hide: part
-- {id: sample_rate, label: Sample rate (Hz), dtype: raw, default: None}
-- {id: frequency_hz, label: Carrier (Hz), dtype: raw, default: None}
+- {id: sample_rate, label: Sample rate (Hz), dtype: raw, default: None, hide: none}
+- {id: frequency_hz, label: Carrier (Hz), dtype: raw, default: None, hide: none}
 asserts:
 - ${ len(target) > 0 }
-inputs:
-- {domain: stream, dtype: complex}
+- ${ sample_rate is None or 0 <= sample_rate <= 1e15 }
+- ${ frequency_hz is None or -1e15 <= frequency_hz <= 1e15 }
 templates:
   imports: from gnuradio import thz
   make: |-
-    thz.recording_sink(${target}, None if ${format} == "auto" else ${format}, ${sample_rate}, ${frequency_hz})
+    thz.recording_sink(
+        path=${target},
+        format=None if ${format} == 'auto' else ${format},
+        sample_rate=${sample_rate},
+        frequency_hz=${frequency_hz})
+inputs:
+- {domain: stream, dtype: complex}
+outputs: []
+documentation: |-
+  Records I/Q samples to any format that the commands write, such as SigMF.
+
+  In this dialog:
+  • File: The file to write.
 file_format: 1
-documentation: "Records to any format that the commands write."

@@ -66,4 +66,18 @@ templates:
     tx_direction=${tx_direction}, rx_direction=${rx_direction},
     tx_polarization='${polarization}', rx_polarization='${polarization}'))
 file_format: 1
-documentation: "Streams one signal to each antenna of an array, through the rays of a room."
+documentation: |-
+  A multipath channel to each antenna of an array, from the rays that were traced in a room.
+
+  In this dialog:
+  • Transmitter x, y, z and Receiver x, y, z: Positions inside the room, with z upwards. The receiver's is the centre of its array.
+  • Radio: The carrier, power, horns, noise figure and air, such as the ID of a THz Radio.
+  • Roll-off, for symbols: With a number, the block takes and gives symbols, and includes RRC filters at both ends.
+  • Size x, y, z: The room is an empty box, with one corner at the origin.
+  • Walls, Floor and Ceiling: Their materials.
+  • Roughness: The rms height of the surfaces. It weakens reflections, and scatters what they lose.
+  • Reflections: The most that a ray has, from 0 to 8.
+  • Array columns and Array rows: There may be 1,024 antennas, which are numbered row by row.
+  • Spacing: The distance between neighbouring antennas.
+  • Polarisation: That of the horns at both ends.
+  • Transmit direction and Receive direction: Vectors along which the horns point. With None they face each other.

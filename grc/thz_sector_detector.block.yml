@@ -1,3 +1,4 @@
+# Written by tools/generate.py from the declaration of sector_detector.
 id: thz_sector_detector
 label: Eight-Sector Detector
 category: '[THz]/Detectors'
@@ -6,42 +7,51 @@ parameters:
 - id: source
   label: Statistics from
   dtype: enum
+  default: simulation
   options: [simulation, recording]
   option_labels: [A simulation, A recording]
-- {id: ebn0_db, label: Eb/N0 (dB), dtype: real, default: '8', hide: "${ 'all' if source == 'recording' else 'none' }"}
-- id: waveform
-  label: Waveform
-  dtype: raw
-  default: thz.onebit.Waveform()
-  hide: &modelled ${ 'all' if source == 'recording' else 'part' }
-- {id: hardware, label: Hardware, dtype: raw, default: thz.onebit.Hardware.paper(), hide: *modelled}
-- id: recording
-  label: Recording
-  dtype: file_open
-  default: ''
-  hide: &recorded ${ 'none' if source == 'recording' else 'all' }
-- {id: symbols, label: Sent symbols (one byte each), dtype: file_open, default: '', hide: *recorded}
-- {id: samples_per_symbol, label: Samples per symbol, dtype: int, default: '20', hide: *recorded}
-- {id: frame_tag, label: 'Frame tag (empty: none)', dtype: string, default: thz_frame, hide: part}
+  hide: none
+- {id: ebn0_db, label: Eb/N0 (dB), dtype: real, default: '8', hide: '${ ''none'' if source == ''simulation'' else ''all'' }'}
+- {id: waveform, label: Waveform, dtype: raw, default: thz.onebit.Waveform(), hide: '${ ''part'' if source == ''simulation'' else ''all'' }'}
+- {id: hardware, label: Hardware, dtype: raw, default: thz.onebit.Hardware.paper(), hide: '${ ''part'' if source == ''simulation'' else ''all'' }'}
+- {id: recording, label: Recording, dtype: file_open, default: '', hide: '${ ''none'' if source == ''recording'' else ''all'' }'}
+- {id: symbols, label: Sent symbols, dtype: file_open, default: '', hide: '${ ''none'' if source == ''recording'' else ''all'' }'}
+- {id: samples_per_symbol, label: Samples per symbol, dtype: int, default: '20', hide: '${ ''none'' if source == ''recording'' else ''all'' }'}
+- {id: frame_tag, label: Frame tag, dtype: string, default: thz_frame, hide: part}
 asserts:
-- ${ source != 'recording' or bool(recording and symbols) }
-- ${ 1 <= samples_per_symbol <= 1024 }
+- ${ not (source == 'simulation') or (isinstance(waveform, thz.onebit.Waveform)) }
+- ${ not (source == 'recording') or (len(recording) > 0) }
+- ${ not (source == 'recording') or (len(symbols) > 0) }
+- ${ not (source == 'recording') or (1 <= samples_per_symbol <= 1024) }
+templates:
+  imports: from gnuradio import thz
+  make: |-
+    thz.sector_detector(
+        examples=\
+    % if source == 'simulation':
+    thz.onebit.simulate(50000, ${ebn0_db}, ${waveform}, ${hardware}, seed=0)\
+    % elif source == 'recording':
+    thz.neural.Examples.load(${recording}, ${symbols}, ${samples_per_symbol})\
+    % endif
+    )
+    self.${id}.set_frame_tag(${frame_tag} or None)
+  callbacks:
+  - set_frame_tag(${frame_tag} or None)
 inputs:
 - {domain: stream, dtype: complex}
 outputs:
 - {domain: stream, label: symbols, dtype: byte}
 - {domain: stream, label: soft, dtype: float, optional: true}
-templates:
-  imports: from gnuradio import thz
-  make: |-
-    thz.sector_detector(
-    % if source == 'simulation':
-        thz.onebit.simulate(50000, ${ebn0_db}, ${waveform}, ${hardware}, seed=0))
-    % else:
-        thz.neural.Examples.load(${recording}, ${symbols}, ${samples_per_symbol}))
-    % endif
-    self.${id}.set_frame_tag(${frame_tag} or None)
-  callbacks:
-  - set_frame_tag(${frame_tag} or None)
+documentation: |-
+  The eight-sector receiver: four comparators, on I, Q, I + Q and I − Q.
+
+  In this dialog:
+  • Statistics from: Where the detector learns how each symbol looks. A simulation has 50,000 symbols.
+  • Eb/N0: That at which the statistics are taken.
+  • Waveform: A thz.onebit.Waveform. The default has Ts = 2τ and 20 samples per symbol.
+  • Hardware: The mixers and the amplifier. thz.onebit.Hardware() is ideal.
+  • Recording: Samples that start with a symbol.
+  • Sent symbols: Their symbol indices, one byte each.
+  • Samples per symbol: Those of the recording. It runs from 1 to 1024.
+  • Frame tag: The key of the tag at which a frame starts. Leave it empty to ignore tags.
 file_format: 1
-documentation: "The eight-sector receiver: four comparators, on I, Q, I + Q and I − Q."

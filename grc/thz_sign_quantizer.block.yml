@@ -1,19 +1,23 @@
+# Written by tools/generate.py from the declaration of sign_quantizer.
 id: thz_sign_quantizer
 label: Sign Quantizer
 category: '[THz]/Converters'
 flags: [python]
 parameters:
-- {id: samples_per_symbol, label: Input (samples/symbol), dtype: real, default: '20'}
-- {id: oversampling, label: Output (samples/symbol), dtype: real, default: '20'}
+- {id: samples_per_symbol, label: Input (samples/symbol), dtype: real, default: '20', hide: none}
+- {id: oversampling, label: Output (samples/symbol), dtype: real, default: '20', hide: none}
 asserts:
 - ${ samples_per_symbol > 0 }
 - ${ oversampling > 0 }
+templates:
+  imports: from gnuradio import thz
+  make: |-
+    thz.sign_quantizer(
+        samples_per_symbol=${samples_per_symbol},
+        oversampling=${oversampling})
 inputs:
 - {domain: stream, dtype: complex}
 outputs:
 - {domain: stream, dtype: complex}
-templates:
-  imports: from gnuradio import thz
-  make: thz.sign_quantizer(${samples_per_symbol}, ${oversampling})
+documentation: 'A one-bit ADC: comparators on I and Q, with their own rate (He et al., eqs. 17 and 18).'
 file_format: 1
-documentation: "Two comparators, on I and Q, with their own sampling rate (He et al., eqs. 17 and 18)."

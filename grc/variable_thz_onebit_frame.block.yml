@@ -61,6 +61,16 @@ templates:
     % endif
     % endif
 file_format: 1
-documentation: >-
-  A phase field, a training field, then data fields with tracking fields between them. Give its ID
-  to both the transmitter and the receiver.
+documentation: |-
+  The frame of the one-bit link: a phase field, a training field, and then data fields with tracking fields between them. Give its ID to both the transmitter and the receiver.
+
+  Fields:
+  • Waveform: The pulse and its samples, such as the ID of a One-Bit Waveform.
+  • Sizes: The paper's have Algorithm 1 on 50,000 pilots, and its DFNN on 50,000 training symbols.
+  • Phase method: Correlation finds any phase from a few hundred pilots. The deflection ratio is the paper's Algorithm 1, and works in steps of 200 pilots.
+  • Demodulator: What the receiver trains. The context network also sees a symbol's neighbours, and so copes with ISI.
+  • Phase field: The pilots from which the receiver finds the phase. The deflection ratio needs more than 150 steps.
+  • Training field: The known symbols on which it then trains: at least 256, or 0 for no training.
+  • Data field: The symbols of data between two fields of pilots.
+  • Tracking field: The pilots between two data fields, or 0 for no phase tracking.
+  • Data fields per frame: After so many, the next frame finds the phase and trains again. With None the first frame never ends.

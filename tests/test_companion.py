@@ -192,11 +192,18 @@ def test_a_value_out_of_range_turns_the_block_red(platform):
     assert "noise_power >= 0" in " ".join(graph.get_error_messages())
 
 
-@pytest.mark.parametrize("key", [key for key in DEFINITIONS if not key.startswith("variable")])
-def test_companion_finds_the_docstring(key):
-    templates = DEFINITIONS[key]["templates"]
-    found = docstring_from_make(key, templates["imports"], templates["make"])
-    assert getattr(thz, key.removeprefix("thz_")).__doc__ in found.values()
+@pytest.mark.parametrize("key", DEFINITIONS)
+def test_the_help_is_plain_text_that_explains_every_field(key):
+    definition, name = DEFINITIONS[key], key.removeprefix("thz_")
+    text = definition["documentation"]
+    if make := definition["templates"].get("make"):
+        found = docstring_from_make(key, definition["templates"]["imports"], make)
+        assert getattr(thz, name).__doc__ in found.values()
+        text += "\n" + getattr(thz, name).__doc__
+    labels = [each["label"].partition(" (")[0] for each in definition["parameters"]]
+    assert [x for x in labels if x not in text and not re.fullmatch(r"Layer [2-6]", x)] == []
+    assert "`" not in text
+    assert not re.search(r"[\w,]\n *[a-z]", text), "a line breaks within a sentence"
 
 
 def compile_example(platform, path, folder):

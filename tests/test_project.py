@@ -26,5 +26,9 @@ def test_generated_files_are_current(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "tools")
     from generate import generated_files
 
-    stale = [path.name for path, text in generated_files().items() if path.read_text() != text]
+    stale = [
+        path.name
+        for path, text in generated_files().items()
+        if not path.exists() or path.read_text() != text
+    ]
     assert not stale, "run: ./run python tools/generate.py"

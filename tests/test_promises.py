@@ -4,15 +4,11 @@
 Files in data/v1 are never rewritten: a new version of a format gets a folder of its own.
 """
 
-import argparse
-import inspect
 import shutil
 
 import numpy as np
 import pytest
-import yaml
 from gnuradio import thz
-from gnuradio.thz import cli
 
 from support import ROOT, bit_error_rate
 
@@ -20,39 +16,33 @@ V1 = ROOT / "tests/data/v1"
 MESSAGE = b"Every later release must receive these bytes from version 1.\n" * 5
 
 
-def public_names():
-    """Each name, with its parameters in their order."""
-    from generate import SECTIONS, _members, _signature
-
-    names = {}
-    for module in SECTIONS.values():
-        for name in module.__all__:
-            value, path = (
-                getattr(module, name),
-                f"{module.__name__.removeprefix('gnuradio.')}.{name}",
-            )
-            is_plain = inspect.isbuiltin(value) or not callable(value)
-            names[path] = "" if is_plain else _signature(value)
-            for each in _members(value) if inspect.isclass(value) else ():
-                member = getattr(value, each)
-                if each[0] != "_" and (inspect.isroutine(member) or isinstance(member, property)):
-                    names[f"{path}.{each}"] = _signature(member) if callable(member) else ""
-    for path in sorted(ROOT.glob("grc/*.yml")):
-        block = yaml.safe_load(path.read_text())
-        names[block["id"]] = f"({', '.join(each['id'] for each in block['parameters'])})"
-    for name, module in cli.COMMANDS.items():
-        module.add_arguments(parser := argparse.ArgumentParser(add_help=False))
-        flags = [flag for each in parser._actions for flag in each.option_strings or [each.dest]]
-        names[f"gr-thz:{name}"] = f"({', '.join(flags)})"
-    return names
-
-
-def test_public_names_are_kept_and_new_ones_are_listed(monkeypatch):
+def test_public_names_are_kept(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "tools")
-    now = [name + signature for name, signature in public_names().items()]
+    from generate import public_names
+
+    now = [name + signature for name, signature in public_names({}).items()]
     listed = (ROOT / "tests/data/public_names.txt").read_text().splitlines()
     assert sorted(set(listed) - set(now)) == [], "a line may only gain optional parameters"
-    assert sorted(set(now) - set(listed)) == [], "list these: they can never be taken back"
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "is_kept"),
+    [
+        ("thz.f", "(a, b=1)", "(a, b=1, *, c=None)", True),
+        ("thz.f", "(a, b=1)", "(a, b=2)", False),
+        ("thz.f", "(a, b=1)", "(a, c=0, b=1)", False),
+        ("thz.f", "(a)", "(a, b)", False),
+        ("thz.f", "()", None, False),
+        ("thz_f", "(a, b)", "(c, b, a)", True),
+        ("thz_f", "(a, b)", "(a, c)", False),
+    ],
+)
+def test_the_list_takes_only_changes_that_break_no_program(monkeypatch, name, old, new, is_kept):
+    monkeypatch.syspath_prepend(ROOT / "tools")
+    from derive.names import promised
+
+    listing = promised(f"{name}{old}\n", {} if new is None else {name: new})
+    assert listing == f"{name}{new if is_kept else old}\n"
 
 
 @pytest.mark.parametrize("waveform", ["onebit", "im", "qam"])

@@ -50,15 +50,17 @@ ODD_VALUES: list[Any] = [
 
 def _packet(thz: Any, data: bytes, folder: Path) -> None:
     """With checksums that hold, since a fuzzer would never get past them."""
+    from gnuradio.thz import _native
+
     head, payload = data[:8].ljust(8, b"\0"), data[8:72].ljust(64, b"\0")
     packet = b"".join(part + struct.pack("<I", zlib.crc32(part)) for part in (head, payload))
     for each in (data, packet):
-        parsed = thz._native.parse_packet(bytearray(each))
+        parsed = _native.parse_packet(bytearray(each))
         if parsed is not None and len(parsed[1]) > len(each) - 16:
             raise AssertionError("the payload is longer than the packet")
     with thz.modem.Reception(folder / "out", thz.modem.Im(payload_len=256)) as reception:
         for start in range(0, min(len(data), 1024), 32):
-            reception._take(b"THF1" + data[start : start + 32].ljust(252, b"\0"))
+            reception._take(b"THF1" + data[start : start + 32].ljust(252, b"\0"))  # noqa: SLF001
 
 
 def _csv(thz: Any, data: bytes, folder: Path) -> None:

@@ -7,6 +7,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, pdu, thz
 from gnuradio.thz import _native, modem
+from gnuradio.thz.modem.waveforms import burst_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -34,10 +35,10 @@ def send(waveform, packets):
 def test_every_fault_at_once_and_what_is_reported(simd_target, waveform, offset, ppm, gain):
     data, sent = send(waveform, 5)
     receiver = thz.modem_receiver(waveform)
-    received = through_radio(sent, waveform._symbol_len, 18, offset, ppm, gain)
+    received = through_radio(sent, burst_of(waveform).symbol_len, 18, offset, ppm, gain)
     assert receiver.process(received).tobytes() == data
     status = receiver.status()
-    assert status["frequency_offset"] * waveform._symbol_len == pytest.approx(
+    assert status["frequency_offset"] * burst_of(waveform).symbol_len == pytest.approx(
         offset, abs=2e-4
     )  # 4σ
     assert status["clock_error_ppm"] == pytest.approx(ppm, abs=20)
@@ -59,7 +60,7 @@ def test_every_fault_at_once_and_what_is_reported(simd_target, waveform, offset,
 def test_other_waveforms(waveform, snr_db):
     data, sent = send(waveform, 3)
     assert np.abs(sent).max() <= 0.9501
-    received = through_radio(sent, waveform._symbol_len, snr_db)
+    received = through_radio(sent, burst_of(waveform).symbol_len, snr_db)
     assert thz.modem_receiver(waveform).process(received).tobytes() == data
 
 
@@ -67,9 +68,9 @@ def test_other_waveforms(waveform, snr_db):
 def test_it_is_within_1_db_of_ideal_synchronisation(name, snr_db):
     waveform, packets = SHORT[name], 200
     data, sent = send(waveform, packets)
-    noise = np.mean(np.abs(sent) ** 2) * waveform._symbol_len / 10 ** (snr_db / 10)
+    noise = np.mean(np.abs(sent) ** 2) * burst_of(waveform).symbol_len / 10 ** (snr_db / 10)
     ideal = np.mean(~modem.ideal_sync_bound(waveform, sent + gaussian(len(sent), power=noise)))
-    received = through_radio(sent, waveform._symbol_len, snr_db + 1, faults=False)
+    received = through_radio(sent, burst_of(waveform).symbol_len, snr_db + 1, faults=False)
     assert 1 - len(thz.modem_receiver(waveform).process(received)) / len(data) < ideal < 0.9
 
 

@@ -2,6 +2,7 @@
 """The one-bit converter."""
 
 from fractions import Fraction
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,14 +10,17 @@ from numpy.typing import NDArray
 from .. import _native
 from ..core import checks
 from ..core.block import Block
+from ..core.palette import palette
+from ..core.parameters import Positive
 
 MAX_RATIO = 4096
 MAX_FILTERS = 4096
 KAISER_BETA = 6.0
 
 
+@palette("Sign Quantizer", "Converters")
 class sign_quantizer(Block[_native.SignQuantizer]):
-    """Two comparators, on I and Q, with their own sampling rate (He et al., eqs. 17 and 18).
+    """A one-bit ADC: comparators on I and Q, with their own rate (He et al., eqs. 17 and 18).
 
     Each output is taken at the last instant of its share of the input: from 20 samples a symbol to
     5, it keeps samples 4, 8, 12, 16 and 20. An instant between two samples is interpolated before
@@ -25,17 +29,21 @@ class sign_quantizer(Block[_native.SignQuantizer]):
     Input: complex samples. Output: ±1±1j.
 
     Args:
-        samples_per_symbol: At the input. It need not be whole.
-        oversampling: Samples per symbol at the output, within a factor of 4096 of the input's.
+        samples_per_symbol: The rate at the input. It need not be whole.
+        oversampling: The rate at the output, within a factor of 4096 of the input's.
     """
 
-    def __init__(self, samples_per_symbol: float, oversampling: float) -> None:
-        inputs = checks.positive("samples_per_symbol", samples_per_symbol)
-        outputs = checks.positive("oversampling", oversampling)
-        if not 1 / MAX_RATIO <= inputs / outputs <= MAX_RATIO:
-            allowed = f"within a factor of {MAX_RATIO} of samples_per_symbol ({inputs:g})"
+    def __init__(
+        self,
+        samples_per_symbol: Annotated[float, Positive("Input", unit="samples/symbol", start="20")],
+        oversampling: Annotated[float, Positive("Output", unit="samples/symbol", start="20")],
+    ) -> None:
+        if not 1 / MAX_RATIO <= samples_per_symbol / oversampling <= MAX_RATIO:
+            allowed = (
+                f"within a factor of {MAX_RATIO} of samples_per_symbol ({samples_per_symbol:g})"
+            )
             checks.refuse("oversampling", oversampling, allowed)
-        ratio = _simplest_ratio(inputs, outputs)
+        ratio = _simplest_ratio(samples_per_symbol, oversampling)
         filters = _fractional_delays(min(ratio.denominator, MAX_FILTERS))
         super().__init__(_native.SignQuantizer(ratio.numerator, ratio.denominator, filters))
 

@@ -1,26 +1,32 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The uniform converter of 1 to 12 bits."""
 
+from dataclasses import replace
+from typing import Annotated
+
 from numpy.typing import ArrayLike
 
 from .. import _native
 from ..core import checks, seeds
 from ..core.block import Block
+from ..core.palette import Stream, palette
+from ..core.parameters import SEED, Parameter, Real, Whole
 
 MAX_BITS = 12
 MAX_BRANCHES = 4096
 
-
-def check_law(bits: int, step: float) -> _native.QuantizerLaw:
-    """The law with these settings."""
-    return _native.QuantizerLaw(
-        checks.integer("bits", bits, 1, MAX_BITS), checks.number("step", step, 1e-15, 1e15)
-    )
-
-
-def check_branches(branches: int) -> int:
-    """Their number."""
-    return checks.integer("branches", branches, 1, MAX_BRANCHES)
+BITS = Whole("Bits", 1, MAX_BITS, start="1", help="The resolution of the ADC on each of I and Q.")
+STEP = Real("Step", 1e-15, 1e15, start="2", help="The distance Δ between two levels of the ADC.")
+BRANCHES = Whole(
+    "Branches", 1, MAX_BRANCHES, start="64", help="The antennas, and so the length of a vector."
+)
+OFFSETS = Parameter(
+    "Threshold offsets",
+    minor=True,
+    help="A list of how far each branch's thresholds are moved up, on both axes.",
+)
+ONE_OFFSET_EACH = "offsets is None or len(offsets) == branches"
+VECTORS = Stream(vlen="branches")
 
 
 def check_offsets(offsets: ArrayLike | None, branches: int) -> list[float]:
@@ -33,41 +39,37 @@ def check_offsets(offsets: ArrayLike | None, branches: int) -> list[float]:
     return list(values.tolist())
 
 
+@palette("Quantizer", "Converters", [VECTORS], [VECTORS], [ONE_OFFSET_EACH])
 class quantizer(Block[_native.Quantizer]):
-    """A uniform mid-rise converter on I and on Q (Forsch et al., eq. 4).
+    """A low-resolution ADC: a uniform mid-rise quantiser on I and on Q (Forsch et al., eq. 4).
 
-    It gives sign(y)·(⌊|y|/Δ⌋ + ½)·Δ, limited to its outermost level. Zero counts as positive.
+    It gives sign(y)·(⌊|y|/Δ⌋ + ½)·Δ, clipped at its outermost level. Zero counts as positive.
+    Offsets move the thresholds, and leave the levels that it gives as they are.
 
     Input and output: complex samples or, with several branches, vectors of them.
 
     Args:
-        bits: From 1 to 12.
-        step: Δ.
-        branches: From 1 to 4,096.
-        dither_power: Gaussian noise that is added first, per complex sample.
-        offsets: For each branch, how far its thresholds are moved up on both axes. The levels that
-            it gives stay as they are.
-        seed: For the dither. Any integer repeats a run; None draws a fresh one.
+        dither_power: The power of Gaussian noise that is added first, per complex sample.
     """
 
     def __init__(
         self,
-        bits: int,
-        step: float,
-        branches: int = 1,
-        dither_power: float | None = 0.0,
-        offsets: ArrayLike | None = None,
-        seed: int | None = None,
+        bits: Annotated[int, replace(BITS, start="3")],
+        step: Annotated[float, replace(STEP, start="1")],
+        branches: Annotated[int, replace(BRANCHES, start=None)] = 1,
+        dither_power: Annotated[float | None, Real("Dither power", 0, unit="linear")] = 0.0,
+        offsets: Annotated[ArrayLike | None, OFFSETS] = None,
+        seed: Annotated[int | None, SEED] = None,
     ) -> None:
-        self._branches = check_branches(branches)
+        self._branches = branches
         start = seeds.derive(seeds.resolve(seed), "dither")
-        super().__init__(_native.Quantizer(check_law(bits, step), self._branches, start))
+        super().__init__(_native.Quantizer(_native.QuantizerLaw(bits, step), branches, start))
         self.set_dither_power(dither_power)
         self.set_offsets(offsets)
 
     def set_dither_power(self, dither_power: float | None) -> None:
         """Changes the dither."""
-        self._kernel.set_dither_power(checks.or_off("dither_power", dither_power, 0, 1e30))
+        self._kernel.set_dither_power(dither_power or 0)
 
     def set_offsets(self, offsets: ArrayLike | None) -> None:
         """Changes the offsets."""

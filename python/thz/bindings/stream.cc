@@ -11,6 +11,7 @@ void bind_stream(py::module_& module)
     Class<KernelBlock, gr::block, gr::basic_block>(module, "KernelBlock")
         .def(py::init<std::string, std::shared_ptr<Stage>>())
         .def("restart", &KernelBlock::restart, py::call_guard<py::gil_scoped_release>());
+    module.def("stage_of", &KernelBlock::stage);
     Class<RecordSource, gr::block, gr::basic_block>(module, "RecordSource")
         .def(py::init<std::string, size_t>());
 }

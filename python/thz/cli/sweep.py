@@ -10,7 +10,7 @@ from pathlib import Path
 from .. import sweep
 from ..core import files
 from ..sweep import store
-from ..sweep.results import as_text
+from ..sweep.results import as_text, swept_names
 from ..sweep.store import FAILURE
 from . import output
 
@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> None:
     if options.json:
         output.print_json({"points": results.rows()})
         return
-    swept = results._swept()
+    swept = swept_names(results)
     output.print_table(
         [*swept, "errors", "trials", "rate", "95 % interval"],
         (

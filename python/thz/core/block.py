@@ -16,7 +16,15 @@ KernelT = TypeVar("KernelT", bound=_native.Stage)
 FRAME_TAG = "thz_frame"
 
 
-class Block(_native.KernelBlock, Generic[KernelT]):
+class _ShortHelp(type(_native.KernelBlock)):  # type: ignore[misc]
+    """Keeps the hundred methods that GNU Radio gives every block out of help()."""
+
+    def __dir__(cls) -> list[str]:
+        ours = [base for base in cls.__mro__ if isinstance(base, _ShortHelp)]
+        return ["__init__", *{name for base in ours for name in vars(base) if name[0] != "_"}]
+
+
+class Block(_native.KernelBlock, Generic[KernelT], metaclass=_ShortHelp):
     """A GNU Radio block around a C++ kernel, which also runs on arrays."""
 
     def __init__(self, kernel: KernelT) -> None:
@@ -125,7 +133,7 @@ def links_of(blocks: Sequence[Link]) -> list[tuple[_native.Stage, int]]:
         block, output = each if isinstance(each, tuple) and len(each) == 2 else (each, 0)
         if not isinstance(block, Block):
             checks.refuse("blocks", block, "blocks of this module that have a process method")
-        name, kernel = f"block {place}, {type(block).__name__},", block._kernel
+        name, kernel = f"block {place}, {type(block).__name__},", _native.stage_of(block)
         last = len(kernel.outputs) - 1 if place < len(blocks) else 0
         output = checks.integer(f"the output of {name}", output, 0, last)
         if links:

@@ -13,14 +13,17 @@ from numpy.typing import ArrayLike, NDArray
 
 T = TypeVar("T")
 
-MAX_SAMPLES_PER_SYMBOL = 1024
+
+def refusal(name: str, value: object, allowed: str) -> ValueError:
+    """The error for a bad parameter."""
+    if isinstance(value, np.ndarray | np.generic) and value.size <= 16:
+        value = value.tolist()
+    return ValueError(f"{name} must be {allowed}, got {reprlib.repr(value)}")
 
 
 def refuse(name: str, value: object, allowed: str) -> NoReturn:
-    """Raises the error for a bad parameter."""
-    if isinstance(value, np.ndarray | np.generic) and value.size <= 16:
-        value = value.tolist()
-    raise ValueError(f"{name} must be {allowed}, got {reprlib.repr(value)}")
+    """Raises it."""
+    raise refusal(name, value, allowed)
 
 
 def _is_real(value: object) -> bool:
@@ -36,11 +39,6 @@ def number(name: str, value: float, low: float = -1e30, high: float = 1e30) -> f
     return float(value)
 
 
-def or_off(name: str, value: float | None, low: float, high: float) -> float:
-    """The same, where None stands for the zero that switches something off."""
-    return 0.0 if value is None else number(name, value, low, high)
-
-
 def positive(name: str, value: float, high: float = 1e30) -> float:
     """A real number above zero and at most `high`."""
     if not (_is_real(value) and 0 < value <= high):
@@ -53,11 +51,6 @@ def integer(name: str, value: float, low: int, high: int) -> int:
     if not (_is_real(value) and low <= value <= high and value == math.floor(value)):
         refuse(name, value, f"a whole number from {low} to {high}")
     return int(value)
-
-
-def samples_per_symbol(value: float) -> int:
-    """The whole number of samples in a symbol."""
-    return integer("samples_per_symbol", value, 1, MAX_SAMPLES_PER_SYMBOL)
 
 
 def flag(name: str, value: bool) -> bool:

@@ -2,10 +2,13 @@
 """Counting errors."""
 
 from dataclasses import astuple, dataclass
+from typing import Annotated
 
 from .. import _native
 from . import checks
 from .block import Block
+from .palette import Stream, messages, palette
+from .parameters import Whole
 
 
 @dataclass(frozen=True)
@@ -73,8 +76,18 @@ class Tally:
         return _from_native(_native.ErrorTally(*astuple(self)).result())
 
 
+@palette(
+    "Error Rate",
+    "Measurement",
+    inputs=[Stream("byte", "received"), Stream("byte", "sent")],
+    outputs=[
+        Stream("float", "rate", optional=True),
+        *messages("result", "rate"),
+        *messages("lost", "locked", shown="align"),
+    ],
+)
 class error_rate(Block[_native.ErrorRate | _native.AlignedErrorRate]):
-    """Compares a stream with its reference, and counts the errors.
+    """Compares a stream with its reference, and gives the bit or symbol error rate (BER, SER).
 
     The comparison ends with the shorter stream, so a transmitter's padding is not counted. The
     confidence interval is Wilson's, widened by as much as the batches scatter more than
@@ -102,23 +115,25 @@ class error_rate(Block[_native.ErrorRate | _native.AlignedErrorRate]):
     (locked . bool) at each change.
 
     Args:
-        batch_len: Items in a batch, from 1 to 2^32.
-        bits_per_item: None counts items that differ, which suits bits and symbol indices. A number
-            from 1 to 8 counts the errors in that many low bits of each item.
-        align: The largest delay or single slip to search for, either way, from 1 to 2^24 items.
-            Make it a few frames. None or 0 compares the items as they come.
+        batch_len: The items between two reports.
+        bits_per_item: Counts the errors in so many low bits of each item. None counts the items
+            that differ, which suits both bits and symbol indices.
+        align: The largest delay or single slip to search for, either way. Make it a few frames.
+            None or 0 compares the items as they come.
     """
 
     def __init__(
-        self, batch_len: int = 10_000, bits_per_item: int | None = None, align: int | None = None
+        self,
+        batch_len: Annotated[int, Whole("Batch", 1, 2**32, unit="items")] = 10_000,
+        bits_per_item: Annotated[
+            int | None, Whole("Bits per item", 1, 8, none="count items")
+        ] = None,
+        align: Annotated[int | None, Whole("Align", 0, 2**24, unit="items", start="0")] = None,
     ) -> None:
-        bits = 0 if bits_per_item is None else checks.integer("bits_per_item", bits_per_item, 1, 8)
-        batch_len = checks.integer("batch_len", batch_len, 1, 2**32)
-        align = 0 if align is None else checks.integer("align", align, 0, 2**24)
         super().__init__(
-            _native.AlignedErrorRate(batch_len, bits, align)
+            _native.AlignedErrorRate(batch_len, bits_per_item or 0, align)
             if align
-            else _native.ErrorRate(batch_len, bits)
+            else _native.ErrorRate(batch_len, bits_per_item or 0)
         )
 
     def result(self) -> ErrorCount:

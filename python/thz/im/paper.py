@@ -14,7 +14,7 @@ from ..impairments.blocks import impairments, iq_imbalance, phase_noise
 from ..impairments.iq import IqMismatch
 from ..impairments.oscillators import BlockPhase
 from .link import im_transmitter
-from .waveforms import MAX_TAPS, BlockWaveform, SelectiveWaveform, Waveform
+from .waveforms import MAX_TAPS, BlockWaveform, SelectiveWaveform, Waveform, layout_of
 
 MISMATCH = IqMismatch.symmetric(0.2, 2)
 DISTORTION = 10**-1.6
@@ -125,7 +125,9 @@ def known_channel_bound(simulation: Simulation) -> NDArray[np.uint8]:
     if isinstance(simulation.waveform, SelectiveWaveform) or simulation.mu.shape[1] > 1:
         raise ValueError("the bound is for a flat channel, and a Waveform or a FixedWaveform")
     kernel = _native.KnownChannelReceiver(
-        simulation.waveform._to_native(), simulation.mu[:, 0].tolist(), simulation.nu[:, 0].tolist()
+        layout_of(simulation.waveform).to_native(),
+        simulation.mu[:, 0].tolist(),
+        simulation.nu[:, 0].tolist(),
     )
     return Block(kernel).process(simulation.samples)
 

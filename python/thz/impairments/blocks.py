@@ -2,13 +2,37 @@
 """The hardware blocks. All are one kernel, with some of its stages switched on."""
 
 import itertools
+from dataclasses import replace
+from typing import Annotated
 
 from .. import _native
-from ..core import checks, seeds
+from ..core import seeds
 from ..core.block import Block
+from ..core.palette import palette
+from ..core.parameters import SEED, Complex, Instance, Positive, Real
+from . import stages
 from .amplifiers import Amplifier
 from .iq import IqMismatch
 from .oscillators import Oscillator
+
+_MIXER = Instance("I/Q imbalance", IqMismatch)
+_AMPLIFIER = Instance("Amplifier", Amplifier, help="A model from ``thz.amplifiers``, or None.")
+_OSCILLATOR = Instance("Oscillator", Oscillator, help="A model from ``thz.oscillators``, or None.")
+_DC_OFFSET = Complex("DC offset", help="A constant that is added after the mixer: its LO leakage.")
+_DISTORTION = Real(
+    "Distortion κ²",
+    0,
+    1e3,
+    unit="linear",
+    hint="linear: −16 dB is 0.025",
+    help="The power of the distortion over the signal's, which is the square of its EVM.",
+)
+_SIGNAL_POWER = Positive(
+    "Signal power for κ²",
+    none="measured",
+    minor=True,
+    help="The signal's mean power. With None it is measured over the last 4,096 samples.",
+)
 
 
 class _Chain(Block[_native.ImpairmentChain]):
@@ -17,122 +41,104 @@ class _Chain(Block[_native.ImpairmentChain]):
         self._oscillators_made = itertools.count()
         super().__init__(_native.ImpairmentChain(seeds.derive(self._seed, "noise")))
 
-    @staticmethod
-    def _mixer(name: str, mismatch: IqMismatch | None) -> tuple[float, ...] | None:
-        checks.instance(name, mismatch, IqMismatch, optional=True)
-        return None if mismatch is None else mismatch._to_native()
-
-    def _set_amplifier(self, name: str, model: Amplifier | None) -> None:
-        checks.instance(name, model, Amplifier, optional=True)
-        if model is None:
-            self._kernel.set_amplifier(None, "")
-        else:
-            self._kernel.set_amplifier(model._to_native(), model._range_warning())
-
-    def _set_oscillator(self, name: str, model: Oscillator | None) -> None:
-        checks.instance(name, model, Oscillator, optional=True)
+    def _set_oscillator(self, model: Oscillator | None) -> None:
         seed = seeds.derive(self._seed, f"oscillator {next(self._oscillators_made)}")
-        self._kernel.set_oscillator(None if model is None else model._to_native(seed))
+        self._kernel.set_oscillator(stages.oscillator(model, seed))
 
 
+@palette("I/Q Imbalance", "Hardware")
 class iq_imbalance(_Chain):
-    """An unbalanced mixer: multiplies [I, Q] by a real 2×2 matrix.
+    """A mixer with I/Q imbalance and a DC offset: it multiplies [I, Q] by a real 2×2 matrix.
 
-    He et al., eq. 6 for a transmitter and eq. 12 for a receiver.
+    This is eq. 6 of He et al. for a transmitter, and eq. 12 for a receiver.
 
     Input and output: complex samples.
 
     Args:
         mismatch: An ``IqMismatch``, or None for a perfect mixer.
-        dc_offset: A complex constant that is added afterwards, such as the oscillator's leakage.
     """
 
-    def __init__(self, mismatch: IqMismatch | None, dc_offset: complex | None = 0j) -> None:
+    def __init__(
+        self,
+        mismatch: Annotated[IqMismatch | None, _MIXER],
+        dc_offset: Annotated[complex | None, _DC_OFFSET] = 0j,
+    ) -> None:
         super().__init__()
         self.set_dc_offset(dc_offset)
         self.set_mismatch(mismatch)
 
     def set_mismatch(self, mismatch: IqMismatch | None) -> None:
-        """Changes the mismatch."""
-        self._kernel.set_tx_iq(self._mixer("mismatch", mismatch))
+        """Changes the I/Q imbalance."""
+        self._kernel.set_tx_iq(stages.mixer(mismatch))
 
     def set_dc_offset(self, dc_offset: complex | None) -> None:
         """Changes the DC offset."""
-        self._kernel.set_tx_dc_offset(_offset("dc_offset", dc_offset))
+        self._kernel.set_tx_dc_offset(dc_offset or 0)
 
 
+@palette("Power Amplifier", "Hardware")
 class power_amplifier(_Chain):
-    """A nonlinear amplifier.
+    """A nonlinear power amplifier (PA), with AM/AM compression, AM/PM conversion and memory.
 
     Input and output: complex samples.
-
-    Args:
-        model: A model from ``thz.amplifiers``, or None for a wire.
     """
 
-    def __init__(self, model: Amplifier | None) -> None:
+    def __init__(self, model: Annotated[Amplifier | None, _AMPLIFIER]) -> None:
         super().__init__()
         self.set_model(model)
 
     def set_model(self, model: Amplifier | None) -> None:
         """Changes the model."""
-        self._set_amplifier("model", model)
+        self._kernel.set_amplifier(*stages.amplifier(model))
 
 
+@palette("Phase Noise", "Hardware")
 class phase_noise(_Chain):
-    """A noisy oscillator: turns each sample by a random phase.
+    """The phase noise of a local oscillator (LO): it turns each sample by a random phase.
 
     Input and output: complex samples.
-
-    Args:
-        model: A model from ``thz.oscillators``, or None for a perfect oscillator.
-        seed: Any integer repeats a run; None draws a fresh one.
     """
 
-    def __init__(self, model: Oscillator | None, seed: int | None = None) -> None:
+    def __init__(
+        self,
+        model: Annotated[Oscillator | None, _OSCILLATOR],
+        seed: Annotated[int | None, SEED] = None,
+    ) -> None:
         super().__init__(seed)
         self.set_model(model)
 
     def set_model(self, model: Oscillator | None) -> None:
         """Changes the model. A phase that walks goes on from where it is."""
-        self._set_oscillator("model", model)
+        self._set_oscillator(model)
 
 
 class _Distorting(_Chain):
     def set_distortion(self, distortion: float | None) -> None:
         """Changes κ²."""
-        self._kernel.set_distortion(
-            checks.or_off("distortion (linear: −16 dB is 0.025)", distortion, 0, 1e3)
-        )
-
-    def _set_signal_power(self, power: float | None) -> None:
-        self._kernel.set_signal_power(
-            None if power is None else checks.positive("signal_power", power)
-        )
+        self._kernel.set_distortion(distortion or 0)
 
 
+@palette("Distortion Noise", "Hardware")
 class distortion_noise(_Distorting):
-    """A receiver's many small faults, as white Gaussian noise of power κ²·P (Mao and Wang, II).
+    """An EVM floor: a receiver's many small faults, as AWGN of power κ²·P (Mao and Wang, II).
 
     Input and output: complex samples.
-
-    Args:
-        distortion: κ², linear, up to 1000.
-        signal_power: The signal's mean power P. With None it is measured over the last 4,096
-            samples.
-        seed: Any integer repeats a run; None draws a fresh one.
     """
 
     def __init__(
-        self, distortion: float | None, signal_power: float | None = None, seed: int | None = None
+        self,
+        distortion: Annotated[float | None, replace(_DISTORTION, start="0.025")],
+        signal_power: Annotated[float | None, _SIGNAL_POWER] = None,
+        seed: Annotated[int | None, SEED] = None,
     ) -> None:
         super().__init__(seed)
         self.set_distortion(distortion)
-        self._set_signal_power(signal_power)
+        self._kernel.set_signal_power(signal_power)
 
 
+@palette("THz Impairments", "Hardware")
 class impairments(_Distorting):
-    """The hardware of a whole link, in one pass.
+    """The hardware of a whole link in one pass: I/Q imbalance, PA, AWGN, phase noise and CFO.
 
     The order is that of He et al., eq. 13: transmit mixer, amplifier, white Gaussian noise,
     rotation (oscillator, phase and frequency offset), receive mixer. Zero or None switches a stage
@@ -141,35 +147,34 @@ class impairments(_Distorting):
     Input and output: complex samples.
 
     Args:
-        tx_iq: The transmitter's ``IqMismatch``.
-        amplifier: A model from ``thz.amplifiers``.
-        oscillator: A model from ``thz.oscillators``.
-        phase: The channel's phase, in radians.
-        frequency_offset: In cycles per sample, from −0.5 to 0.5.
-        noise_power: Linear, per complex sample.
-        rx_iq: The receiver's ``IqMismatch``.
-        seed: Any integer repeats a run; None draws a fresh one.
-        tx_dc_offset: A complex constant that the transmit mixer adds.
-        rx_dc_offset: One that the receive mixer adds.
-        distortion: More noise, with this share κ² of the power after the amplifier.
-        signal_power: That power, as in ``distortion_noise``. With None it is measured.
+        tx_iq: The transmitter's I/Q imbalance, as an ``IqMismatch``.
+        phase: The channel's constant phase.
+        frequency_offset: The carrier frequency offset (CFO).
+        noise_power: The power of the AWGN, per complex sample.
+        rx_iq: The receiver's I/Q imbalance.
+        distortion: It is counted from the power after the amplifier.
     """
 
     def __init__(
         self,
-        tx_iq: IqMismatch | None = None,
-        amplifier: Amplifier | None = None,
-        oscillator: Oscillator | None = None,
-        phase: float | None = 0.0,
-        frequency_offset: float | None = 0.0,
-        noise_power: float | None = 0.0,
-        rx_iq: IqMismatch | None = None,
-        seed: int | None = None,
+        tx_iq: Annotated[IqMismatch | None, replace(_MIXER, tab="Transmit mixer")] = None,
+        amplifier: Annotated[Amplifier | None, replace(_AMPLIFIER, tab="Amplifier")] = None,
+        oscillator: Annotated[Oscillator | None, replace(_OSCILLATOR, tab="Oscillator")] = None,
+        phase: Annotated[float | None, Real("Phase", -1e9, 1e9, unit="rad")] = 0.0,
+        frequency_offset: Annotated[
+            float | None,
+            Real("Frequency offset", -0.5, 0.5, unit="cycles/sample", hint="cycles per sample"),
+        ] = 0.0,
+        noise_power: Annotated[
+            float | None, Real("Noise power", 0, unit="linear", start="0.01")
+        ] = 0.0,
+        rx_iq: Annotated[IqMismatch | None, replace(_MIXER, tab="Receive mixer")] = None,
+        seed: Annotated[int | None, SEED] = None,
         *,
-        tx_dc_offset: complex | None = 0j,
-        rx_dc_offset: complex | None = 0j,
-        distortion: float | None = 0.0,
-        signal_power: float | None = None,
+        tx_dc_offset: Annotated[complex | None, replace(_DC_OFFSET, tab="Transmit mixer")] = 0j,
+        rx_dc_offset: Annotated[complex | None, replace(_DC_OFFSET, tab="Receive mixer")] = 0j,
+        distortion: Annotated[float | None, _DISTORTION] = 0.0,
+        signal_power: Annotated[float | None, _SIGNAL_POWER] = None,
     ) -> None:
         super().__init__(seed)
         self.set_tx_iq(tx_iq)
@@ -182,45 +187,40 @@ class impairments(_Distorting):
         self.set_tx_dc_offset(tx_dc_offset)
         self.set_rx_dc_offset(rx_dc_offset)
         self.set_distortion(distortion)
-        self._set_signal_power(signal_power)
+        self._kernel.set_signal_power(signal_power)
 
     def set_tx_iq(self, tx_iq: IqMismatch | None) -> None:
-        """Changes the transmit mixer."""
-        self._kernel.set_tx_iq(self._mixer("tx_iq", tx_iq))
+        """Changes the transmitter's I/Q imbalance."""
+        self._kernel.set_tx_iq(stages.mixer(tx_iq))
 
     def set_amplifier(self, amplifier: Amplifier | None) -> None:
         """Changes the amplifier."""
-        self._set_amplifier("amplifier", amplifier)
+        self._kernel.set_amplifier(*stages.amplifier(amplifier))
 
     def set_oscillator(self, oscillator: Oscillator | None) -> None:
         """Changes the oscillator. A phase that walks goes on from where it is."""
-        self._set_oscillator("oscillator", oscillator)
+        self._set_oscillator(oscillator)
 
     def set_phase(self, phase: float | None) -> None:
         """Changes the channel's phase."""
-        self._kernel.set_phase(checks.or_off("phase", phase, -1e9, 1e9))
+        self._kernel.set_phase(phase or 0)
 
     def set_frequency_offset(self, frequency_offset: float | None) -> None:
         """Changes the frequency offset, with no jump in phase unless it is switched off."""
-        name = "frequency_offset (cycles per sample)"
-        self._kernel.set_frequency_offset(checks.or_off(name, frequency_offset, -0.5, 0.5))
+        self._kernel.set_frequency_offset(frequency_offset or 0)
 
     def set_noise_power(self, noise_power: float | None) -> None:
         """Changes the noise power."""
-        self._kernel.set_noise_power(checks.or_off("noise_power", noise_power, 0, 1e30))
+        self._kernel.set_noise_power(noise_power or 0)
 
     def set_rx_iq(self, rx_iq: IqMismatch | None) -> None:
-        """Changes the receive mixer."""
-        self._kernel.set_rx_iq(self._mixer("rx_iq", rx_iq))
+        """Changes the receiver's I/Q imbalance."""
+        self._kernel.set_rx_iq(stages.mixer(rx_iq))
 
     def set_tx_dc_offset(self, tx_dc_offset: complex | None) -> None:
         """Changes the transmit mixer's DC offset."""
-        self._kernel.set_tx_dc_offset(_offset("tx_dc_offset", tx_dc_offset))
+        self._kernel.set_tx_dc_offset(tx_dc_offset or 0)
 
     def set_rx_dc_offset(self, rx_dc_offset: complex | None) -> None:
         """Changes the receive mixer's DC offset."""
-        self._kernel.set_rx_dc_offset(_offset("rx_dc_offset", rx_dc_offset))
-
-
-def _offset(name: str, value: complex | None) -> complex:
-    return 0j if value is None else checks.complex_number(name, value)
+        self._kernel.set_rx_dc_offset(rx_dc_offset or 0)

@@ -4,81 +4,119 @@
 import cmath
 import math
 from dataclasses import dataclass
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..core import checks
+from ..core.parameters import Complex, Parameter, Positive, Real, checked
+
+_GAIN = Positive(
+    "Gain imbalance",
+    1e3,
+    unit="ratio",
+    hint="a ratio, 1 when balanced",
+    start="1.2",
+    help="The amplitude of Q over that of I. A balanced mixer has 1.",
+)
+_SKEW = Real(
+    "Phase imbalance",
+    -90,
+    90,
+    unit="deg",
+    start="2.0",
+    help="How far the branches are from quadrature.",
+)
 
 
+@checked
 @dataclass(frozen=True, init=False)
 class IqMismatch:
-    """A real 2×2 matrix that acts on [I, Q]."""
+    """The I/Q imbalance of a mixer, as a real 2×2 matrix that acts on [I, Q].
+
+    Args:
+        matrix: Its rows give the new I and the new Q.
+    """
 
     _entries: tuple[float, ...]
 
-    def __init__(self, matrix: ArrayLike) -> None:
+    def __init__(
+        self, matrix: Annotated[ArrayLike, Parameter("Matrix", start="[[1, 0.04], [0, 1.2]]")]
+    ) -> None:
         array = checks.reals("matrix", matrix, 4, ndim=2)
         if array.shape != (2, 2):
             checks.refuse("matrix", matrix, "a 2×2 array of finite real numbers")
         checks.store(self, _entries=tuple(array.ravel().tolist()))
 
     @classmethod
-    def transmitter(cls, gain: float, phase_deg: float) -> Self:
-        """[[1, g·sin φ], [0, g·cos φ]], as in He et al., eq. 6.
-
-        Args:
-            gain: The amplitude of Q over that of I. A balanced mixer has 1.
-            phase_deg: How far the branches are from quadrature.
-        """
-        gain = checks.positive("gain (a ratio, 1 when balanced)", gain, 1e3)
-        phase = math.radians(checks.number("phase_deg", phase_deg, -90, 90))
+    @checked
+    def transmitter(cls, gain: Annotated[float, _GAIN], phase_deg: Annotated[float, _SKEW]) -> Self:
+        """[[1, g·sin φ], [0, g·cos φ]], as in He et al., eq. 6."""
+        phase = math.radians(phase_deg)
         return cls([[1, gain * math.sin(phase)], [0, gain * math.cos(phase)]])
 
     @classmethod
-    def receiver(cls, gain: float, phase_deg: float) -> Self:
+    @checked
+    def receiver(cls, gain: Annotated[float, _GAIN], phase_deg: Annotated[float, _SKEW]) -> Self:
         """The transpose of ``transmitter``'s matrix, as in He et al., eq. 12."""
         return cls(cls.transmitter(gain, phase_deg).matrix.T)
 
     @classmethod
-    def symmetric(cls, imbalance: float, phase_deg: float) -> Self:
+    @checked
+    def symmetric(
+        cls,
+        imbalance: Annotated[float, Real("Amplitude imbalance ε", -1, 1, start="0.2")],
+        phase_deg: Annotated[float, Real("Phase imbalance φ", -45, 45, unit="deg", start="2.0")],
+    ) -> Self:
         """μ = cos φ − jε·sin φ and ν = ε·cos φ − j·sin φ, as in Mao and Wang, eq. 2.
 
         Args:
-            imbalance: ε. The branches have the gains 1 + ε and 1 − ε.
-            phase_deg: φ, by which each branch is turned towards the other or away from it.
+            imbalance: The branches have the gains 1 + ε and 1 − ε.
+            phase_deg: Each branch is turned by φ towards the other, or away from it.
         """
-        imbalance = checks.number("imbalance", imbalance, -1, 1)
-        phase = math.radians(checks.number("phase_deg", phase_deg, -45, 45))
-        cosine, sine = math.cos(phase), math.sin(phase)
+        cosine, sine = math.cos(math.radians(phase_deg)), math.sin(math.radians(phase_deg))
         return cls.from_coefficients(
             complex(cosine, -imbalance * sine), complex(imbalance * cosine, -sine)
         )
 
     @classmethod
-    def from_coefficients(cls, mu: complex, nu: complex) -> Self:
-        """The mismatch y = μ·x + ν·conj(x)."""
-        mu, nu = checks.complex_number("mu", mu), checks.complex_number("nu", nu)
+    @checked
+    def from_coefficients(
+        cls,
+        mu: Annotated[complex, Complex("μ", start="1", help="The gain of the signal.")],
+        nu: Annotated[complex, Complex("ν", start="0.1 - 0.02j", help="The gain of its image.")],
+    ) -> Self:
+        """The imbalance y = μ·x + ν·conj(x)."""
         return cls([[(mu + nu).real, (nu - mu).imag], [(mu + nu).imag, (mu - nu).real]])
 
     @classmethod
-    def from_image_rejection(cls, rejection_db: float, angle_deg: float = 0.0) -> Self:
-        """μ = 1, and ν that far below it. At an angle of 0 the cause is gain, and at 90 phase."""
-        size = 10 ** (-checks.positive("rejection_db", rejection_db, math.inf) / 20)
-        return cls.from_coefficients(
-            1, cmath.rect(size, math.radians(checks.number("angle_deg", angle_deg)))
-        )
+    @checked
+    def from_image_rejection(
+        cls,
+        rejection_db: Annotated[
+            float, Positive("Image rejection", math.inf, unit="dB", start="25")
+        ],
+        angle_deg: Annotated[float, Real("Angle of the image", unit="deg")] = 0.0,
+    ) -> Self:
+        """The imbalance with μ = 1 that has this image rejection ratio (IRR).
+
+        Args:
+            rejection_db: How far the image lies below the signal.
+            angle_deg: The angle of ν. At 0 the cause is the gain, and at 90 the phase.
+        """
+        size = 10 ** (-rejection_db / 20)
+        return cls.from_coefficients(1, cmath.rect(size, math.radians(angle_deg)))
 
     @property
     def coefficients(self) -> tuple[complex, complex]:
-        """μ and ν."""
+        """The gains μ of the signal and ν of its image."""
         a, b, c, d = self._entries
         return complex(a + d, c - b) / 2, complex(a - d, c + b) / 2
 
     @property
     def image_rejection_db(self) -> float:
-        """|μ|² over |ν|²."""
+        """The image rejection ratio (IRR), |μ|² over |ν|²."""
         with np.errstate(divide="ignore", invalid="ignore"):
             return float(20 * np.log10(np.divide(*np.abs(self.coefficients))))
 
@@ -89,6 +127,3 @@ class IqMismatch:
 
     def __repr__(self) -> str:
         return f"IqMismatch({self.matrix.tolist()})"
-
-    def _to_native(self) -> tuple[float, ...] | None:
-        return None if self._entries == (1, 0, 0, 1) else self._entries

@@ -3,10 +3,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-from .. import _native
 from ..core import checks
+from ..core.parameters import Parameter, Real, checked
 from .amplifiers import MAX_COEFFICIENTS, Amplifier
 
 MAX_TERMS = 1024
@@ -24,45 +24,34 @@ class Term(NamedTuple):
     coefficients: Sequence[complex]
 
 
+@checked
 @dataclass(frozen=True)
 class MemoryPolynomial(Amplifier):
-    """A sum of polynomials in the envelope, at several delays and with cross terms.
+    """A generalised memory polynomial (GMP): envelope powers at several delays, with cross terms.
 
     A polynomial runs wild beyond the range that it was fitted on. So the input's amplitude is first
     limited to that range, and a block warns once when it is passed by more than 10 %.
 
     Args:
-        terms: At most 1,024 of ``Term``, or of plain triples. Delays are from −128 to 128.
+        terms: Up to 1,024 triples of a delay, an envelope delay and coefficients, as in ``Term``.
+            Delays run from −128 to 128.
         max_input: The largest input amplitude that the model holds for.
     """
 
-    terms: Sequence[Term]
-    max_input: float = 1.0
+    terms: Annotated[
+        Sequence[Term], Parameter("Terms", start="[(0, 0, [1, 0, -0.3]), (1, 1, [0.1j])]")
+    ]
+    max_input: Annotated[float, Real("Largest input amplitude", 1e-15, 1e15)] = 1.0
 
     def __post_init__(self) -> None:
         if not (isinstance(self.terms, Sequence) and 0 < len(self.terms) <= MAX_TERMS):
             checks.refuse("terms", self.terms, f"a list of 1 to {MAX_TERMS} terms")
-        checks.store(
-            self,
-            terms=tuple(map(_checked, self.terms)),
-            max_input=checks.number("max_input", self.max_input, 1e-15, 1e15),
-        )
+        checks.store(self, terms=tuple(map(_checked, self.terms)))
 
     @property
     def saturation_amplitude(self) -> float:
-        """`max_input`."""
+        """The same as `max_input`."""
         return self.max_input
-
-    def _to_native(self) -> _native.Amplifier:
-        return _native.MemoryPolynomial(
-            [_native.MemoryTerm(*t) for t in self.terms], self.max_input
-        )
-
-    def _range_warning(self) -> str:
-        return (
-            f"the signal passed the amplitude up to which the amplifier's model holds "
-            f"({self.max_input:.3g}), and is limited to it; lower it, or use BackedOff"
-        )
 
 
 def _checked(term: Term) -> Term:

@@ -8,22 +8,22 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _native
-from ..core import checks, files, units
+from ..core import checks, files, parameters, units
+from ..core.parameters import Flag, Real, checked
 from ..recordings.tables import Column, read_table
 from .amplifiers import Amplifier
 
 Reals = NDArray[np.float64]
 
-GAIN_STEPS = 4096
 ONE_DB_DOWN = 10 ** (-1 / 20)
 TANH_ONE_DB_AT = 0.6124646942  # Where tanh(u)/u has fallen by 1 dB.
 MAX_TABLE_POINTS = 100_000
+_GHORBANI = (8.1081, 1.5413, 6.5202, -0.0718), (4.6645, 2.0965, 10.88, -0.003)
 
 
 class Memoryless(Amplifier):
@@ -38,15 +38,6 @@ class Memoryless(Amplifier):
         size, phase = self._curves(np.abs(np.asarray(amplitude, np.float64)))
         return np.asarray(size * np.exp(1j * phase))
 
-    def _to_native(self) -> _native.Amplifier:
-        knee = self.saturation_amplitude
-        positions = np.clip(np.linspace(0, 1, GAIN_STEPS + 1), 1e-9, 1 - 1e-9)
-        amplitudes = knee * (1 / positions - 1)
-        gains = self.response(amplitudes) / amplitudes
-        if abs(gains[0]) < 1e-3 * abs(gains[1]):  # A bounded output has no gain at infinity.
-            gains[0] = 0
-        return _native.GainCurve(gains, knee)
-
 
 def _amplitude(level_db: float) -> float:
     return float(10 ** (level_db / 20))
@@ -54,18 +45,25 @@ def _amplitude(level_db: float) -> float:
 
 @dataclass(frozen=True)
 class _DataSheet(Memoryless):
-    gain_db: float = 0.0
-    output_p1db_dbm: float | None = None
-    input_p1db_dbm: float | None = None
-    iip3_dbm: float | None = None
+    gain_db: Annotated[
+        float, Real("Gain", -200, 200, unit="dB", help="The small-signal gain g.")
+    ] = 0.0
+    output_p1db_dbm: Annotated[
+        float | None, Real("Output P1dB", -200, 200, help="The output at 1 dB of compression.")
+    ] = None
+    input_p1db_dbm: Annotated[
+        float | None, Real("Input P1dB", -200, 200, help="The input at 1 dB of compression.")
+    ] = None
+    iip3_dbm: Annotated[
+        float | None,
+        Real("IIP3", -200, 200, help="The input third-order intercept, for each of two tones."),
+    ] = None
 
     def __post_init__(self) -> None:
-        checks.store(self, gain_db=checks.number("gain_db", self.gain_db, -200, 200))
         names = ("output_p1db_dbm", "input_p1db_dbm", "iip3_dbm")
         given = {name: value for name in names if (value := getattr(self, name)) is not None}
         if len(given) != 1:
             raise ValueError(f"give exactly one of {', '.join(names)}; got {given or 'none'}")
-        checks.store(self, **{n: checks.number(n, value, -200, 200) for n, value in given.items()})
 
     def _scale(self, at_one_db: float, at_intercept: float) -> float:
         """The unit of input amplitude in which the curve has its two points at these values."""
@@ -76,15 +74,9 @@ class _DataSheet(Memoryless):
         return _amplitude(self.input_p1db_dbm or 0.0) / at_one_db
 
 
+@checked
 class Cubic(_DataSheet):
-    """y = g·x·(1 − |x|²/IIP3), held at its peak beyond |x|² = IIP3/3. Give one of the three powers.
-
-    Args:
-        gain_db: The small-signal gain g.
-        output_p1db_dbm: The output power at which the gain has fallen by 1 dB.
-        input_p1db_dbm: The input power there.
-        iip3_dbm: The input third-order intercept, as the power of each of two tones.
-    """
+    """y = g·x·(1 − |x|²/IIP3), held at its peak beyond |x|² = IIP3/3. Give P1dB or IIP3."""
 
     @property
     def saturation_amplitude(self) -> float:
@@ -97,15 +89,9 @@ class Cubic(_DataSheet):
         return _amplitude(self.gain_db) * held * compression, 0 * held
 
 
+@checked
 class Tanh(_DataSheet):
-    """|y| = g·a·tanh(|x|/a), with a set by one of the three powers.
-
-    Args:
-        gain_db: The small-signal gain g.
-        output_p1db_dbm: The output power at which the gain has fallen by 1 dB.
-        input_p1db_dbm: The input power there.
-        iip3_dbm: The input third-order intercept, as the power of each of two tones.
-    """
+    """|y| = g·a·tanh(|x|/a), where a P1dB or the IIP3 sets a."""
 
     @property
     def saturation_amplitude(self) -> float:
@@ -117,6 +103,7 @@ class Tanh(_DataSheet):
         return _amplitude(self.gain_db) * scale * np.tanh(amplitude / scale), 0 * amplitude
 
 
+@checked
 @dataclass(frozen=True)
 class Rapp(Memoryless):
     """|y| = g·r / (1 + (g·r/s)^2p)^(1/2p), with a phase of α·r^q1 / (1 + (r/β)^q2), for r = |x|.
@@ -124,32 +111,20 @@ class Rapp(Memoryless):
     Args:
         gain: The small-signal gain g, as a ratio of amplitudes.
         saturation: The largest output amplitude s.
-        smoothness: p, from 0.1 to 100. The larger, the sharper the knee.
-        alpha_deg: α. Zero gives no AM/PM.
-        beta: β, an input amplitude.
-        q1: From 0 to 10.
-        q2: From 0 to 10.
+        smoothness: The larger p is, the sharper is the knee.
+        alpha_deg: The size α of the AM/PM conversion. Zero gives none.
+        beta: The input amplitude β at which the AM/PM curve bends.
+        q1: The exponent of the AM/PM curve's numerator.
+        q2: The exponent of its denominator.
     """
 
-    gain: float = 1.0
-    saturation: float = 1.0
-    smoothness: float = 2.0
-    alpha_deg: float = 0.0
-    beta: float = 1.0
-    q1: float = 4.0
-    q2: float = 4.0
-
-    def __post_init__(self) -> None:
-        checks.store(
-            self,
-            **{
-                n: checks.number(n, getattr(self, n), 1e-9, 1e9)
-                for n in ("gain", "saturation", "beta")
-            },
-            **{n: checks.number(n, getattr(self, n), 0, 10) for n in ("q1", "q2")},
-            smoothness=checks.number("smoothness", self.smoothness, 0.1, 100),
-            alpha_deg=checks.number("alpha_deg", self.alpha_deg, -1e12, 1e12),
-        )
+    gain: Annotated[float, Real("Gain", 1e-9, 1e9, unit="amplitude ratio")] = 1.0
+    saturation: Annotated[float, Real("Largest output amplitude", 1e-9, 1e9)] = 1.0
+    smoothness: Annotated[float, Real("Smoothness p", 0.1, 100)] = 2.0
+    alpha_deg: Annotated[float, Real("AM/PM α", -1e12, 1e12, unit="deg")] = 0.0
+    beta: Annotated[float, Real("AM/PM β", 1e-9, 1e9)] = 1.0
+    q1: Annotated[float, Real("AM/PM q1", 0, 10)] = 4.0
+    q2: Annotated[float, Real("AM/PM q2", 0, 10)] = 4.0
 
     @property
     def saturation_amplitude(self) -> float:
@@ -165,6 +140,7 @@ class Rapp(Memoryless):
         return self.saturation * size, np.radians(phase_deg)
 
 
+@checked
 @dataclass(frozen=True)
 class Saleh(Memoryless):
     """|y| = αa·r / (1 + βa·r²), with a phase of αφ·r² / (1 + βφ·r²) radians, for r = |x|.
@@ -174,28 +150,17 @@ class Saleh(Memoryless):
 
     Args:
         alpha_a: The small-signal gain αa.
-        beta_a: βa.
-        alpha_phi: αφ. Zero gives no AM/PM.
-        beta_phi: βφ.
-        saturate: Hold the output at its peak beyond r = 1/√βa.
+        beta_a: The compression βa. The output peaks at r = 1/√βa.
+        alpha_phi: The size αφ of the AM/PM conversion. Zero gives none.
+        beta_phi: The saturation βφ of the AM/PM conversion.
+        saturate: Holds the output at its peak, where it would otherwise fall again.
     """
 
-    alpha_a: float = 2.1587
-    beta_a: float = 1.1517
-    alpha_phi: float = 4.0033
-    beta_phi: float = 9.1040
-    saturate: bool = False
-
-    def __post_init__(self) -> None:
-        checks.store(
-            self,
-            **{
-                n: checks.number(n, getattr(self, n), 1e-12, 1e12)
-                for n in ("alpha_a", "beta_a", "beta_phi")
-            },
-            alpha_phi=checks.number("alpha_phi", self.alpha_phi, -1e12, 1e12),
-            saturate=checks.flag("saturate", self.saturate),
-        )
+    alpha_a: Annotated[float, Real("AM/AM αa", 1e-12, 1e12)] = 2.1587
+    beta_a: Annotated[float, Real("AM/AM βa", 1e-12, 1e12)] = 1.1517
+    alpha_phi: Annotated[float, Real("AM/PM αφ", -1e12, 1e12, unit="rad")] = 4.0033
+    beta_phi: Annotated[float, Real("AM/PM βφ", 1e-12, 1e12)] = 9.1040
+    saturate: Annotated[bool, Flag("Saturate at the peak")] = False
 
     @property
     def saturation_amplitude(self) -> float:
@@ -209,6 +174,7 @@ class Saleh(Memoryless):
         )
 
 
+@checked
 @dataclass(frozen=True)
 class Ghorbani(Memoryless):
     """|y| and its phase in radians are each c1·r^c2 / (1 + c3·r^c2) + c4·r, for r = |x|.
@@ -222,26 +188,19 @@ class Ghorbani(Memoryless):
         am_pm: c1 to c4 of the phase.
     """
 
-    am_am: Sequence[float] = (8.1081, 1.5413, 6.5202, -0.0718)
-    am_pm: Sequence[float] = (4.6645, 2.0965, 10.88, -0.003)
+    am_am: Annotated[Sequence[float], parameters.Reals("AM/AM c1 to c4", 4, 4)] = _GHORBANI[0]
+    am_pm: Annotated[Sequence[float], parameters.Reals("AM/PM c1 to c4", 4, 4)] = _GHORBANI[1]
 
     def __post_init__(self) -> None:
-        for name in ("am_am", "am_pm"):
-            c = checks.reals(name, getattr(self, name), 4)
-            least_c1, least_c2 = (1e-9, 1) if name == "am_am" else (-1e9, 0)
-            if (
-                len(c) != 4
-                or c[0] < least_c1
-                or not least_c2 <= c[1] <= 10
-                or c[2] < 1e-9
-                or max(abs(c)) > 1e9
-            ):
+        for name, least_c1, least_c2 in (("am_am", 1e-9, 1), ("am_pm", -1e9, 0)):
+            c = getattr(self, name)
+            is_sound = c[0] >= least_c1 and least_c2 <= c[1] <= 10 and c[2] >= 1e-9
+            if not is_sound or max(map(abs, c)) > 1e9:
                 allowed = (
                     f"four numbers up to 1e9, with c1 from {least_c1:g}, "
                     f"c2 from {least_c2} to 10 and c3 above 0"
                 )
                 checks.refuse(name, getattr(self, name), allowed)
-            checks.store(self, **{name: tuple(c.tolist())})
 
     @property
     def saturation_amplitude(self) -> float:
@@ -279,25 +238,30 @@ _TABLE_COLUMNS = (
 )
 
 
+def _sweep(label: str, unit: str, start: str) -> parameters.Reals:
+    return parameters.Reals(label, 1, MAX_TABLE_POINTS, unit=unit, start=start)
+
+
+@checked
 @dataclass(frozen=True)
 class Table(Memoryless):
-    """A measured power sweep, interpolated without overshoot.
+    """A measured power sweep (AM/AM and AM/PM), interpolated without overshoot.
 
     Below the first point the gain stays that of the first. Above the last, the output stays that
     of the last.
 
     Args:
-        input_dbm: The input powers, in any order: 2 to 100,000 of them.
+        input_dbm: The input powers, in any order. At least two must differ.
         output_dbm: The output power at each.
         phase_deg: The phase shift at each, or None for no AM/PM. It may wrap.
     """
 
-    input_dbm: Sequence[float]
-    output_dbm: Sequence[float]
-    phase_deg: Sequence[float] | None = None
+    input_dbm: Annotated[Sequence[float], _sweep("Input", "dBm", "[-10, -3, 0, 3]")]
+    output_dbm: Annotated[Sequence[float], _sweep("Output", "dBm", "[-10, -3.4, -1.2, -0.2]")]
+    phase_deg: Annotated[Sequence[float] | None, _sweep("Phase", "deg", "[0, 1, 4, 9]")] = None
 
     def __post_init__(self) -> None:
-        inputs = checks.reals("input_dbm", self.input_dbm, MAX_TABLE_POINTS)
+        inputs = self.input_dbm
         phases = np.zeros(len(inputs)) if self.phase_deg is None else self.phase_deg
         columns = checks.curve(
             MAX_TABLE_POINTS, 2, input_dbm=inputs, output_dbm=self.output_dbm, phase_deg=phases

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from ..adc.uniform import MAX_BITS, MAX_BRANCHES, check_branches
+from ..adc.uniform import BRANCHES, MAX_BITS, MAX_BRANCHES
 from ..core import checks
 from .model import Model
 from .qam import Reals, axis_of, even_step, noise_power
@@ -104,7 +104,7 @@ def adc_power(
     speed = checks.positive("sample_rate", sample_rate) ** checks.integer("nu", nu, 1, 2)
     return float(
         checks.positive("figure_of_merit", figure_of_merit)
-        * check_branches(branches)
+        * BRANCHES.check("branches", branches)
         * cells
         * speed
     )

@@ -10,10 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from ..adc.uniform import check_branches, check_law, check_offsets
+from ..adc.uniform import BITS, BRANCHES, STEP, check_offsets
 from .qam import Reals, axis_of, noise_power
 
-RULES = ("ml", "clt", "min_distance", "no_filter")
+RULES = {
+    "ml": "Maximum likelihood",
+    "clt": "Gaussian approximation",
+    "min_distance": "Minimum distance",
+    "no_filter": "Every branch",
+}
 MAX_SUM = 2**16 - 1
 MAX_CELLS = 2**18
 
@@ -38,8 +43,9 @@ class Model:
         offsets: ArrayLike | None,
     ) -> Self:
         """From the arguments that the public functions share."""
-        branches = check_branches(branches)
-        law, deviation = check_law(bits, step), math.sqrt(noise_power(levels, snr_db) / 2)
+        branches = BRANCHES.check("branches", branches)
+        law = _native.QuantizerLaw(BITS.check("bits", bits), STEP.check("step", step))
+        deviation = math.sqrt(noise_power(levels, snr_db) / 2)
         return cls(
             axis_of(levels), law, check_offsets(offsets, branches) or [0.0] * branches, deviation
         )

@@ -9,11 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
-from ..core import checks
+from ..core import checks, parameters
 
 Reals = NDArray[np.float64]
 
 MAX_LEVELS = 8  # A symbol index is one byte, which holds 256-QAM.
+LEVELS = parameters.Reals(
+    "Positive levels of an axis",
+    1,
+    MAX_LEVELS,
+    start="[1, 3]",
+    help="The constellation, by the positive levels that I and Q each take: [1, 3] is 16-QAM.",
+)
+SNR_DB = parameters.Real("SNR per branch", -100, 150, unit="dB", start="5.6")
 
 
 def axis_of(levels: ArrayLike) -> Reals:
@@ -62,6 +70,4 @@ def constellation_object(levels: ArrayLike) -> Any:
 
 def noise_power(levels: ArrayLike, snr_db: float) -> float:
     """The noise on a complex sample of one branch, at this SNR."""
-    return float(
-        2 * np.mean(axis_of(levels) ** 2) / 10 ** (checks.number("snr_db", snr_db, -100, 150) / 10)
-    )
+    return float(2 * np.mean(axis_of(levels) ** 2) / 10 ** (SNR_DB.check("snr_db", snr_db) / 10))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
-from ..adc.uniform import check_branches
+from ..adc.uniform import BRANCHES
 from ..core import checks
 from .model import RULES, Model
 from .qam import Reals, axis_of, noise_power
@@ -66,7 +66,7 @@ def pmf(
 def unquantized_bound(levels: ArrayLike, branches: int, snr_db: float) -> float:
     """The SER with perfect converters on as many branches, which no receiver here can beat."""
     axis = axis_of(levels)
-    deviation = math.sqrt(noise_power(levels, snr_db) / 2 / check_branches(branches))
+    deviation = math.sqrt(noise_power(levels, snr_db) / 2 / BRANCHES.check("branches", branches))
     return _both_axes(
         sum(math.erfc(gap / deviation / math.sqrt(8)) for gap in np.diff(axis)) / len(axis)
     )

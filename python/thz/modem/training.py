@@ -15,7 +15,7 @@ from ..neural.examples import MAX_SAMPLES, Examples
 from ..onebit.detectors import matched_network
 from ..onebit.waveform import CONSTELLATION
 from .link import body_stages, modem_transmitter
-from .waveforms import Onebit
+from .waveforms import Onebit, burst_of
 
 _LEAST_AGREEMENT = 0.4  # Another packet agrees on the pilots and a quarter of the rest: 0.31.
 _PARTS = 8
@@ -40,14 +40,14 @@ def record_training(
     They are the signs that the modem's demodulator would see. It stops after so many `bursts`, and
     a burst need not decode to count.
     """
-    checks.instance("waveform", waveform, Onebit)
-    sent = chain(*body_stages(waveform)).process(_payload(waveform))
+    burst = burst_of(checks.instance("waveform", waveform, Onebit))
+    sent = chain(*body_stages(burst)).process(_payload(waveform))
     labels = _native.nearest(sent, CONSTELLATION.tolist())
-    length = len(labels) * waveform._symbol_len
+    length = len(labels) * burst.symbol_len
     most = MAX_SAMPLES // length
     most = most if bursts is None else checks.integer("bursts", bursts, 1, most)
 
-    receiver = chain(waveform._synchronizer(), waveform._stages(None)[0])
+    receiver = chain(burst.synchronizer(), burst.receivers(None)[0])
     rough = onnx_demodulator(matched_network(waveform.pulse))
 
     def is_training(signs: NDArray[np.complex64]) -> bool:
@@ -64,5 +64,5 @@ def record_training(
     if not found:
         raise LookupError("no training burst was received")
     return Examples(
-        np.concatenate(found[:most]), np.tile(labels, len(found[:most])), waveform._symbol_len
+        np.concatenate(found[:most]), np.tile(labels, len(found[:most])), burst.symbol_len
     )

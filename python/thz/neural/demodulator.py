@@ -1,13 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The block that runs a trained model."""
 
+from dataclasses import replace
+from typing import Annotated
+
 from .. import _native
 from ..core.block import FramedBlock
+from ..core.palette import INDICES, SOFT_BITS, palette
+from ..core.parameters import Choice, Parameter, Whole
 from . import models
+from .network import SYMBOL_LEN
+
+_BACKENDS = {"auto": "Automatic", "native": "Native", "onnxruntime": "onnxruntime"}
 
 
+@palette("ONNX Demodulator", "Detectors", outputs=[INDICES, SOFT_BITS])
 class onnx_demodulator(FramedBlock[_native.Demodulator]):
-    """Decides each symbol from its signs with an ONNX classifier (He et al., eqs. 31 and 32).
+    """Decides each symbol from its signs with a neural network (He et al., eqs. 31 and 32).
 
     The model takes [batch, 2·samples_per_symbol·(2·context + 1)]: symbols in time order, each with
     its I signs and then its Q signs. Neighbours outside the stream are zeros. It gives one score
@@ -15,23 +24,27 @@ class onnx_demodulator(FramedBlock[_native.Demodulator]):
     a native SIMD kernel, and all others in onnxruntime.
 
     Input: complex samples, from the first sample of a symbol. Only their signs are used.
-    Outputs: one symbol index per symbol and, optionally, its soft bits: log(P(1)/P(0)) for each
-    bit of the index, most significant first.
+    Outputs: one symbol index per symbol and, optionally, its soft bits (LLRs): log(P(1)/P(0))
+    for each bit of the index, most significant first.
 
     Args:
         model: The path or the bytes of an ONNX file, a ``thz.neural.Network``, or the name of a
             model that ships: "context-ts2", "dfnn-ts2", "context-ts1" or "dfnn-ts1".
-        samples_per_symbol: From 1 to 1024. None takes it from the model.
-        context: Neighbours on each side, from 0 to 16. None takes it from the model.
-        backend: "auto", "native" or "onnxruntime".
+        samples_per_symbol: None takes them from the model.
+        context: The neighbouring symbols that the model sees on each side. None takes them from it.
+        backend: Where the model runs: "auto", "native" or "onnxruntime".
     """
 
     def __init__(
         self,
-        model: models.Model,
-        samples_per_symbol: int | None = None,
-        context: int | None = None,
-        backend: str = "auto",
+        model: Annotated[models.Model, Parameter("Model")],
+        samples_per_symbol: Annotated[
+            int | None, replace(SYMBOL_LEN, none="the model's", minor=True)
+        ] = None,
+        context: Annotated[
+            int | None, Whole("Neighbours", 0, _native.max_context, none="the model's", minor=True)
+        ] = None,
+        backend: Annotated[str, Choice("Backend", options=_BACKENDS)] = "auto",
     ) -> None:
         self._asked_backend = backend
         self._model = models.load(model, samples_per_symbol, context, backend)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import recordings
 from ..core import checks, files
+from .network import SYMBOL_LEN
 
 MIN_SYMBOLS = 256
 MAX_SAMPLES = 2**27
@@ -30,7 +31,7 @@ class Examples:
     samples_per_symbol: int
 
     def __init__(self, samples: ArrayLike, symbols: ArrayLike, samples_per_symbol: int) -> None:
-        symbol_len = checks.samples_per_symbol(samples_per_symbol)
+        symbol_len = SYMBOL_LEN.check("samples_per_symbol", samples_per_symbol)
         array = checks.as_array(samples)
         if array.ndim != 1 or array.dtype.kind != "c":
             checks.refuse("samples", samples, "a list of complex numbers")

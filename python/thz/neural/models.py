@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import _native
 from ..core import checks, files
-from .network import Network, window_shape
+from .network import SYMBOL_LEN, Network, to_native, window_shape
 
 Model = Network | files.PathLike | bytes
 
@@ -38,7 +38,7 @@ def load(
     """Loads and checks a model. Whatever is wrong with it is a ValueError."""
     checks.choice("backend", backend, BACKENDS)
     if samples_per_symbol is not None:
-        samples_per_symbol = checks.samples_per_symbol(samples_per_symbol)
+        samples_per_symbol = SYMBOL_LEN.check("samples_per_symbol", samples_per_symbol)
     if context is not None:
         context = checks.integer("context", context, 0, _native.max_context)
 
@@ -83,7 +83,7 @@ def _agreed(name: str, given: int | None, stored: int | None) -> int | None:
 
 def _natively(network: Network) -> LoadedModel:
     return LoadedModel(
-        network._to_native(), network.samples_per_symbol, network.context, network.classes, "native"
+        to_native(network), network.samples_per_symbol, network.context, network.classes, "native"
     )
 
 

@@ -4,16 +4,18 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
 from ..core import checks, files
+from ..core.parameters import Whole
 
 MAX_WEIGHTS = 2**24
 MAX_CLASSES = 256
+MAX_SAMPLES_PER_SYMBOL = 1024
+SYMBOL_LEN = Whole("Samples per symbol", 1, MAX_SAMPLES_PER_SYMBOL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,7 @@ class Network:
         if not layers or any(len(a.bias) != b.weights.shape[1] for a, b in pairwise(layers)):
             shapes = [layer.weights.shape for layer in layers]
             checks.refuse("layers", shapes, "a chain in which each takes the outputs of the last")
-        symbol_len = checks.samples_per_symbol(self.samples_per_symbol)
+        symbol_len = SYMBOL_LEN.check("samples_per_symbol", self.samples_per_symbol)
         checks.store(self, layers=layers, samples_per_symbol=symbol_len)
         checks.integer("the number of outputs", self.classes, 2, MAX_CLASSES)
         window_shape(self.inputs, symbol_len, None)
@@ -94,19 +96,23 @@ class Network:
         with files.writing(path) as file:
             file.write(content)
 
-    @classmethod
-    def _from_native(cls, layers: Iterable[_native.DenseLayer], samples_per_symbol: int) -> Self:
-        def convert(layer: _native.DenseLayer) -> Layer:
-            bias = np.array(layer.bias)
-            return Layer(np.reshape(layer.weights, (len(bias), -1)), bias, layer.activation.name)
 
-        return cls([convert(layer) for layer in layers], samples_per_symbol)
+def from_native(layers: Iterable[_native.DenseLayer], samples_per_symbol: int) -> Network:
+    """The network that a kernel has trained."""
 
-    def _to_native(self) -> _native.DenseNetwork:
-        activations = _native.Activation.__members__
-        return _native.DenseNetwork(
-            [_native.DenseLayer(x.weights, x.bias, activations[x.activation]) for x in self.layers]
-        )
+    def convert(layer: _native.DenseLayer) -> Layer:
+        bias = np.array(layer.bias)
+        return Layer(np.reshape(layer.weights, (len(bias), -1)), bias, layer.activation.name)
+
+    return Network([convert(layer) for layer in layers], samples_per_symbol)
+
+
+def to_native(network: Network) -> _native.DenseNetwork:
+    """For a kernel."""
+    activations = _native.Activation.__members__
+    return _native.DenseNetwork(
+        [_native.DenseLayer(x.weights, x.bias, activations[x.activation]) for x in network.layers]
+    )
 
 
 def window_shape(
@@ -117,7 +123,7 @@ def window_shape(
         (inputs // signs, neighbours)
         for neighbours in range(_native.max_context + 1)
         if inputs % (signs := 2 * (2 * neighbours + 1)) == 0
-        and 0 < inputs // signs <= checks.MAX_SAMPLES_PER_SYMBOL
+        and 0 < inputs // signs <= MAX_SAMPLES_PER_SYMBOL
     ]
     matching = [
         (samples, neighbours)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from .. import _native
 from ..core import checks, seeds
 from .examples import Examples
-from .network import Network
+from .network import Network, from_native
 
 SHAPES = {
     "context": _native.NetworkShape([], 1),
@@ -24,10 +24,11 @@ class Training:
     left_out_loss: float  # The mean cross-entropy, in nats.
     dropped_symbols: int  # In stretches that do not fit their labels, such as dropouts.
 
-    @classmethod
-    def _from_native(cls, fit: _native.Fit, samples_per_symbol: int) -> "Training":
-        network = Network._from_native(fit.layers, samples_per_symbol)
-        return cls(network, fit.symbols, fit.errors, fit.loss, fit.dropped)
+
+def training_of(fit: _native.Fit, samples_per_symbol: int) -> Training:
+    """From a kernel's result."""
+    network = from_native(fit.layers, samples_per_symbol)
+    return Training(network, fit.symbols, fit.errors, fit.loss, fit.dropped)
 
 
 def train(examples: Examples, network: str = "context", seed: int | None = 0) -> Training:
@@ -75,4 +76,4 @@ def train(examples: Examples, network: str = "context", seed: int | None = 0) ->
             f"about symbol {alone.first_dropped:,} on. Samples were lost, or the signal dropped out"
         )
     result = with_neighbours if network == "context" else fit(shape)
-    return Training._from_native(result, examples.samples_per_symbol)
+    return training_of(result, examples.samples_per_symbol)

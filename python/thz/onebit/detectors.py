@@ -1,39 +1,47 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The detectors that the paper compares its network with."""
 
+from typing import Annotated
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from ..core import checks
 from ..core.block import FramedBlock
+from ..core.palette import INDICES, SOFT_BITS, palette
+from ..core.parameters import Instance, Parameter
 from ..neural import models
 from ..neural.examples import Examples
-from ..neural.network import MAX_CLASSES, Layer, Network
+from ..neural.network import MAX_CLASSES, MAX_SAMPLES_PER_SYMBOL, Layer, Network, to_native
 from .waveform import CONSTELLATION, Waveform
 
 SECTORS = 8
 
+_STATISTICS = Parameter(
+    "Statistics",
+    help="``thz.neural.Examples`` to count the signs in, or a model's probabilities from "
+    "``thz.onebit.sign_probabilities``.",
+)
 
+
+@palette("ML Detector", "Detectors", outputs=[INDICES, SOFT_BITS])
 class ml_detector(FramedBlock[_native.Demodulator]):
     """The maximum-likelihood detector for independent signs (He et al., eqs. 20 and 24).
 
     It picks the symbol m with the largest Σ log(1 + μ·r), where r is a sign and μ its mean under m.
 
     Input: complex samples, from the first sample of a symbol. Only their signs are used.
-    Outputs: symbol indices and, optionally, soft bits as from ``onnx_demodulator``.
-
-    Args:
-        statistics: ``thz.neural.Examples`` to count the signs in, or a model's probabilities from
-            ``thz.onebit.sign_probabilities``.
+    Outputs: symbol indices and, optionally, soft bits (LLRs) as from ``onnx_demodulator``.
     """
 
-    def __init__(self, statistics: Examples | ArrayLike) -> None:
+    def __init__(self, statistics: Annotated[Examples | ArrayLike, _STATISTICS]) -> None:
         high = _probabilities(statistics)
         network = _native.DenseNetwork([_native.likelihood_layer(high.tolist())])
         super().__init__(_native.Demodulator(high.shape[1] // 2, network))
 
 
+@palette("Linear Detector", "Detectors", outputs=[INDICES, SOFT_BITS])
 class linear_detector(FramedBlock[_native.Demodulator]):
     """A detector with linear weights, which needs no logarithms.
 
@@ -42,18 +50,15 @@ class linear_detector(FramedBlock[_native.Demodulator]):
     suboptimal detector without defining it; this definition is ours.
 
     Input: complex samples, from the first sample of a symbol. Only their signs are used.
-    Outputs: symbol indices and, optionally, soft bits as from ``onnx_demodulator``.
-
-    Args:
-        statistics: ``thz.neural.Examples`` to count the signs in, or a model's probabilities from
-            ``thz.onebit.sign_probabilities``.
+    Outputs: symbol indices and, optionally, soft bits (LLRs) as from ``onnx_demodulator``.
     """
 
-    def __init__(self, statistics: Examples | ArrayLike) -> None:
+    def __init__(self, statistics: Annotated[Examples | ArrayLike, _STATISTICS]) -> None:
         network = _nearest_mean(2 * _probabilities(statistics) - 1)
-        super().__init__(_native.Demodulator(network.samples_per_symbol, network._to_native()))
+        super().__init__(_native.Demodulator(network.samples_per_symbol, to_native(network)))
 
 
+@palette("Eight-Sector Detector", "Detectors", outputs=[INDICES, SOFT_BITS])
 class sector_detector(FramedBlock[_native.SectorDetector]):
     """The eight-sector receiver: four comparators, on I, Q, I + Q and I − Q.
 
@@ -62,14 +67,13 @@ class sector_detector(FramedBlock[_native.SectorDetector]):
     He et al. name this receiver without defining it; this definition is ours.
 
     Input: complex samples before any comparator, from the first sample of a symbol.
-    Outputs: symbol indices and, optionally, soft bits as from ``onnx_demodulator``.
+    Outputs: symbol indices and, optionally, soft bits (LLRs) as from ``onnx_demodulator``.
 
     Args:
         examples: ``thz.neural.Examples``, also from before any comparator.
     """
 
-    def __init__(self, examples: Examples) -> None:
-        checks.instance("examples", examples, Examples)
+    def __init__(self, examples: Annotated[Examples, Instance("Examples", Examples)]) -> None:
         symbol_len = examples.samples_per_symbol
         table = np.empty((symbol_len * SECTORS, examples.classes))
         for index, rows in enumerate(examples.by_symbol()):
@@ -102,7 +106,7 @@ def _nearest_mean(means: NDArray[np.float64]) -> Network:
 def _probabilities(statistics: Examples | ArrayLike) -> NDArray[np.float64]:
     if isinstance(statistics, Examples):
         return np.array([_native.count_signs(rows) for rows in statistics.by_symbol()])
-    most_signs = 2 * checks.MAX_SAMPLES_PER_SYMBOL
+    most_signs = 2 * MAX_SAMPLES_PER_SYMBOL
     high = checks.reals("statistics", statistics, MAX_CLASSES * most_signs, ndim=2)
     classes, signs = high.shape
     fits = 2 <= classes <= MAX_CLASSES and signs % 2 == 0 and signs <= most_signs

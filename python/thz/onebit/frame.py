@@ -2,20 +2,21 @@
 """The frame that the one-bit transmitter and receiver share."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Annotated, Self
 
 from .. import _native
 from ..core import checks
+from ..core.parameters import Choice, Flag, Instance, Whole, checked
 from ..neural.examples import MIN_SYMBOLS
-from ..neural.training import SHAPES
 from . import phase_methods
 from .phase_methods import MAX_FIELD_SAMPLES, Correlation, Deflection, KnownFields, PhaseMethod
-from .waveform import Waveform, fixed_symbols
+from .waveform import Waveform, fixed_symbols, pulses_of
 
 ENDLESS = 2**36
-NETWORKS = (*SHAPES, "ml")
+NETWORKS = {"context": "Context network", "dfnn": "The paper's DFNN", "ml": "ML detector"}
 
 
+@checked
 @dataclass(frozen=True)
 class Frame:
     """A phase field, a training field, then data fields with tracking fields between them.
@@ -24,47 +25,36 @@ class Frame:
 
     Args:
         waveform: The pulse and its samples.
-        phase_len: Pilots from which the receiver finds the phase.
-        training_len: Known symbols on which it then trains: at least 256, or 0 for no training.
-        data_len: Symbols in a data field. The last one of a stream is padded.
-        tracking_len: Pilots between two data fields, or 0 for no tracking.
-        data_fields: Data fields in a frame. The next frame finds the phase and trains again.
+        phase_len: The pilots from which the receiver finds the phase.
+        training_len: The known symbols on which it then trains: at least 256, or 0 for no training.
+        data_len: The symbols in a data field. The last field of a stream is padded.
+        tracking_len: The pilots between two data fields, or 0 for no phase tracking.
+        data_fields: The data fields in a frame. The next frame finds the phase and trains again.
             With None the first frame never ends.
         phase_method: "correlation", "deflection", or a ``Correlation`` or ``Deflection``.
         network: What is trained: "context" or "dfnn" as in ``thz.neural.train``, or "ml" for the
             detector of eq. 20.
     """
 
-    waveform: Waveform = Waveform()
-    phase_len: int = 256
-    training_len: int = 7168
-    data_len: int = 1000
-    tracking_len: int = 32
-    data_fields: int | None = 256
+    waveform: Annotated[Waveform, Instance("Waveform", Waveform)] = Waveform()
+    phase_len: Annotated[int, Whole("Phase field", 1, MAX_FIELD_SAMPLES)] = 256
+    training_len: Annotated[int, Whole("Training field", 0, MAX_FIELD_SAMPLES)] = 7168
+    data_len: Annotated[int, Whole("Data field", 1, MAX_FIELD_SAMPLES)] = 1000
+    tracking_len: Annotated[int, Whole("Tracking field", 0, MAX_FIELD_SAMPLES)] = 32
+    data_fields: Annotated[int | None, Whole("Data fields per frame", 1, 2**32)] = 256
     phase_method: str | PhaseMethod = Correlation(dither=True)
-    network: str = "context"
+    network: Annotated[str, Choice("Demodulator", options=NETWORKS)] = "context"
 
     def __post_init__(self) -> None:
-        checks.instance("waveform", self.waveform, Waveform)
-        checks.choice("network", self.network, NETWORKS)
         most = MAX_FIELD_SAMPLES // self.waveform.samples_per_symbol
-        checks.store(
-            self,
-            phase_len=checks.integer("phase_len", self.phase_len, 1, most),
-            training_len=checks.integer("training_len", self.training_len, 0, most),
-            data_len=checks.integer("data_len", self.data_len, 1, most),
-            tracking_len=checks.integer("tracking_len", self.tracking_len, 0, most),
-        )
+        for name in ("phase_len", "training_len", "data_len", "tracking_len"):
+            checks.integer(name, getattr(self, name), 0, most)
         if 0 < self.training_len < MIN_SYMBOLS:
             checks.refuse("training_len", self.training_len, f"at least {MIN_SYMBOLS}, or 0")
-        if self.data_fields is not None:
-            checks.store(
-                self, data_fields=checks.integer("data_fields", self.data_fields, 1, 2**32)
-            )
-        fields = self.known_symbols()
-        self._method()._check("phase_len", fields.phase, is_first=True)
+        method, fields = _method(self), self.known_symbols()
+        phase_methods.check_pilots(method, "phase_len", fields.phase, is_first=True)
         if self.tracking_len:
-            self._method()._check("tracking_len", fields.tracking, is_first=False)
+            phase_methods.check_pilots(method, "tracking_len", fields.tracking, is_first=False)
 
     @classmethod
     def paper(cls, waveform: Waveform = Waveform()) -> Self:
@@ -78,32 +68,52 @@ class Frame:
     def known_symbols(self) -> KnownFields:
         """The symbol indices of the phase, training and tracking fields."""
         return KnownFields(
-            self._method()._pilots("phase", self.phase_len),
+            phase_methods.pilots_for(_method(self), "phase", self.phase_len),
             fixed_symbols("training", self.training_len),
-            self._method()._pilots("tracking", self.tracking_len),
+            phase_methods.pilots_for(_method(self), "tracking", self.tracking_len),
         )
 
-    def _method(self) -> PhaseMethod:
-        return phase_methods.resolve("phase_method", self.phase_method)
 
-    def _to_native(self, items_per_symbol: int | None = None) -> _native.Frame:
-        return _native.Frame(
-            items_per_symbol or self.waveform.samples_per_symbol,
-            *self.known_symbols(),
-            self.data_len,
-            self.data_fields or ENDLESS,
-        )
+FRAME = Instance("Frame", Frame, minor=True, help="The ``thz.onebit.Frame`` that both ends share.")
+ROTATE = Flag(
+    "Rotate here",
+    help="With False the phase is only published. That is for a real oscillator, which must apply "
+    "it in front of real comparators before the next pilots arrive. Samples that are already "
+    "one-bit need False, since they cannot be rotated.",
+)
+SEARCH = Flag(
+    "Search for the frame",
+    help="Finds the frame from the signs, at any delay and again after a gap. It follows a clock "
+    "within ±100 ppm and a carrier frequency offset (CFO) within ±1 % of the symbol rate.",
+)
 
-    def _estimator(self, rotate: bool) -> _native.PhaseEstimator:
-        search = self._method()._search(
-            self.waveform.samples_per_symbol, self.known_symbols(), self.waveform.modulate, rotate
-        )
-        return _native.PhaseEstimator(self._pilots(), search, rotate)
 
-    def _pilots(self) -> _native.Pilots:
-        return _native.Pilots(self._to_native(), self.waveform._pulses())
+def _method(frame: Frame) -> PhaseMethod:
+    return phase_methods.resolve("phase_method", frame.phase_method)
 
-    def _pilots_to_search(self) -> _native.Pilots:
-        fields = self.known_symbols()
-        phase_methods.check_searchable(phase_len=fields.phase, tracking_len=fields.tracking)
-        return self._pilots()
+
+def native_frame(frame: Frame, items_per_symbol: int | None = None) -> _native.Frame:
+    """For a kernel, whose items are samples unless it says otherwise."""
+    return _native.Frame(
+        items_per_symbol or frame.waveform.samples_per_symbol,
+        *frame.known_symbols(),
+        frame.data_len,
+        frame.data_fields or ENDLESS,
+    )
+
+
+def estimator_for(frame: Frame, rotate: bool) -> _native.PhaseEstimator:
+    """The phase loop of a receiver that is told where the frame starts."""
+    shape = frame.waveform
+    steering = phase_methods.steering(
+        _method(frame), shape.samples_per_symbol, frame.known_symbols(), shape.modulate, rotate
+    )
+    pilots = _native.Pilots(native_frame(frame), pulses_of(shape))
+    return _native.PhaseEstimator(pilots, steering, rotate)
+
+
+def pilots_to_search(frame: Frame) -> _native.Pilots:
+    """The known symbols, for a receiver that is not told."""
+    fields = frame.known_symbols()
+    phase_methods.check_searchable(phase_len=fields.phase, tracking_len=fields.tracking)
+    return _native.Pilots(native_frame(frame), pulses_of(frame.waveform))

@@ -42,11 +42,11 @@ class Hardware:
         )
         return cls(IqMismatch.transmitter(1.2, 2), amplifier, IqMismatch.receiver(1.2, 2))
 
-    def _transmit(self, samples: ArrayLike) -> NDArray[np.complex64]:
-        """What leaves the amplifier. Warnings are left to the user's own signal."""
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)
-            return impairments(self.tx_iq, self.amplifier).process(samples)
+
+def transmitted(hardware: Hardware, samples: ArrayLike) -> NDArray[np.complex64]:
+    """What leaves the amplifier. Warnings are left to the user's own signal."""
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return impairments(hardware.tx_iq, hardware.amplifier).process(samples)
 
 
 PAPER_HARDWARE = Hardware.paper()
@@ -67,7 +67,7 @@ def energy_per_bit(waveform: Waveform = Waveform(), hardware: Hardware = PAPER_H
 
 @functools.lru_cache(maxsize=64)
 def _energy_per_bit(waveform: Waveform, hardware: Hardware) -> float:
-    sent = hardware._transmit(waveform.modulate(fixed_symbols("energy", ENERGY_SYMBOLS)))
+    sent = transmitted(hardware, waveform.modulate(fixed_symbols("energy", ENERGY_SYMBOLS)))
     return float(np.square(sent.view(np.float32)).sum(dtype=np.float64)) / ENERGY_SYMBOLS / 2
 
 

@@ -3,36 +3,44 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
+from typing import Annotated
 
 from .. import _native
 from ..core import checks, files, seeds
 from ..core.block import FramedBlock, FramedReceiver
+from ..core.palette import BITS, SOFT_BITS, Stream, messages, palette
+from ..core.parameters import SEED, Choice, Parameter
 from ..neural import models
-from ..neural.training import SHAPES, Training
+from ..neural.network import SYMBOL_LEN
+from ..neural.training import SHAPES, Training, training_of
 from .detectors import matched_network, qpsk_classifier
-from .frame import Frame
+from .frame import FRAME, ROTATE, SEARCH, Frame, estimator_for, native_frame, pilots_to_search
+from .waveform import CATEGORY, pulses_of
 
 ITEM_KINDS = {"samples": "c", "symbols": "u", "soft_bits": "f"}
+_ITEMS = {"samples": "Samples", "symbols": "Symbol indices", "soft_bits": "Soft bits"}
+_ITEM_TYPE = "${ dict(samples='complex', symbols='byte', soft_bits='float')[items] }"
 
 
+@palette("One-Bit Transmitter", CATEGORY, [BITS])
 class onebit_transmitter(FramedBlock[_native.OnebitTransmitter]):
     """Sends bits as QPSK in the frame of He et al., Fig. 4.
+
+    The default frame has the paper's waveform at Ts = 2τ and 20 samples per symbol.
+    ``Frame.paper()`` has the paper's sizes of fields too.
 
     Input: one bit in each byte, d1 before d0.
     Output: complex samples. The stream ends with the last data field, padded with zero bits.
     A tag lands on the first sample of its bit's symbol, so after any known field before it.
-
-    Args:
-        frame: The ``thz.onebit.Frame``, shared with the receiver. The default has the paper's
-            waveform at Ts = 2τ and 20 samples per symbol; ``Frame.paper()`` has its sizes too.
     """
 
-    def __init__(self, frame: Frame = Frame()) -> None:
-        checks.instance("frame", frame, Frame)
-        super().__init__(_native.OnebitTransmitter(frame._to_native(), frame.waveform._pulses()))
+    def __init__(self, frame: Annotated[Frame, FRAME] = Frame()) -> None:
+        super().__init__(_native.OnebitTransmitter(native_frame(frame), pulses_of(frame.waveform)))
 
 
+@palette("One-Bit Deframer", CATEGORY, [Stream(_ITEM_TYPE)], [Stream(_ITEM_TYPE, "data")])
 class onebit_deframer(FramedBlock[_native.OnebitDeframer]):
     """Keeps the data fields of the one-bit frame, and drops its known symbols.
 
@@ -43,24 +51,39 @@ class onebit_deframer(FramedBlock[_native.OnebitDeframer]):
     Output: those of the data fields.
 
     Args:
-        frame: The transmitter's ``thz.onebit.Frame``.
-        items: "samples" are complex, "symbols" are indices, and "soft_bits" are floats.
-        samples_per_symbol: Of samples that a ``sign_quantizer`` has thinned. None is the frame's.
+        items: What the stream holds. "samples" are complex, "symbols" are indices, and "soft_bits"
+            are floats.
+        samples_per_symbol: Give them if a ``sign_quantizer`` has changed the rate. None takes the
+            frame's.
     """
 
     def __init__(
-        self, frame: Frame = Frame(), items: str = "samples", samples_per_symbol: int | None = None
+        self,
+        frame: Annotated[Frame, FRAME] = Frame(),
+        items: Annotated[str, Choice("Items", options=_ITEMS)] = "samples",
+        samples_per_symbol: Annotated[
+            int | None,
+            replace(SYMBOL_LEN, none="the frame's", minor=True, shown="items == 'samples'"),
+        ] = None,
     ) -> None:
-        checks.instance("frame", frame, Frame)
-        kind = ITEM_KINDS[checks.choice("items", items, ITEM_KINDS)]
         per_symbol = {"symbols": 1, "soft_bits": 2}.get(items)
-        if samples_per_symbol is not None:
-            if per_symbol:
-                checks.refuse("samples_per_symbol", samples_per_symbol, f"None for {items}")
-            per_symbol = checks.samples_per_symbol(samples_per_symbol)
-        super().__init__(_native.OnebitDeframer(frame._to_native(per_symbol), kind))
+        if per_symbol and samples_per_symbol is not None:
+            checks.refuse("samples_per_symbol", samples_per_symbol, f"None for {items}")
+        fields = native_frame(frame, per_symbol or samples_per_symbol)
+        super().__init__(_native.OnebitDeframer(fields, ITEM_KINDS[items]))
 
 
+@palette(
+    "One-Bit Receiver",
+    CATEGORY,
+    outputs=[
+        BITS,
+        SOFT_BITS,
+        *messages("phase", "training", "locked", "snr_db", "training_error_rate"),
+        *messages("frequency_offset", "clock_error_ppm", shown="search"),
+    ],
+    rules=["not save_to or (save_to.endswith('.onnx') and not model and shipped == 'none')"],
+)
 class onebit_receiver(FramedReceiver[_native.OnebitReceiver | _native.SearchingReceiver]):
     """The one-bit receiver of He et al., with its twin-phase training done in the stream.
 
@@ -69,35 +92,32 @@ class onebit_receiver(FramedReceiver[_native.OnebitReceiver | _native.SearchingR
     training field that teaches nothing, as after a dropout, leaves the last network in use.
 
     Input: complex samples, from the first sample of a frame unless it searches.
-    Outputs: one bit in each byte and, optionally, soft bits log(P(1)/P(0)). If it searches, only
-    whole data fields, each tagged "thz_frame".
+    Outputs: one bit in each byte and, optionally, soft bits (LLRs) log(P(1)/P(0)). If it searches,
+    only whole data fields, each tagged "thz_frame".
     Messages: those of ``phase_estimator``; "training" after each training field, a dictionary of
     errors and trials among the left-out symbols, and whether it was accepted; and their ratio as
     the pair "training_error_rate".
 
     Args:
-        frame: The transmitter's ``thz.onebit.Frame``. It also names the method and the network.
+        frame: It also names the phase method and the network.
         model: A trained QPSK model as for ``onnx_demodulator``, to use in place of training.
-        rotate: With False the phase is only published, as in ``phase_estimator``. Samples that
-            are already one-bit need False, since they cannot be rotated.
-        seed: For the first weights of "dfnn". Any integer repeats a run; None draws a fresh one.
-        search: Finds the frame from the signs, at any delay and again after a gap, and follows a
-            clock within ±100 ppm and a carrier within ±1 % of the symbol rate.
+        seed: It gives the first weights of "dfnn".
         save_to: The path of an ONNX file, which is replaced after each accepted training.
     """
 
     def __init__(
         self,
-        frame: Frame = Frame(),
+        frame: Annotated[Frame, FRAME] = Frame(),
         *,
-        model: models.Model | None = None,
-        rotate: bool = True,
-        seed: int | None = 0,
-        search: bool = False,
-        save_to: files.PathLike | None = None,
+        model: Annotated[models.Model | None, Parameter("Model", none="train")] = None,
+        rotate: Annotated[bool, ROTATE] = True,
+        seed: Annotated[int | None, SEED] = 0,
+        search: Annotated[bool, SEARCH] = False,
+        save_to: Annotated[
+            files.PathLike | None, Parameter("Save the training to", dtype="file_save", minor=True)
+        ] = None,
     ) -> None:
-        self._frame = checks.instance("frame", frame, Frame)
-        rotate = checks.flag("rotate", rotate)
+        self._frame = frame
         start = seeds.derive(seeds.resolve(seed), "training")
         classifier = qpsk_classifier(model, frame.waveform)
         if model is not None:
@@ -109,9 +129,9 @@ class onebit_receiver(FramedReceiver[_native.OnebitReceiver | _native.SearchingR
         keeper = None if save_to is None else _keeper(save_to, frame, model)
         learning = _native.Learning(classifier, trainer, keeper)
         super().__init__(
-            _native.SearchingReceiver(frame._pilots_to_search(), rotate, learning)
-            if checks.flag("search", search)
-            else _native.OnebitReceiver(frame._estimator(rotate), learning)
+            _native.SearchingReceiver(pilots_to_search(frame), rotate, learning)
+            if search
+            else _native.OnebitReceiver(estimator_for(frame, rotate), learning)
         )
 
     def phase(self) -> float:
@@ -123,7 +143,7 @@ class onebit_receiver(FramedReceiver[_native.OnebitReceiver | _native.SearchingR
         fit = self._kernel.fit()
         if fit is None:
             return None
-        return Training._from_native(fit, self._frame.waveform.samples_per_symbol)
+        return training_of(fit, self._frame.waveform.samples_per_symbol)
 
 
 def _keeper(
@@ -143,7 +163,7 @@ def _keeper(
 
     def keep(fit: _native.Fit) -> str:
         try:
-            Training._from_native(fit, frame.waveform.samples_per_symbol).network.save(target)
+            training_of(fit, frame.waveform.samples_per_symbol).network.save(target)
         except (OSError, ValueError) as error:
             return f"the trained model was not saved: {error}"
         return ""

@@ -8,7 +8,7 @@ from .. import _native
 from ..core import checks
 from ..impairments.blocks import impairments
 from ..impairments.iq import IqMismatch
-from .hardware import PAPER_HARDWARE, Hardware, noise_power
+from .hardware import PAPER_HARDWARE, Hardware, noise_power, transmitted
 from .waveform import CONSTELLATION, Waveform
 
 # No sign is taken as certain, or one unexpected sign would rule a symbol out.
@@ -44,7 +44,7 @@ def sign_probabilities(
     if hardware.rx_iq is not None:
         mixer = mixer @ hardware.rx_iq.matrix
     receiver = impairments(phase=phase, rx_iq=IqMismatch(mixer))
-    means = receiver.process(hardware._transmit(pulses.ravel())).reshape(pulses.shape)
+    means = receiver.process(transmitted(hardware, pulses.ravel())).reshape(pulses.shape)
     i_noise, q_noise = np.maximum(deviation * np.linalg.norm(mixer, axis=1), 1e-30)
     high = ndtr(np.hstack([means.real / i_noise, means.imag / q_noise]).astype(np.float64))
     return np.asarray(np.clip(high, LEAST_PROBABILITY, 1 - LEAST_PROBABILITY))

@@ -15,7 +15,7 @@ from ..core.constellations import nearest
 from . import oversampling
 from .equalizer import least_pilots, phycom_equalizer
 from .frame import points_of
-from .layers import Cfo, Dc, InverseFir, Iq, Layer, Phase, WidelyLinearFir
+from .layers import Cfo, Dc, InverseFir, Iq, Layer, Phase, WidelyLinearFir, parameter_count
 
 FRAME_LEN = 4096
 MIN_PILOTS, MAX_PILOTS = 12, 2**14
@@ -110,7 +110,7 @@ def choose_layers(
         found, symbols = _trial(capture, stack, first)
         if factor is not None and oversampling.come_twice(symbols[len(capture.pilots) :]):
             continue
-        share = sum(layer._to_native(2).parameter_count for layer in stack) / (2 * len(first))
+        share = sum(map(parameter_count, stack)) / (2 * len(first))
         if found["locked"] and share < 0.5:
             error_db = 10 * math.log10(max(found["error_power"], 1e-30) * (1 + share) / (1 - share))
             if error_db < least_db - _WORTH_DB:

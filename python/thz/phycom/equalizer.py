@@ -2,7 +2,7 @@
 """The equaliser block."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,10 +11,25 @@ from .. import _native
 from ..core import checks
 from ..core.block import FramedReceiver, report_fields
 from ..core.constellations import ConstellationLike
-from .frame import native_frame, points_of
-from .layers import Iq, Layer, WidelyLinearFir
+from ..core.palette import Stream, messages, palette
+from ..core.parameters import Choice, Flag, Parameter, Whole
+from .frame import (
+    CATEGORY,
+    CONSTELLATION,
+    FRAME_LEN,
+    PILOTS,
+    POSITIONS,
+    RULES,
+    native_frame,
+    points_of,
+)
+from .layers import Iq, Layer, WidelyLinearFir, native_layer, unknowns
 
-METHODS = ("progressive", "self_training", "supervised")
+METHODS = {
+    "progressive": "Progressive",
+    "self_training": "Self-training (PhyCOM2)",
+    "supervised": "Supervised (PhyCOM1)",
+}
 MAX_LAYERS = 16
 MAX_PARAMETERS = 1024
 MAX_DERIVATIVES = 2**24
@@ -22,7 +37,7 @@ MAX_DERIVATIVES = 2**24
 
 def least_pilots(layers: Sequence[Layer]) -> int:
     """Each pilot settles two real values."""
-    return max(-(-sum(layer._unknowns() for layer in layers) // 2), 1)
+    return max(-(-sum(map(unknowns, layers)) // 2), 1)
 
 
 def _is_on_a_line(values: ArrayLike) -> bool:
@@ -30,11 +45,18 @@ def _is_on_a_line(values: ArrayLike) -> bool:
     return bool(abs(squares.sum()) > 0.999 * np.abs(squares).sum())
 
 
+@palette(
+    "PhyCOM Equaliser",
+    CATEGORY,
+    outputs=[Stream(), *messages("estimate", "locked", "evm_db", "frequency_offset")],
+    rules=[*RULES, "frames != 'once' or method == 'progressive'"],
+)
 class phycom_equalizer(FramedReceiver[_native.LayeredEqualizer]):
-    """A stack of layers that is trained on every frame (PhyCOM).
+    """An adaptive equaliser for ISI, I/Q imbalance, CFO and phase noise together (PhyCOM).
 
-    Each layer undoes one fault. Levenberg–Marquardt fits them all together to the pilots and then
-    to decisions. A search of the pilots for gain, delay and frequency gives it a start.
+    It is a stack of layers, of which each undoes one fault. On every frame, Levenberg–Marquardt
+    fits them all together to the pilots and then to decisions. A search of the pilots for gain,
+    delay and frequency gives it a start.
 
     Input: frames with one sample for each symbol, at any gain. They start with the stream or at a
     frame tag, such as those of ``synchronizer``.
@@ -45,42 +67,35 @@ class phycom_equalizer(FramedReceiver[_native.LayeredEqualizer]):
     decisions, and what a ``Cfo`` layer has found, in cycles per symbol.
 
     Args:
-        layers: From ``thz.layers``, in the order that the receiver applies them. They may have
-            1,024 real parameters, and 2^24 when multiplied by `frame_len`.
-        frame_len: Symbols with the pilots, up to 65,536.
-        pilots: Their complex values: at least one for every two real parameters.
-        pilot_positions: One for each pilot, or "preamble", or "periodic".
-        constellation: 2 to 256 points, or a name that ``thz.constellation`` knows.
+        layers: Objects from ``thz.layers``, in the order that the receiver applies them. They may
+            have 1,024 real parameters, and 2^24 when multiplied by `frame_len`.
+        pilots: There must be at least one for every two real parameters of the layers.
         method: "supervised" fits the pilots (PhyCOM1), and "self_training" then all decisions at
             once (PhyCOM2). "progressive" trusts ever more decisions, from the pilots outwards.
         continuous: Each frame starts from the last that locked, and runs on from the one before
             unless a tag parts them. With False each is a burst of its own, as in the paper.
         repeat_pilots: With False only the first frame of a stream has pilots, and decisions carry
             the rest. That needs "progressive" and `continuous`.
-        max_iterations: The most steps of one fit, from 0 to 1,000.
+        max_iterations: The most steps that one fit takes.
     """
 
     def __init__(
         self,
-        layers: Sequence[Layer],
-        frame_len: int,
-        pilots: ArrayLike,
-        pilot_positions: ArrayLike,
-        constellation: ConstellationLike,
-        method: str = "progressive",
-        continuous: bool = True,
-        repeat_pilots: bool = True,
-        max_iterations: int = 50,
+        layers: Annotated[Sequence[Layer], Parameter("Layers")],
+        frame_len: Annotated[int, FRAME_LEN],
+        pilots: Annotated[ArrayLike, PILOTS],
+        pilot_positions: Annotated[ArrayLike, POSITIONS],
+        constellation: Annotated[ConstellationLike, CONSTELLATION],
+        method: Annotated[str, Choice("Training", options=METHODS, dtype="string")] = "progressive",
+        continuous: Annotated[bool, Flag("Continuous")] = True,
+        repeat_pilots: Annotated[bool, Flag("Repeat the pilots")] = True,
+        max_iterations: Annotated[int, Whole("Most iterations", 0, 1000)] = 50,
     ) -> None:
         frame = native_frame(frame_len, pilots, pilot_positions, constellation, least_data=0)
         is_list = isinstance(layers, list | tuple) and 0 < len(layers) <= MAX_LAYERS
         if not (is_list and all(isinstance(layer, Layer) for layer in layers)):
             checks.refuse("layers", layers, f"a list of 1 to {MAX_LAYERS} objects from thz.layers")
-        checks.choice("method", method, METHODS)
-        checks.flag("continuous", continuous)
-        if not checks.flag("repeat_pilots", repeat_pilots) and not (
-            continuous and method == "progressive"
-        ):
+        if not (repeat_pilots or (continuous and method == "progressive")):
             checks.refuse("repeat_pilots", repeat_pilots, "True, unless continuous and progressive")
         if np.size(pilots) < (least := least_pilots(layers)):
             raise ValueError(
@@ -92,7 +107,7 @@ class phycom_equalizer(FramedReceiver[_native.LayeredEqualizer]):
             raise ValueError(
                 "too few pilots: they lie on one line, and so show only one of I and Q"
             )
-        stack = [layer._to_native(int(frame_len)) for layer in layers]
+        stack = [native_layer(layer, frame_len) for layer in layers]
         size = sum(layer.parameter_count for layer in stack)
         checks.integer("the parameters of the layers", size, 1, MAX_PARAMETERS)
         checks.integer(
@@ -104,9 +119,9 @@ class phycom_equalizer(FramedReceiver[_native.LayeredEqualizer]):
                 [layer.frozen for layer in layers],
                 frame,
                 getattr(_native.TrainingMethod, method),
-                bool(continuous),
-                bool(repeat_pilots),
-                checks.integer("max_iterations", max_iterations, 0, 1000),
+                continuous,
+                repeat_pilots,
+                max_iterations,
             )
         )
 

@@ -5,11 +5,13 @@ import functools
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..core import checks
+from ..core.parameters import Real, checked
 
 Reals = NDArray[np.float64]
 
@@ -18,57 +20,53 @@ LOWEST_HZ, HIGHEST_HZ = 1e9, 1e12
 _DENSITY_PER_PRESSURE = 216.7  # g·K/(m³·hPa), for water vapour.
 
 
+@checked
 @dataclass(frozen=True)
 class Air:
     """The air on a path. The default is the ITU's standard: 15 °C, 7.5 g/m³, 1013.25 hPa dry.
 
     Args:
-        temperature_c: From −100 to 100.
+        temperature_c: The temperature in °C.
         pressure_hpa: The total pressure, as a barometer shows it. With None, the dry air alone has
             1013.25.
         water_vapour_g_m3: The humidity as a density.
-        humidity_percent: Or as the relative humidity over water, by ITU-R P.453.
+        humidity_percent: Or the relative humidity over water, by ITU-R P.453.
     """
 
-    temperature_c: float = 15.0
-    pressure_hpa: float | None = None
-    water_vapour_g_m3: float | None = None
-    humidity_percent: float | None = None
+    temperature_c: Annotated[float, Real("Temperature", -100, 100)] = 15.0
+    pressure_hpa: Annotated[float | None, Real("Total pressure", 1e-3, 1e4)] = None
+    water_vapour_g_m3: Annotated[float | None, Real("Water vapour", 0, 600)] = None
+    humidity_percent: Annotated[float | None, Real("Relative humidity", 0, 100)] = None
 
     def __post_init__(self) -> None:
-        checks.number("temperature_c", self.temperature_c, -100, 100)
-        if self.pressure_hpa is not None:
-            checks.number("pressure_hpa", self.pressure_hpa, 1e-3, 1e4)
-        if self.water_vapour_g_m3 is not None:
-            checks.number("water_vapour_g_m3", self.water_vapour_g_m3, 0, 600)
-        if self.humidity_percent is not None:
-            checks.number("humidity_percent", self.humidity_percent, 0, 100)
-            if self.water_vapour_g_m3 is not None:
-                raise ValueError("give water_vapour_g_m3 or humidity_percent, not both")
-        if self._dry_hpa() <= 0:
-            checks.refuse(
-                "pressure_hpa", self.pressure_hpa, f"above the vapour's {self._vapour_hpa():.3g}"
-            )
+        if None not in (self.water_vapour_g_m3, self.humidity_percent):
+            raise ValueError("give water_vapour_g_m3 or humidity_percent, not both")
+        if _dry_hpa(self) <= 0:
+            allowed = f"above the vapour's {_vapour_hpa(self):.3g}"
+            checks.refuse("pressure_hpa", self.pressure_hpa, allowed)
 
     @property
     def density_g_m3(self) -> float:
         """The water vapour's density, however the humidity was given."""
-        return self._vapour_hpa() * _DENSITY_PER_PRESSURE / self._kelvin()
+        return _vapour_hpa(self) * _DENSITY_PER_PRESSURE / _kelvin(self)
 
-    def _kelvin(self) -> float:
-        return self.temperature_c + 273.15
 
-    def _vapour_hpa(self) -> float:
-        if self.humidity_percent is None:
-            density = 7.5 if self.water_vapour_g_m3 is None else self.water_vapour_g_m3
-            return density * self._kelvin() / _DENSITY_PER_PRESSURE
-        t = self.temperature_c
-        enhancement = 1 + 1e-4 * (7.2 + (self.pressure_hpa or 1013.25) * (0.0320 + 5.9e-6 * t**2))
-        saturation = enhancement * 6.1121 * math.exp((18.678 - t / 234.5) * t / (t + 257.14))
-        return saturation * self.humidity_percent / 100
+def _kelvin(air: Air) -> float:
+    return air.temperature_c + 273.15
 
-    def _dry_hpa(self) -> float:
-        return 1013.25 if self.pressure_hpa is None else self.pressure_hpa - self._vapour_hpa()
+
+def _vapour_hpa(air: Air) -> float:
+    if air.humidity_percent is None:
+        density = 7.5 if air.water_vapour_g_m3 is None else air.water_vapour_g_m3
+        return density * _kelvin(air) / _DENSITY_PER_PRESSURE
+    t = air.temperature_c
+    enhancement = 1 + 1e-4 * (7.2 + (air.pressure_hpa or 1013.25) * (0.0320 + 5.9e-6 * t**2))
+    saturation = enhancement * 6.1121 * math.exp((18.678 - t / 234.5) * t / (t + 257.14))
+    return saturation * air.humidity_percent / 100
+
+
+def _dry_hpa(air: Air) -> float:
+    return 1013.25 if air.pressure_hpa is None else air.pressure_hpa - _vapour_hpa(air)
 
 
 def check_frequencies(name: str, frequency_hz: ArrayLike) -> Reals:
@@ -93,7 +91,7 @@ def absorption_db_per_km(frequency_hz: ArrayLike, air: Air = Air()) -> Reals:
     checks.instance("air", air, Air)
     f = check_frequencies("frequency_hz", frequency_hz) / 1e9
     # The Recommendation's letters: dry and vapour pressure, and 300 K over the temperature.
-    p, e, theta = air._dry_hpa(), air._vapour_hpa(), 300 / air._kelvin()
+    p, e, theta = _dry_hpa(air), _vapour_hpa(air), 300 / _kelvin(air)
 
     def shape(centre: float, width: float, mixing: float) -> Reals:
         sides = ((width - mixing * gap) / (gap**2 + width**2) for gap in (centre - f, centre + f))

@@ -106,9 +106,10 @@ class PlanarArray:
         """How many there are."""
         return self.columns * self.rows
 
-    def _offsets(self, horn: Horn, wavelength_m: float) -> Reals:
-        row, column = np.divmod(np.arange(self.antennas), self.columns)
-        steps = np.outer(column - (self.columns - 1) / 2, horn.sideways) + np.outer(
-            row - (self.rows - 1) / 2, horn.upward
-        )
-        return np.asarray(steps * self.spacing * wavelength_m)
+
+def offsets_of(array: PlanarArray, horn: Horn, wavelength_m: float) -> Reals:
+    """Each antenna's position, from the centre of the array."""
+    row, column = np.divmod(np.arange(array.antennas), array.columns)
+    across = np.outer(column - (array.columns - 1) / 2, horn.sideways)
+    up = np.outer(row - (array.rows - 1) / 2, horn.upward)
+    return np.asarray((across + up) * array.spacing * wavelength_m)

@@ -3,46 +3,49 @@
 
 import math
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import checks
+from ..core.palette import palette
+from ..core.parameters import Instance, Positive, Real, checked
 from .air import SPEED_OF_LIGHT, Air, Reals, absorption_db_per_km, check_frequencies
 from .antennas import horn_gain_db
 
 
+@palette("THz Radio", "Path", variable="radio")
 @dataclass(frozen=True)
 class Radio:
-    """The two ends of a link, and the air between. The defaults are table II of Forsch et al.
+    """The two ends of a link, and the air between. Give it to a channel.
+
+    The defaults are those of Forsch et al., table II.
 
     Args:
         frequency_hz: The carrier, from 1 GHz to 1 THz.
         tx_power_dbm: The power that a signal of power 1 stands for.
         tx_gain_dbi: The transmitting horn's gain.
-        rx_gain_dbi: That of each receiving horn.
-        noise_figure_db: The receiver's, over −174 dBm/Hz. With None there is no noise at all.
-        air: An ``Air``.
+        rx_gain_dbi: The gain of each receiving horn.
+        noise_figure_db: The receiver's noise over −174 dBm/Hz. With None there is no noise at all.
+        air: The temperature, pressure and humidity, as an ``Air``.
     """
 
-    frequency_hz: float = 300e9
-    tx_power_dbm: float = 13.0
-    tx_gain_dbi: float = 18.9
-    rx_gain_dbi: float = 18.9
-    noise_figure_db: float | None = 15.0
-    air: Air = Air()
+    frequency_hz: Annotated[float, Real("Carrier", unit="Hz", start="300e9")] = 300e9
+    tx_power_dbm: Annotated[float, Real("Transmit power", -100, 100, unit="dBm")] = 13.0
+    tx_gain_dbi: Annotated[float, Real("Transmit horn", -100, 100, unit="dBi")] = 18.9
+    rx_gain_dbi: Annotated[float, Real("Receive horn", -100, 100, unit="dBi")] = 18.9
+    noise_figure_db: Annotated[
+        float | None, Real("Noise figure", 0, 100, unit="dB", none="no noise", dtype="raw")
+    ] = 15.0
+    air: Annotated[Air, Instance("Air", Air, tab="Air")] = Air()
 
     def __post_init__(self) -> None:
-        check_frequencies("frequency_hz", checks.number("frequency_hz", self.frequency_hz))
-        for name in ("tx_power_dbm", "tx_gain_dbi", "rx_gain_dbi"):
-            checks.number(name, getattr(self, name), -100, 100)
-        if self.noise_figure_db is not None:
-            checks.number("noise_figure_db", self.noise_figure_db, 0, 100)
-        checks.instance("air", self.air, Air)
+        check_frequencies("frequency_hz", self.frequency_hz)
 
     @property
     def wavelength_m(self) -> float:
-        """The carrier's."""
+        """The carrier's wavelength."""
         return SPEED_OF_LIGHT / self.frequency_hz
 
     def noise_dbm(self, bandwidth_hz: float) -> float:
@@ -74,33 +77,45 @@ def spreading_loss_db(frequency_hz: ArrayLike, distance_m: ArrayLike) -> Reals:
     )
 
 
-def link_budget(
-    distance_m: float,
-    bandwidth_hz: float,
-    radio: Radio = Radio(),
-    tx_pointing_deg: float = 0.0,
-    rx_pointing_deg: float = 0.0,
-) -> LinkBudget:
-    """The budget at the carrier frequency (Forsch et al., eq. 1).
+DISTANCE = Positive(
+    "Distance",
+    1e6,
+    unit="m",
+    start="9",
+    help="The length of the path: at least a wavelength, and in the antennas' far field.",
+)
+RADIO = Instance(
+    "Radio",
+    Radio,
+    minor=True,
+    help="A ``thz.propagation.Radio``: the carrier, power, antennas, noise figure and air.",
+)
+TX_POINTING, RX_POINTING = (
+    Real(
+        f"{end} pointing error",
+        -180,
+        180,
+        unit="deg",
+        minor=True,
+        help="How far that horn points away from the other.",
+    )
+    for end in ("Transmit", "Receive")
+)
 
-    Args:
-        distance_m: From one wavelength to 1,000 km. The antennas are taken to be in the far field.
-        bandwidth_hz: That of the noise.
-        radio: The two ends and the air.
-        tx_pointing_deg: How far the transmitting horn points from the receiver.
-        rx_pointing_deg: How far the receiving horn points from the transmitter.
-    """
-    checks.instance("radio", radio, Radio)
-    distance_m = checks.number("distance_m", distance_m, radio.wavelength_m, 1e6)
-    noise = radio.noise_dbm(checks.positive("bandwidth_hz", bandwidth_hz, 2e12))
-    pointing = 0.0
-    for name, gain, error in (
-        ("tx_pointing_deg", radio.tx_gain_dbi, tx_pointing_deg),
-        ("rx_pointing_deg", radio.rx_gain_dbi, rx_pointing_deg),
-    ):
-        pointing += gain - float(
-            horn_gain_db(gain, math.radians(checks.number(name, error, -180, 180)))
-        )
+
+@checked
+def link_budget(
+    distance_m: Annotated[float, DISTANCE],
+    bandwidth_hz: Annotated[float, Positive("Bandwidth", 2e12, help="The noise bandwidth.")],
+    radio: Annotated[Radio, RADIO] = Radio(),
+    tx_pointing_deg: Annotated[float, TX_POINTING] = 0.0,
+    rx_pointing_deg: Annotated[float, RX_POINTING] = 0.0,
+) -> LinkBudget:
+    """The link budget at the carrier frequency (Forsch et al., eq. 1)."""
+    checks.number("distance_m", distance_m, radio.wavelength_m, 1e6)
+    noise = radio.noise_dbm(bandwidth_hz)
+    horns = (radio.tx_gain_dbi, tx_pointing_deg), (radio.rx_gain_dbi, rx_pointing_deg)
+    pointing = sum(gain - float(horn_gain_db(gain, math.radians(error))) for gain, error in horns)
     spreading = float(spreading_loss_db(radio.frequency_hz, distance_m))
     absorption = float(absorption_db_per_km(radio.frequency_hz, radio.air)) * distance_m / 1000
     received = (

@@ -3,26 +3,31 @@
 
 import threading
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from .. import _native
 from ..core import checks, seeds
 from ..core.block import Block
+from ..core.palette import palette
+from ..core.parameters import SEED, Choice, Flag, Instance, Positive, checked
 from .air import Reals
-from .budget import LinkBudget, Radio, link_budget
+from .budget import DISTANCE, RADIO, RX_POINTING, TX_POINTING, LinkBudget, Radio, link_budget
 from .room import Paths
 from .taps import Complexes, channel_taps
 
-SCALES = ("unit", "physical")
 LOWEST_SNR_DB = -200
+
+_SCALE = Choice("Scale", options={"unit": "Unit power", "physical": "Physical (mW)"})
+_SAMPLE_RATE = Positive(
+    "Sample rate", 2e12, unit="Hz", start="20e9", help="It is also the bandwidth of the noise."
+)
 
 
 class _Channel(Block[_native.FilterChannel]):
     def __init__(self, antennas: int, sample_rate: float, scale: str, seed: int | None) -> None:
-        self._sample_rate = checks.positive("sample_rate", sample_rate, 2e12)
-        self._scale = checks.choice("scale", scale, SCALES)
+        self._sample_rate, self._scale = sample_rate, scale
         super().__init__(
             _native.FilterChannel(antennas, seeds.derive(seeds.resolve(seed), "channel"))
         )
@@ -50,8 +55,9 @@ class _Channel(Block[_native.FilterChannel]):
         return np.asarray(scaled[0])
 
 
+@palette("Line-of-Sight Channel", "Path")
 class los_channel(_Channel):
-    """A line of sight: spreading, gas absorption, antenna gains, pointing error and thermal noise.
+    """A line of sight (LOS): path loss, gas absorption, antenna gains, pointing error and AWGN.
 
     This is eq. 1 of Forsch et al., applied across the band, so that a wide signal near an
     absorption line is distorted. The response holds over 90 % of the sample rate and has linear
@@ -61,31 +67,25 @@ class los_channel(_Channel):
     Output: complex samples.
 
     Args:
-        distance_m: From one wavelength to 1,000 km.
-        sample_rate: In samples per second. It is also the bandwidth of the noise.
-        radio: A ``thz.propagation.Radio``: carrier, power, antennas, noise figure and air.
-        tx_pointing_deg: How far the transmitting horn points from the receiver.
-        rx_pointing_deg: How far the receiving horn points from the transmitter.
         scale: With "unit" the gain at the carrier is 1, and the loss shows as noise. With
             "physical" the output's power is in milliwatts.
-        carrier_phase: Also turn the signal by the phase that the carrier gains on its way.
-        seed: Any integer repeats a run; None draws a fresh one.
+        carrier_phase: Also turns the signal by the phase that the carrier gains on its way.
     """
 
     def __init__(
         self,
-        distance_m: float,
-        sample_rate: float,
-        radio: Radio = Radio(),
+        distance_m: Annotated[float, DISTANCE],
+        sample_rate: Annotated[float, _SAMPLE_RATE],
+        radio: Annotated[Radio, RADIO] = Radio(),
         *,
-        tx_pointing_deg: float = 0.0,
-        rx_pointing_deg: float = 0.0,
-        scale: str = "unit",
-        carrier_phase: bool = False,
-        seed: int | None = None,
+        tx_pointing_deg: Annotated[float, TX_POINTING] = 0.0,
+        rx_pointing_deg: Annotated[float, RX_POINTING] = 0.0,
+        scale: Annotated[str, _SCALE] = "unit",
+        carrier_phase: Annotated[bool, Flag("Turn by the carrier's phase", minor=True)] = False,
+        seed: Annotated[int | None, SEED] = None,
     ) -> None:
         super().__init__(1, sample_rate, scale, seed)
-        self._carrier_phase = checks.flag("carrier_phase", carrier_phase)
+        self._carrier_phase = carrier_phase
         self._link: Mapping[str, Any] = {}
         self._changing = threading.Lock()
         self._change(
@@ -125,8 +125,9 @@ class los_channel(_Channel):
             self._link = link
 
 
+@checked
 class room_channel(_Channel):
-    """Streams one signal to each antenna of an array, through the rays of a room.
+    """A multipath channel to each antenna of an array, from the rays that were traced in a room.
 
     Each ray has its own delay, and its own absorption across the band. Each antenna is sampled in
     step with its direct ray, as in Forsch et al., and gets its own thermal noise.
@@ -136,31 +137,29 @@ class room_channel(_Channel):
 
     Args:
         paths: What ``thz.propagation.trace`` found.
-        sample_rate: In samples per second. It is also the bandwidth of the noise.
         rolloff: With a number from 0 to 1, the input and output are symbols, and the block
             includes root-raised-cosine filters of that roll-off at both ends.
         scale: With "unit" the rays' powers at an antenna add up to 1 on average; they still fade
             where they interfere. With "physical" the output's power is in milliwatts.
-        seed: Any integer repeats a run; None draws a fresh one.
     """
 
     def __init__(
         self,
-        paths: Paths,
-        sample_rate: float,
+        paths: Annotated[Paths, Instance("Paths", Paths)],
+        sample_rate: Annotated[float, _SAMPLE_RATE],
         *,
         rolloff: float | None = None,
-        scale: str = "unit",
-        seed: int | None = None,
+        scale: Annotated[str, _SCALE] = "unit",
+        seed: Annotated[int | None, SEED] = None,
     ) -> None:
-        self._antennas = checks.instance("paths", paths, Paths).gains.shape[1]
+        self._antennas = paths.gains.shape[1]
         super().__init__(self._antennas, sample_rate, scale, seed)
         self._rolloff = rolloff
         self.set_paths(paths)
 
     def set_paths(self, paths: Paths) -> None:
         """Changes the rays, as when the receiver moves. The number of antennas stays."""
-        antennas = checks.instance("paths", paths, Paths).gains.shape[1]
+        antennas = paths.gains.shape[1]
         if antennas != self._antennas:
             checks.refuse(
                 "the number of antennas in paths", antennas, f"{self._antennas} as before"

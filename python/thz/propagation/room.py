@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..core import checks, seeds
 from . import rays
 from .air import SPEED_OF_LIGHT, Reals, absorption_db_per_km
-from .antennas import Horn, PlanarArray
+from .antennas import Horn, PlanarArray, offsets_of
 from .budget import Radio, spreading_loss_db
 from .materials import Material
 
@@ -48,34 +48,32 @@ class Room:
             checks.refuse("size_m", self.size_m, "three lengths from 0.01 to 10,000")
         checks.store(self, size_m=tuple(size.tolist()))
         checks.number("roughness_m", self.roughness_m, 0, 0.01)
-        self._materials()
+        _materials(self)
 
-    def _materials(self) -> list[Material | None]:
-        walls: list[Any] = (
-            list(self.walls) if isinstance(self.walls, list | tuple) else [self.walls] * 4
-        )
-        if len(walls) != 4:
-            checks.refuse("walls", self.walls, "one surface or four")
-        named = [
-            *(("walls", wall) for wall in walls),
-            ("floor", self.floor),
-            ("ceiling", self.ceiling),
-        ]
-        return [
-            Material.named(surface, self.roughness_m)
-            if isinstance(surface, str)
-            else checks.instance(name, surface, Material, optional=True)
-            for name, surface in named
-        ]
 
-    def _inside(self, name: str, points: Reals) -> Reals:
-        for point in np.atleast_2d(points):
-            for axis in np.flatnonzero((point <= 0) | (point >= self.size_m)):
-                raise ValueError(
-                    f"{name} is outside the room, or on its surface: {'xyz'[axis]} is "
-                    f"{point[axis]:g} m, and must lie between 0 and {self.size_m[axis]:g}"
-                )
-        return points
+def _materials(room: Room) -> list[Material | None]:
+    walls: list[Any] = (
+        list(room.walls) if isinstance(room.walls, list | tuple) else [room.walls] * 4
+    )
+    if len(walls) != 4:
+        checks.refuse("walls", room.walls, "one surface or four")
+    named = [*(("walls", wall) for wall in walls), ("floor", room.floor), ("ceiling", room.ceiling)]
+    return [
+        Material.named(surface, room.roughness_m)
+        if isinstance(surface, str)
+        else checks.instance(name, surface, Material, optional=True)
+        for name, surface in named
+    ]
+
+
+def _inside(room: Room, name: str, points: Reals) -> Reals:
+    for point in np.atleast_2d(points):
+        for axis in np.flatnonzero((point <= 0) | (point >= room.size_m)):
+            raise ValueError(
+                f"{name} is outside the room, or on its surface: {'xyz'[axis]} is "
+                f"{point[axis]:g} m, and must lie between 0 and {room.size_m[axis]:g}"
+            )
+    return points
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,8 +137,8 @@ def trace(
     checks.instance("array", array, PlanarArray)
     order = checks.integer("order", order, 0, MAX_ORDER)
     random = np.random.default_rng(seeds.derive(seeds.resolve(seed), "patches"))
-    source = room._inside("tx_position_m", _vector("tx_position_m", tx_position_m))
-    centre = room._inside("rx_position_m", _vector("rx_position_m", rx_position_m))
+    source = _inside(room, "tx_position_m", _vector("tx_position_m", tx_position_m))
+    centre = _inside(room, "rx_position_m", _vector("rx_position_m", rx_position_m))
     if np.linalg.norm(centre - source) < radio.wavelength_m:
         checks.refuse("rx_position_m", rx_position_m, "at least a wavelength from the transmitter")
 
@@ -152,10 +150,12 @@ def trace(
     )
     scene = rays.Scene(
         np.array(room.size_m),
-        room._materials(),
+        _materials(room),
         radio.frequency_hz,
         source,
-        room._inside("an antenna of the array", centre + array._offsets(rx, radio.wavelength_m)),
+        _inside(
+            room, "an antenna of the array", centre + offsets_of(array, rx, radio.wavelength_m)
+        ),
         tx,
         rx,
         checks.choice("tx_polarization", tx_polarization, POLARIZATIONS),

@@ -5,12 +5,15 @@ import os
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Annotated
 
 from gnuradio import blocks, gr
 
 from .. import _native
 from ..core import checks, files
 from ..core.block import Block
+from ..core.palette import palette
+from ..core.parameters import Flag, Parameter, Real
 from . import raw
 from .encodings import RAW
 from .samples import format_of, open_recording
@@ -21,8 +24,9 @@ def _ports(count: int) -> object:
     return gr.io_signature(count, count, count * gr.sizeof_gr_complex)
 
 
+@palette("Recording Source", "Modem and Recordings", inputs=[])
 class recording_source(gr.hier_block2):  # type: ignore[misc]
-    """Plays a recording of any format that the commands read.
+    """Plays an I/Q recording: SigMF, raw samples, WAV, NumPy, MATLAB or CSV.
 
     Any but raw cf32 is first converted into a temporary file. `sample_rate` and `frequency_hz` hold
     what the file says, or None.
@@ -30,28 +34,32 @@ class recording_source(gr.hier_block2):  # type: ignore[misc]
     Output: complex samples.
 
     Args:
-        path: The file.
+        path: The file to play.
         repeat: Plays it for ever.
-        format: Where the extension does not tell. This and the rest are those of
-            ``thz.recordings.open_recording``.
-        channel: One of several, from 0.
-        variable: The array in a .mat file.
-        columns: The positions of I and Q in a CSV file, from 1.
-        decimal: Its decimal mark.
+        format: Give it if the extension does not tell the format.
+        channel: Picks one channel of several, counted from 0.
+        variable: Picks the array in a .mat file.
+        columns: The positions of I and Q in a CSV file, counted from 1.
+        decimal: The decimal mark of a CSV file, if the file leaves it in doubt.
     """
 
     def __init__(
         self,
-        path: files.PathLike,
-        repeat: bool = False,
-        format: str | None = None,
-        channel: int | None = None,
-        variable: str | None = None,
-        columns: Sequence[int] | None = None,
-        decimal: str | None = None,
+        path: Annotated[files.PathLike, Parameter("File", dtype="file_open")],
+        repeat: Annotated[bool, Flag("Repeat")] = False,
+        format: Annotated[str | None, Parameter("Format", minor=True)] = None,
+        channel: Annotated[
+            int | None, Parameter("Channel", none="the only one", minor=True)
+        ] = None,
+        variable: Annotated[
+            str | None, Parameter("MATLAB array", dtype="string", minor=True)
+        ] = None,
+        columns: Annotated[Sequence[int] | None, Parameter("CSV columns", minor=True)] = None,
+        decimal: Annotated[
+            str | None, Parameter("Decimal mark", dtype="string", minor=True)
+        ] = None,
     ) -> None:
         recording = open_recording(path, format, channel, variable, columns, decimal)
-        repeat = checks.flag("repeat", repeat)
         super().__init__("recording_source", _ports(0), _ports(1))
         self.sample_rate, self.frequency_hz = recording.sample_rate, recording.frequency_hz
         with tempfile.NamedTemporaryFile(suffix=".cf32") as copy:
@@ -67,8 +75,9 @@ class recording_source(gr.hier_block2):  # type: ignore[misc]
             )
 
 
+@palette("Recording Sink", "Modem and Recordings", outputs=[])
 class recording_sink(gr.hier_block2):  # type: ignore[misc]
-    """Records to any format that the commands write.
+    """Records I/Q samples to any format that the commands write, such as SigMF.
 
     The samples wait as cf32 in a hidden file beside it, and the recording appears, whole, when the
     stream ends or the flowgraph stops.
@@ -76,21 +85,22 @@ class recording_sink(gr.hier_block2):  # type: ignore[misc]
     Input: complex samples.
 
     Args:
-        path: The file.
-        format: Where the extension does not tell, or the type of a SigMF file's samples.
-        sample_rate: For SigMF and WAV.
-        frequency_hz: The carrier in Hz, for SigMF.
+        path: The file to write.
+        format: Give it if the extension does not tell the format, or for the type of a SigMF
+            file's samples.
+        sample_rate: It is stored in SigMF and WAV files.
+        frequency_hz: The carrier frequency, which is stored in SigMF files.
     """
 
     def __init__(
         self,
-        path: files.PathLike,
-        format: str | None = None,
-        sample_rate: float | None = None,
-        frequency_hz: float | None = None,
+        path: Annotated[
+            files.PathLike, Parameter("File", dtype="file_save", start="recording.sigmf-meta")
+        ],
+        format: Annotated[str | None, Parameter("Format", minor=True)] = None,
+        sample_rate: Annotated[float | None, Real("Sample rate", 0, 1e15, unit="Hz")] = None,
+        frequency_hz: Annotated[float | None, Real("Carrier", -1e15, 1e15, unit="Hz")] = None,
     ) -> None:
-        for name, value in (("sample_rate", sample_rate), ("frequency_hz", frequency_hz)):
-            checks.or_off(name, value, -1e15, 1e15)
         check_recording(path, format, sample_rate, frequency_hz)
         if files.is_stream(path):
             checks.refuse("path", path, "a file: for a pipe, use a File Sink")

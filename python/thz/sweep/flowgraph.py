@@ -108,7 +108,8 @@ def compile_flowgraph(path: Path, swept: Collection[str]) -> Flowgraph:
 
     with tempfile.TemporaryDirectory() as folder:
         generator = compiler.Generator(graph, folder)
-        generator._generator._warnings = lambda: None  # It would ask for a throttle.
+        # Companion would print that a throttle is missing, and has no public way to stop that.
+        generator._generator._warnings = lambda: None  # noqa: SLF001
         generator.write()
         written = sorted(Path(folder).glob("*.py"), key=lambda file: file.stem == "thz_link")
         modules = tuple((file.stem, file.read_bytes()) for file in written)

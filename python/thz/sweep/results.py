@@ -46,7 +46,7 @@ class Results:
     def plot(self, axes: Any = None) -> Any:
         """Draws the rates with their intervals, on new axes or on these, and returns the figure."""
         axes = axes or plots.figure(width=8)[1][0]
-        swept = self._swept()
+        swept = swept_names(self)
         across = max(swept, key=self._suits_axis, default="")
         is_numeric = bool(across) and self._suits_axis(across)[0]
         curves: dict[str, list[tuple[Any, ErrorCount]]] = {}
@@ -71,20 +71,24 @@ class Results:
             plots.legend_beside(axes)
         return axes.figure
 
-    def _swept(self) -> list[str]:
-        parameters = self.spec["parameters"]
-        return [n for n, values in parameters.items() if isinstance(values, list) and values[1:]]
-
     def _suits_axis(self, name: str) -> tuple[bool, bool, int]:
         values = self.spec["parameters"][name]
         return all(type(value) in (int, float) for value in values), name in _AXES, len(values)
 
-    def _csv(self) -> bytes:
-        text = io.StringIO()
-        writer = csv.writer(text)
-        writer.writerow([*self.spec["parameters"], *COUNT_COLUMNS])
-        writer.writerows([_cell(value) for value in row.values()] for row in self.rows())
-        return text.getvalue().encode()
+
+def swept_names(results: Results) -> list[str]:
+    """The parameters that have more than one value."""
+    parameters = results.spec["parameters"]
+    return [n for n, values in parameters.items() if isinstance(values, list) and values[1:]]
+
+
+def as_csv(results: Results) -> bytes:
+    """The content of results.csv."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow([*results.spec["parameters"], *COUNT_COLUMNS])
+    writer.writerows([_cell(value) for value in row.values()] for row in results.rows())
+    return text.getvalue().encode()
 
 
 def as_text(value: object) -> str:

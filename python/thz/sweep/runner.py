@@ -15,7 +15,7 @@ from .batches import MIN_BATCHES, Dealer, Outcome, Rule, Task
 from .progress import Show, shown
 from .resolve import describe, resolve
 from .results import Results
-from .spec import Spec
+from .spec import Spec, point_seed, table_of
 
 TASK_SECONDS = 0.5
 MOST_TASKS_PER_SECOND = 50
@@ -57,7 +57,7 @@ def run(
     link = resolve(spec)
     batch = spec.batch_trials or min(link.batch_trials, math.ceil(spec.max_trials / MIN_BATCHES))
     state = store.State(
-        spec._table(), link.digest, link.unit, batch, [Tally() for _ in link.points]
+        table_of(spec), link.digest, link.unit, batch, [Tally() for _ in link.points]
     )
 
     with (
@@ -67,7 +67,7 @@ def run(
     ) as save:
         rule = Rule(spec.min_errors, spec.max_trials, state.batch_trials)
         dealers = [
-            Dealer(call, spec._point_seed(point), rule, tally)
+            Dealer(call, point_seed(spec, point), rule, tally)
             for call, point, tally in zip(link.points, spec.points(), state.tallies, strict=True)
         ]
         if any(dealer.is_open for dealer in dealers):

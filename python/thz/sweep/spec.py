@@ -99,19 +99,21 @@ class Spec:
     def _axes(self) -> list[list[Any]]:
         return [each if isinstance(each, list) else [each] for each in self.parameters.values()]
 
-    def _point_seed(self, point: Values) -> int:
-        """From the values alone, so that a point has the same counts in any grid."""
-        return seeds.derive(self.seed, canonical(point))
 
-    def _table(self) -> Values:
-        """As plain values, with the link by its bare name, so that its folder may move."""
-        name = (
-            Path(self.link).name
-            if isinstance(self.link, str)
-            else getattr(self.link, "__qualname__", type(self.link).__qualname__)
-        )
-        table = {each.name: getattr(self, each.name) for each in fields(self)} | {"link": name}
-        return {key: value for key, value in table.items() if value is not None}
+def point_seed(spec: Spec, point: Values) -> int:
+    """From the values alone, so that a point has the same counts in any grid."""
+    return seeds.derive(spec.seed, canonical(point))
+
+
+def table_of(spec: Spec) -> Values:
+    """As plain values, with the link by its bare name, so that its folder may move."""
+    name = (
+        Path(spec.link).name
+        if isinstance(spec.link, str)
+        else getattr(spec.link, "__qualname__", type(spec.link).__qualname__)
+    )
+    table = {each.name: getattr(spec, each.name) for each in fields(spec)} | {"link": name}
+    return {key: value for key, value in table.items() if value is not None}
 
 
 def is_file_link(link: str) -> bool:

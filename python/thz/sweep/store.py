@@ -17,8 +17,8 @@ from ..core import checks, files, plots
 from ..core.error_rate import Tally
 from ..recordings.text import decode
 from .batches import Rule
-from .results import Point, Results
-from .spec import MAX_BATCH_TRIALS, Spec, Values, as_toml, canonical
+from .results import Point, Results, as_csv
+from .spec import MAX_BATCH_TRIALS, Spec, Values, as_toml, canonical, table_of
 
 FORMAT, VERSION = "gr-thz sweep", 1
 STATE, TABLE, PLOT, SPEC, VERSIONS = (
@@ -69,7 +69,7 @@ def _read(folder: files.PathLike) -> State:
         if checks.integer("version", version := content.pop("version"), 1, 2**31) > VERSION:
             raise ValueError(f"it has version {version}, and needs a newer gr-thz")
         state = State(**content | {"tallies": [Tally(**each) for each in content["tallies"]]})
-        state.spec = Spec(**state.spec)._table()
+        state.spec = table_of(Spec(**state.spec))
         state.batch_trials = checks.integer("batch_trials", state.batch_trials, 1, MAX_BATCH_TRIALS)
         checks.choice("unit", state.unit, ("bit", "symbol", ""))
         checks.instance("versions", state.versions, list)
@@ -96,7 +96,7 @@ def opened(out: files.PathLike, state: State, link_changed: bool) -> Iterator[Ca
             if now not in state.versions and before != [each.batches for each in state.tallies]:
                 state.versions.append(now)
             _write(folder / STATE, _json({"format": FORMAT, "version": VERSION, **asdict(state)}))
-            _write(folder / TABLE, state.results()._csv())
+            _write(folder / TABLE, as_csv(state.results()))
             _write(folder / VERSIONS, _json(state.versions))
 
         save()
@@ -153,7 +153,7 @@ def _first_difference(one: Values, other: Values) -> str | None:
 def _check_free(folder: Path, state: State) -> None:
     taken = [name for name in (TABLE, PLOT, VERSIONS, SPEC, FAILURE) if (folder / name).exists()]
     with suppress(ValueError):  # The spec may well be the very file that is being run.
-        if SPEC in taken and not _first_difference(Spec.load(folder / SPEC)._table(), state.spec):
+        if SPEC in taken and not _first_difference(table_of(Spec.load(folder / SPEC)), state.spec):
             taken.remove(SPEC)
     if taken:
         raise ValueError(f"{folder} has a {taken[0]} that is not this sweep's: name a new folder")

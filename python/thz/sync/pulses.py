@@ -37,10 +37,8 @@ class Pulse:
     samples_per_symbol: float
 
     @classmethod
-    def of(cls, samples_per_symbol: float, rolloff: float, taps: ArrayLike | None) -> "Pulse":
-        """From a block's arguments."""
-        rate = checks.number("samples_per_symbol", samples_per_symbol, 2, 64)
-        rolloff = checks.number("rolloff", rolloff, 0.01, 1)
+    def of(cls, rate: float, rolloff: float, taps: ArrayLike | None) -> "Pulse":
+        """From a block's arguments. `rate` is in samples per symbol."""
         if taps is None:
             # What is cut off leaves an error of about −50 dB, for a roll-off of 0.05 or more.
             reach = min(max(math.ceil(2.8 / rolloff), 8), MAX_TAIL)

@@ -32,11 +32,9 @@ def word(length: int = 128) -> NDArray[np.complex64]:
     return np.asarray(words[np.argmin(np.rint(peaks**2))] / np.sqrt(2), np.complex64)
 
 
-def checked(name: str, symbols: ArrayLike) -> NDArray[np.complex128]:
+def findable(name: str, symbols: ArrayLike) -> NDArray[np.complex128]:
     """A user's word, if it can be found at all."""
-    values = np.array(checks.complexes(name, symbols, LONGEST))
-    if len(values) < SHORTEST:
-        checks.refuse(name, len(values), f"at least {SHORTEST} symbols long")
+    values = np.asarray(symbols, complex)
     power = np.mean(np.abs(values) ** 2)
     if not 1e-12 < power < 1e12:
         checks.refuse(name, power, "of a mean power from 1e-12 to 1e12")

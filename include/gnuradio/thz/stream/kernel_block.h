@@ -21,6 +21,7 @@ public:
 
     /// Forgets a stream that was cut short. Call it while no flowgraph runs this block.
     void restart();
+    std::shared_ptr<Stage> stage() const { return d_stage; }
     bool is_uneven() const { return d_uneven != nullptr; }
 
     bool start() override;

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ... import neural, onebit
+from ...onebit.waveform import pulses_of
 
 
 def send(
@@ -16,7 +17,7 @@ def send(
     """The bits that a single layer decides, with the paper's waveform and hardware."""
     waveform, hardware = onebit.Waveform(), onebit.Hardware.paper()
     parts: Any = hardware
-    pulses = np.array(waveform._pulses(), np.float32).reshape(-1, waveform.samples_per_symbol)
+    pulses = np.array(pulses_of(waveform), np.float32).reshape(-1, waveform.samples_per_symbol)
 
     # Rows are I and Q, which carry d0 and d1.
     levels = (1 - 2 * bits.reshape(-1, 2).T[::-1].astype(np.float32)) * np.float32(0.5**0.5)

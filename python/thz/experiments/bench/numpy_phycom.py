@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from ... import layers
+from ...phycom.layers import parameter_count
 
 Complexes = NDArray[np.complex128]
 Reals = NDArray[np.float64]
 
 
 def _start(layer: layers.Layer) -> Reals:
-    size = layer._to_native(2).parameter_count
+    size = parameter_count(layer)
     if isinstance(layer, layers.Iq):
         return np.array([1.0, 0, 0, 1])
     if isinstance(layer, layers.InverseFir):

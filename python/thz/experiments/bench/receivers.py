@@ -14,7 +14,7 @@ from ...impairments.iq import IqMismatch
 from ...lowres.detector import multinomial_detector
 from ...lowres.front_end import array_channel
 from ...modem.link import modem_receiver, modem_transmitter
-from ...modem.waveforms import resolve
+from ...modem.waveforms import burst_of
 from ...phycom.equalizer import phycom_equalizer
 from ...phycom.frame import positions_of
 from .timing import Job, array_copy, in_flowgraph, on_arrays, repeated, streaming
@@ -97,15 +97,15 @@ def modem(name: str, scale: float) -> Job:
     """No stock block does this job, so the peer is its first step alone."""
     from gnuradio import filter as filters
 
-    waveform = resolve(name)
-    sent = modem_transmitter(waveform).process(np.random.default_rng(0).bytes(8 * 1024))
-    noise = np.mean(np.abs(sent) ** 2) * waveform._symbol_len / 10**1.4
+    burst = burst_of(name)
+    sent = modem_transmitter(name).process(np.random.default_rng(0).bytes(8 * 1024))
+    noise = np.mean(np.abs(sent) ** 2) * burst.symbol_len / 10**1.4
     signal = impairments(frequency_offset=1e-3, noise_power=noise, seed=0).process(sent)
     total = {"onebit": 30e6, "im": 12e6, "qam": 2e6}[name] * scale
 
     def stock() -> list[Any]:
-        return [filters.fir_filter_ccf(waveform._symbol_len, waveform._pulse().tolist())]
+        return [filters.fir_filter_ccf(burst.symbol_len, burst.pulse().tolist())]
 
     peer = in_flowgraph("filter.fir_filter_ccf: the matched filter alone", total, stock, signal)
     title = f"The modem's {name} receiver at 14 dB"
-    return streaming(title, "samples", lambda: modem_receiver(waveform), signal, total, peer)
+    return streaming(title, "samples", lambda: modem_receiver(name), signal, total, peer)

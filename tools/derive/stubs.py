@@ -6,8 +6,6 @@ The general stub generators keep pybind11's own words, by which a tuple or an ar
 
 import inspect
 import re
-import subprocess
-import sys
 from types import WrapperDescriptorType
 from typing import Any
 
@@ -91,5 +89,4 @@ def _entry(name: str, value: Any) -> str:
 def text() -> str:
     """The whole file."""
     entries = [_entry(name, x) for name, x in vars(_native).items() if not name.startswith("_")]
-    command = [sys.executable, "-m", "ruff", "format", "--stdin-filename", __file__ + "i"]
-    return subprocess.check_output(command, input="\n".join([HEADER, *entries]), text=True)
+    return "\n".join([HEADER, *entries])
