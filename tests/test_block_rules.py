@@ -12,6 +12,7 @@ import pytest
 import yaml
 from gnuradio import thz
 from gnuradio.thz.core.block import FramedBlock, FramedReceiver, LockingBlock
+from gnuradio.thz.core.docstrings import text_of
 
 from support import ROOT
 from support.block_cases import CASES
@@ -259,7 +260,7 @@ def test_a_block_outlives_its_last_python_reference(case):
 
 @cases()
 def test_names_carry_their_unit_and_are_documented(case):
-    documented = dict(re.findall(r"^    (\w+): (.*)", inspect.getdoc(case.block), re.MULTILINE))
+    documented = text_of(case.block).arguments
     assert documented.keys() == parameters(case)
     for name, text in documented.items():
         assert not re.search(r"snr$|ebn0$|freq$|frequency$|degrees|decibel", name)

@@ -11,7 +11,7 @@ from gnuradio import thz
 from gnuradio.thz.core.docstrings import text_of
 from gnuradio.thz.core.parameters import Real, arguments_of
 
-from support import ROOT
+from support import ROOT, gaussian
 from support.block_cases import CASES
 
 PRINTED = [
@@ -69,8 +69,23 @@ def test_a_limit_holds_in_the_constructor_and_in_the_setter(case):
 
 
 def test_help_is_short():
-    assert len(pydoc.render_doc(thz).splitlines()) < 2500
+    assert len(pydoc.render_doc(thz).splitlines()) < 1800
     text = pydoc.render_doc(thz.quantizer, renderer=pydoc.plaintext)
-    assert len(text.splitlines()) < 70
+    assert len(text.splitlines()) < 45
     assert "It runs from 1 to 12." in text
-    assert "process(self" in text
+    assert "set_offsets(self, offsets)" in text
+
+
+def test_the_repr_of_a_result_is_short():
+    examples, room = thz.onebit.simulate(1000, 8, seed=1), thz.propagation.Room()
+    drive = gaussian(4000, power=0.1)
+    results = (
+        examples,
+        thz.neural.train(examples),
+        thz.neural.train(examples, "dfnn"),
+        thz.propagation.trace(room, (1, 1, 1), (2, 2, 1), array=thz.propagation.PlanarArray(4, 4)),
+        thz.im.simulate(10, 8),
+        thz.phycom.Scenario().simulate(1, 20),
+        thz.amplifiers.fit(drive, thz.power_amplifier(thz.amplifiers.Rapp()).process(drive)),
+    )
+    assert [repr(each) for each in results if len(repr(each)) > 1000] == []

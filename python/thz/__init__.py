@@ -2,6 +2,7 @@
 """GNU Radio blocks for terahertz links: hardware models and the receivers that cope with them.
 
 Every block works in a flowgraph, and on NumPy arrays through its ``process`` method.
+help(thz.Block) has the methods that all share, and help(thz.synchronizer), say, has one block.
 """
 
 from . import (

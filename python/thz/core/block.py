@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The base classes of blocks, and their composition."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Generic, TypeVar
@@ -17,11 +19,11 @@ FRAME_TAG = "thz_frame"
 
 
 class _ShortHelp(type(_native.KernelBlock)):  # type: ignore[misc]
-    """Keeps the hundred methods that GNU Radio gives every block out of help()."""
+    """Keeps help() to what a class adds. GNU Radio alone gives every block a hundred methods."""
 
     def __dir__(cls) -> list[str]:
-        ours = [base for base in cls.__mro__ if isinstance(base, _ShortHelp)]
-        return ["__init__", *{name for base in ours for name in vars(base) if name[0] != "_"}]
+        added = [base for base in cls.__mro__ if base not in Block.__mro__] or [Block]
+        return list({name for base in added for name in vars(base) if name[0] != "_"})
 
 
 class Block(_native.KernelBlock, Generic[KernelT], metaclass=_ShortHelp):

@@ -229,7 +229,7 @@ def arguments_of(taker: Any) -> dict[str, Argument]:
     """Those that a function, or the constructor of a class, declares."""
     function = inspect.unwrap(taker.__init__ if inspect.isclass(taker) else taker)
     found = {}
-    for name, each in inspect.signature(function).parameters.items():
+    for name, each in inspect.signature(function, eval_str=True).parameters.items():
         if get_origin(each.annotation) is Annotated:
             kind, parameter = get_args(each.annotation)
             found[name] = Argument(name, parameter, type(None) in get_args(kind), each.default)

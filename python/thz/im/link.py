@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
-from ..core import checks
+from ..core import checks, reprs
 from ..core.block import FramedBlock, FramedReceiver
 from ..core.palette import BITS, Message, Stream, messages, palette
 from ..core.parameters import Choice, Instance, Real, Whole
@@ -55,6 +55,8 @@ class Estimate:
     iterations: NDArray[np.int64]
     mu: NDArray[np.complex64]
     nu: NDArray[np.complex64]
+
+    __repr__ = reprs.brief
 
     @classmethod
     def from_output(cls, rows: ArrayLike, taps: int = 1) -> Self:

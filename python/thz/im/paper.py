@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
-from ..core import checks, seeds
+from ..core import checks, reprs, seeds
 from ..core.block import Block
 from ..impairments.blocks import impairments, iq_imbalance, phase_noise
 from ..impairments.iq import IqMismatch
@@ -62,6 +62,8 @@ class Simulation:
     samples: NDArray[np.complex64]
     mu: NDArray[np.complex128]
     nu: NDArray[np.complex128]
+
+    __repr__ = reprs.brief
 
 
 def simulate(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import checks
+from ..core import checks, reprs
 from . import alignment
 from .alignment import EDGE, MIN_OVERLAP, Samples
 from .memory import MemoryPolynomial, Term
@@ -56,6 +56,8 @@ class Fit:
     coefficients: int
     input: Samples = field(repr=False)
     output: Samples = field(repr=False)
+
+    __repr__ = reprs.brief
 
 
 def fit(input: ArrayLike, output: ArrayLike, delay: float | None = None) -> Fit:

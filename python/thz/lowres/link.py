@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .. import _native
 from ..adc.uniform import BITS, BRANCHES, STEP, VECTORS
-from ..core import checks, seeds
+from ..core import checks, reprs, seeds
 from ..core.block import FramedBlock, FramedReceiver
 from ..core.palette import INDICES, SOFT_BITS, messages, palette
 from ..core.parameters import Instance, Whole
@@ -62,6 +62,8 @@ class Estimate:
     gains: NDArray[np.complex128]
     snr_db: float
     offsets: Reals
+
+    __repr__ = reprs.brief
 
 
 @palette("Array Transmitter", "Low-Resolution Array", [INDICES])

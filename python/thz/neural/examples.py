@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import recordings
-from ..core import checks, files
+from ..core import checks, files, reprs
 from .network import SYMBOL_LEN
 
 MIN_SYMBOLS = 256
@@ -29,6 +29,8 @@ class Examples:
     samples: NDArray[np.complex64]
     symbols: NDArray[np.uint8]
     samples_per_symbol: int
+
+    __repr__ = reprs.brief
 
     def __init__(self, samples: ArrayLike, symbols: ArrayLike, samples_per_symbol: int) -> None:
         symbol_len = SYMBOL_LEN.check("samples_per_symbol", samples_per_symbol)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from ..core import checks, files
+from ..core import checks, files, reprs
 from ..core.parameters import Whole
 
 MAX_WEIGHTS = 2**24
@@ -31,6 +31,8 @@ class Layer:
     weights: NDArray[np.float64]
     bias: NDArray[np.float64]
     activation: str = "none"
+
+    __repr__ = reprs.brief
 
     def __post_init__(self) -> None:
         checks.choice("activation", self.activation, _native.Activation.__members__)

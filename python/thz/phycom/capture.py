@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..core import checks
+from ..core import checks, reprs
 from ..core.constellations import nearest
 from . import oversampling
 from .equalizer import least_pilots, phycom_equalizer
@@ -35,6 +35,8 @@ class Capture:
 
     pilots: NDArray[np.complex64]
     constellation: NDArray[np.complex64]
+
+    __repr__ = reprs.brief
 
     def __init__(self, pilots: ArrayLike, constellation: ArrayLike) -> None:
         array = checks.as_array(pilots)

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..core import checks, seeds
+from ..core import checks, reprs, seeds
 from ..core.constellations import nearest
 from ..impairments.blocks import impairments, iq_imbalance, phase_noise
 from ..impairments.iq import IqMismatch
@@ -138,6 +138,8 @@ class Simulation:
     received: Frames
     tx_turns: NDArray[np.complex128]
     rx_turns: NDArray[np.complex128]
+
+    __repr__ = reprs.brief
 
     def equalizer(
         self, layers: Sequence[Layer], method: str = "progressive", max_iterations: int = 50

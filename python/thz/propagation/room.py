@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..core import checks, seeds
+from ..core import checks, reprs, seeds
 from . import rays
 from .air import SPEED_OF_LIGHT, Reals, absorption_db_per_km
 from .antennas import Horn, PlanarArray, offsets_of
@@ -90,6 +90,8 @@ class Paths:
     lengths_m: Reals
     bounces: NDArray[np.int_]
     is_diffuse: NDArray[np.bool_]
+
+    __repr__ = reprs.brief
 
     @property
     def delays_s(self) -> Reals:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from typing import Any
 
-from ..core import plots
+from ..core import plots, reprs
 from ..core.error_rate import ErrorCount
 from .spec import COUNT_COLUMNS, Values, canonical
 
@@ -35,6 +35,8 @@ class Results:
     unit: str
     points: Sequence[Point]
     unfinished: int
+
+    __repr__ = reprs.brief
 
     def rows(self) -> list[Values]:
         """Those of results.csv. ``pandas.DataFrame`` takes them as they are."""

@@ -1,9 +1,13 @@
-"""One or more ways to make and feed each public block, for the test of the block rules."""
+"""One or more ways to make and feed each public block: every list CASES under tests/."""
 
-from . import hardware, im, lowres, measurement, modem, onebit, phycom, sync
+import re
+import runpy
+
+from .. import ROOT
 
 CASES = [
     case
-    for topic in (hardware, onebit, lowres, sync, modem, phycom, im, measurement)
-    for case in topic.CASES
+    for path in sorted(ROOT.glob("tests/*/**/*.py"))
+    if path.name != "__init__.py" and re.search(r"^CASES = ", path.read_text(), re.MULTILINE)
+    for case in runpy.run_path(str(path))["CASES"]
 ]

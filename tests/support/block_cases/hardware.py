@@ -1,7 +1,7 @@
 from gnuradio import thz
 
-from .. import gaussian
-from .case import Case
+from support import gaussian
+from support.case import Case
 
 
 def _hardware():

@@ -1,7 +1,7 @@
 from gnuradio import thz
 
-from .. import gaussian, random_indices
-from .case import Case
+from support import gaussian, random_indices
+from support.case import Case
 
 
 def _moving_pilots():

@@ -1,7 +1,7 @@
 from gnuradio import thz
 
-from .. import random_indices
-from .case import Case
+from support import random_indices
+from support.case import Case
 
 
 def _measurement():

@@ -1,8 +1,8 @@
 import numpy as np
 from gnuradio import thz
 
-from .. import gaussian, onnx_models, random_indices
-from .case import Case
+from support import gaussian, onnx_models, random_indices
+from support.case import Case
 
 
 def _converters():

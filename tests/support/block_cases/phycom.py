@@ -1,8 +1,8 @@
 import numpy as np
 from gnuradio import thz
 
-from .. import gaussian, random_indices
-from .case import Case
+from support import gaussian, random_indices
+from support.case import Case
 
 
 def _layered():

@@ -1,8 +1,8 @@
 import numpy as np
 from gnuradio import thz
 
-from .. import gaussian
-from .case import Case
+from support import gaussian
+from support.case import Case
 
 
 def _ends():
