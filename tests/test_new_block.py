@@ -34,7 +34,7 @@ def build(copy, sources, target):
     for source in sources:
         run(*flags, f"-iquote{copy}/include", f"-I{copy}/include", "-O0", "-c", source, cwd=copy)
     link = shlex.split(run("ninja", "-t", "commands", "_native", cwd=BUILD).splitlines()[-1])[2:-2]
-    link[link.index("-o") + 1] = target
+    link[link.index("-o") + 1] = str(target)
     place = next(n for n, word in enumerate(link) if word.endswith("/adc.cc.o"))
     link[place : place + 1] = copy.glob("*.o")
     run(*link, cwd=BUILD)

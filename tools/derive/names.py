@@ -41,6 +41,8 @@ def code_of(value: Any) -> str:
     """The shortest code that gives this value."""
     if not dataclasses.is_dataclass(value) or isinstance(value, type):
         return path_of(value) if callable(value) else repr(value)
+    if isinstance(value, thz.IqMismatch):
+        return f"thz.{value!r}"
     kind = type(value)
     changed = {
         each.name: getattr(value, each.name)

@@ -80,7 +80,8 @@ class sync_inserter(FramedBlock[_native.SyncInserter]):
     ) -> None:
         rate = float(samples_per_symbol)
         shape = Pulse.of(rate, rolloff, pulse)
-        if 0 < guard_len < (tail_len := math.ceil(shape.reach)):
+        tail_len = math.ceil(shape.reach)
+        if 0 < guard_len < tail_len:
             checks.refuse("guard_len", guard_len, f"0, or at least the pulse's tail of {tail_len}")
         _check_frame(frame_len, rate)
         word = words.findable("sync_word", sync_word).tolist()
