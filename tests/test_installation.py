@@ -3,6 +3,7 @@
 
 import json
 import os
+import re
 import runpy
 import subprocess
 import sys
@@ -77,6 +78,18 @@ def test_an_installation_runs_from_any_prefix_and_leaves_nothing_behind(tmp_path
     subprocess.run(["cmake", f"-DMANIFEST={BUILD}/install_manifest.txt", *script], check=True)
     assert [each for each in prefix.rglob("*") if each.is_symlink() or not each.is_dir()] == []
     assert not package.exists()
+
+
+def test_ctest_has_every_test_file_and_runs_one():
+    ctest = "ctest", "--test-dir", BUILD
+    listed = json.loads(subprocess.check_output([*ctest, "--show-only=json-v1"]))["tests"]
+    suites = {ROOT / each["command"][-1] for each in listed}
+    assert [x for x in ROOT.glob("tests/**/test_*.py") if suites.isdisjoint([x, *x.parents])] == []
+    environment = {name: x for name, x in os.environ.items() if not name.startswith("PYTEST_")}
+    printed = subprocess.check_output(
+        [*ctest, "-V", "-R", "^run_script$"], env=environment, text=True
+    )
+    assert re.search(r"\b[1-9]\d* passed", printed)
 
 
 def test_the_site_folder_of_pythons_own_prefix_is_one_that_it_searches():
