@@ -50,7 +50,7 @@ if(SKBUILD)
 endif()
 
 install(DIRECTORY "${PROJECT_BINARY_DIR}/links/" DESTINATION "${package}")
-install(FILES README.md LICENSE DESTINATION share/doc/gr-thz)
+install(FILES README.md CONTRIBUTING.md CITATION.cff MANIFEST.md LICENSE DESTINATION share/doc/gr-thz)
 install(DIRECTORY docs DESTINATION share/doc/gr-thz)
 add_custom_target(uninstall
     COMMAND "${CMAKE_COMMAND}" "-DMANIFEST=${PROJECT_BINARY_DIR}/install_manifest.txt"
