@@ -10,6 +10,7 @@ import sys
 
 import numpy as np
 import pytest
+import yaml
 from gnuradio import thz
 
 from support import GR_THZ, ROOT, gaussian
@@ -60,16 +61,65 @@ def assert_runs(folder, *arguments):
     assert result.returncode == 0, result.stderr
 
 
-@pages()
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    def exists(link):
+        file, _, anchor = link.partition("#")
+        target = page.parent / file if file else page
+        return target.exists() and (not anchor or anchor in anchors(target))
+
+    links = re.findall(r"\]\((?!https?:)([^)]+)", page.read_text())
+    assert [link for link in links if not exists(link)] == []
 
 
 def test_the_readme_lists_every_page():
     assert [
         page.name for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text()
     ] == []
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "AGC",
+        "AM/AM",
+        "AWGN",
+        "BER",
+        "CFO",
+        "convolutional",
+        "EVM",
+        "I/Q imbalance",
+        "ISI",
+        "LLR",
+        "P1dB",
+        "RRC",
+        "Viterbi",
+    ],
+)
+def test_the_readme_leads_from_a_term_to_a_page_that_uses_it(term):
+    rows = [row for row in PAGES[0].read_text().splitlines() if row.startswith("|") and term in row]
+    linked = re.findall(r"\]\((docs/[^)#]+)", "".join(rows))
+    assert any(term in (ROOT / page).read_text() for page in linked)
+
+
+def test_the_manifest_has_what_cgran_reads():
+    header, _, description = (ROOT / "MANIFEST.md").read_text().partition("---")
+    fields = yaml.safe_load(header)
+    assert fields["brief"]
+    assert description.strip()
+    # CGRAN joins these as text, and an unquoted 3.10 would be a number.
+    for name in ("tags", "author", "copyright_owner", "dependencies", "gr_supported_version"):
+        assert isinstance(fields[name], list)
+        assert all(isinstance(each, str) for each in fields[name])
+
+
+def test_the_citation_names_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == thz.__version__
 
 
 @pages("```python\n")
