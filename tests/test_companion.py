@@ -1,13 +1,8 @@
-"""The Companion files and the example flowgraphs, through Companion's own compiler."""
+"""The Companion files, through Companion's own compiler."""
 
-import os
 import re
 import runpy
-import socket
-import subprocess
-import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,6 +11,7 @@ from gnuradio import thz
 from gnuradio.grc.core.utils.extract_docs import docstring_from_make
 
 from support import ROOT
+from support.companion import compile_flowgraph, platform
 from support.flowgraph import run_to_end
 
 DEFINITIONS = {
@@ -46,11 +42,6 @@ def choices():
 
 
 @pytest.fixture(scope="module")
-def platform():
-    return thz.sweep.flowgraph.platform()
-
-
-@pytest.fixture(scope="module")
 def user_files(tmp_path_factory):
     """For the dialogs that ask for a file, by parameter. The folder's name needs quoting."""
     folder = tmp_path_factory.mktemp("files") / 'it\'s a "folder"'
@@ -69,15 +60,6 @@ def user_files(tmp_path_factory):
     return {parameter: str(folder / name) for parameter, name in names.items()}
 
 
-def compile_flowgraph(platform, graph, folder):
-    graph.rewrite()
-    graph.validate()
-    assert graph.is_valid(), graph.get_error_messages()
-    generator = platform.Generator(graph, str(folder))
-    generator.write()
-    return generator.file_path
-
-
 def add(graph, key, name, **values):
     block = graph.new_block(key)
     for parameter, value in {"id": name, **values}.items():
@@ -86,9 +68,9 @@ def add(graph, key, name, **values):
     return block
 
 
-def around(platform, key, values):
+def around(key, values):
     """A flowgraph that feeds the block 4,000 items and collects its outputs."""
-    graph = platform.make_flow_graph()
+    graph = platform().make_flow_graph()
     for name, value in {"id": "trial", "generate_options": "no_gui", "run_options": "run"}.items():
         graph.options_block.params[name].set_value(value)
     add(graph, "variable", "knob", value="0.0")
@@ -149,7 +131,7 @@ def run_script(path, is_endless=False):
 
 
 @pytest.mark.parametrize(("key", "values"), list(choices()))
-def test_every_choice_compiles_and_runs(platform, user_files, tmp_path, key, values):
+def test_every_choice_compiles_and_runs(user_files, tmp_path, key, values):
     names = {parameter["id"] for parameter in DEFINITIONS[key]["parameters"]}
     files = {name: path for name, path in user_files.items() if name in names and values}
     if key.startswith("thz_recording"):
@@ -158,7 +140,7 @@ def test_every_choice_compiles_and_runs(platform, user_files, tmp_path, key, val
             if "source" in key
             else {"target": str(tmp_path / "x.sigmf")}
         )
-    script = compile_flowgraph(platform, around(platform, key, values | files), tmp_path)
+    script = compile_flowgraph(around(key, values | files), tmp_path)
     top = run_script(script, is_endless=key == "thz_modem_pdu_transmitter")
     output = (
         thz.recordings.read_samples(files["target"])
@@ -169,25 +151,23 @@ def test_every_choice_compiles_and_runs(platform, user_files, tmp_path, key, val
     assert np.isfinite(output).all()
 
 
-def test_a_variable_reaches_a_model_through_its_callback(platform, tmp_path):
-    graph = around(platform, "thz_iq_imbalance", {"iq_gain": "1 + knob", "iq_phase_deg": "0"})
-    top = run_script(compile_flowgraph(platform, graph, tmp_path))
+def test_a_variable_reaches_a_model_through_its_callback(tmp_path):
+    graph = around("thz_iq_imbalance", {"iq_gain": "1 + knob", "iq_phase_deg": "0"})
+    top = run_script(compile_flowgraph(graph, tmp_path))
     top.set_knob(0.5)
     assert top.subject.process([1j]) == [1.5j]
 
 
-def test_a_variable_reaches_a_channel_through_the_radio(platform, tmp_path):
+def test_a_variable_reaches_a_channel_through_the_radio(tmp_path):
     top = run_script(
-        compile_flowgraph(
-            platform, around(platform, "variable_thz_radio", {"tx_power_dbm": "knob"}), tmp_path
-        )
+        compile_flowgraph(around("variable_thz_radio", {"tx_power_dbm": "knob"}), tmp_path)
     )
     top.set_knob(3.0)
     assert top.user.budget().tx_power_dbm == 3
 
 
-def test_a_value_out_of_range_turns_the_block_red(platform):
-    graph = around(platform, "thz_impairments", {"noise_power": "-1"})
+def test_a_value_out_of_range_turns_the_block_red():
+    graph = around("thz_impairments", {"noise_power": "-1"})
     graph.validate()
     assert "noise_power >= 0" in " ".join(graph.get_error_messages())
 
@@ -204,97 +184,3 @@ def test_the_help_is_plain_text_that_explains_every_field(key):
     assert [x for x in labels if x not in text and not re.fullmatch(r"Layer [2-6]", x)] == []
     assert "`" not in text
     assert not re.search(r"[\w,]\n *[a-z]", text), "a line breaks within a sentence"
-
-
-def compile_example(platform, path, folder):
-    graph = platform.make_flow_graph(str(path))
-    return compile_flowgraph(platform, graph, folder)
-
-
-def test_the_headless_example_reports_its_error_rate(platform, tmp_path):
-    script = compile_example(platform, ROOT / "examples/onebit_headless.grc", tmp_path)
-    printed = subprocess.check_output(
-        [sys.executable, script, "--ebn0-db", "8"], text=True, timeout=60
-    )
-    assert 3e-3 < float(re.search(r"in 1,000,000: rate (\S+),", printed)[1]) < 5.5e-3
-
-
-@pytest.mark.parametrize("name", ["modem_transmit", "modem_receive", "record", "replay"])
-def test_examples_for_radios_compile(platform, tmp_path, name):
-    graph = platform.make_flow_graph(str(ROOT / f"examples/{name}.grc"))
-    radios = [block for block in graph.blocks if block.key.startswith(("soapy", "uhd", "zeromq"))]
-    assert len(radios) == 3
-    for chosen in radios:
-        for block in radios:
-            block.state = "enabled" if block is chosen else "disabled"
-        code = Path(compile_flowgraph(platform, graph, tmp_path)).read_text()
-        compile(code, name, "exec")
-        assert f"self.{chosen.name} = {chosen.key.partition('_')[0]}." in code
-
-
-def test_the_examples_for_radios_carry_a_file_by_way_of_a_recording(platform, tmp_path):
-    (tmp_path / "in").write_bytes(bytes(range(256)) * 20)
-
-    def join(sender, its_file, taker, file):
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
-        tops = [
-            runpy.run_path(compile_example(platform, ROOT / f"examples/{name}.grc", tmp_path))[
-                name
-            ](address=address, path=str(tmp_path / path))
-            for name, path in ((sender, its_file), (taker, file))
-        ]
-        tops[1].start()
-        run_to_end(tops[0])
-        while tops[1].link.nitems_written(0) < 5 * thz.modem.Im().burst_len - 1:
-            time.sleep(0.01)
-        time.sleep(0.5)
-        tops[1].stop()
-        tops[1].wait()
-
-    join("modem_transmit", "in", "record", "x.sigmf-meta")
-    join("replay", "x.sigmf-meta", "modem_receive", "out")
-    assert (tmp_path / "out").read_bytes() == (tmp_path / "in").read_bytes()
-
-
-DRIVE_QT = """
-import runpy, sys, time
-from pathlib import Path
-from PyQt5 import Qt
-from gnuradio import thz
-application = Qt.QApplication([])
-top = runpy.run_path(sys.argv[1])[Path(sys.argv[1]).stem]()
-ours = [block for block in vars(top).values() if isinstance(block, thz.Block)]
-top.start()
-while min(block.nitems_written(0) for block in ours) < 2:
-    application.processEvents()
-    time.sleep(0.01)
-for slider in top.findChildren(Qt.QSlider):
-    slider.setValue(slider.maximum())
-application.processEvents()
-top.stop()
-top.wait()
-print(len(ours), "blocks ran")
-"""
-
-
-@pytest.mark.parametrize(
-    "path",
-    [path for path in sorted(ROOT.glob("examples/*.grc")) if "qt_gui" in path.read_text()],
-    ids=lambda path: path.stem,
-)
-def test_examples_with_a_window_run(platform, screen, tmp_path, path):
-    script = compile_example(platform, path, tmp_path)
-    environment = os.environ | {
-        "QT_QPA_PLATFORM": "xcb",
-        "DISPLAY": screen,
-        "XDG_CONFIG_HOME": str(tmp_path),
-    }
-    result = subprocess.run(
-        [sys.executable, "-c", DRIVE_QT, script],
-        env=environment,
-        capture_output=True,
-        text=True,
-        timeout=60,
-    )
-    assert (result.returncode, "blocks ran" in result.stdout) == (0, True), result.stderr
