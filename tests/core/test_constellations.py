@@ -204,12 +204,11 @@ def test_each_dialog_takes_a_constellation_object(tmp_path, key):
         if is_variable
         else {"constellation": "z_qpsk"}
     )
-    platform = thz.sweep.flowgraph.platform()
-    graph = companion.around(platform, key, {})
+    graph = companion.around(key, {})
     companion.add(graph, "variable_constellation", "z_qpsk", type="qpsk")
     for name, value in values.items():
         graph.get_block("subject").params[name].set_value(value)
-    top = companion.run_script(companion.compile_flowgraph(platform, graph, tmp_path))
+    top = companion.run_script(companion.compile_flowgraph(graph, tmp_path))
     points = np.array(digital.constellation_qpsk().points())
     if is_variable:
         np.testing.assert_allclose(top.subject.constellation, points / 2, atol=1e-6)
