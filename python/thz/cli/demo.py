@@ -2,6 +2,7 @@
 """Send bits over an impaired THz link to three one-bit receivers, and plot their error rates."""
 
 import argparse
+import itertools
 import textwrap
 from dataclasses import asdict
 from pathlib import Path
@@ -25,8 +26,10 @@ def run(options: argparse.Namespace) -> None:
     plot = files.make_folder(options.out) / "ber.png"
     plots.check_path(plot)
 
-    points = output.progress(demo.EBN0_DB, "Running flowgraphs")
-    curves = {ebn0_db: demo.measure(ebn0_db, seed=ebn0_db) for ebn0_db in points}
+    curves: dict[complex, demo.Curves] = {echo: {} for echo in demo.CHANNELS}
+    points = list(itertools.product(demo.CHANNELS, demo.EBN0_DB))
+    for echo, ebn0_db in output.progress(points, "Running flowgraphs"):
+        curves[echo][ebn0_db] = demo.measure(ebn0_db, seed=ebn0_db, echo=echo)
     demo.plot(curves, plot)
     copy = plot.with_name("ber-received.png")
     sent = demo.send_file(plot, copy)
@@ -34,23 +37,24 @@ def run(options: argparse.Namespace) -> None:
         raise OSError(f"{plot} did not arrive intact over the modem")
 
     if options.json:
-        rows = [
-            {"ebn0_db": ebn0_db, **{network: asdict(count) for network, count in row.items()}}
-            for ebn0_db, row in curves.items()
-        ]
         output.print_json(
-            {"simd_target": _native.simd_target(), "plot": str(plot), "ber": rows, "file": sent}
+            {
+                "simd_target": _native.simd_target(),
+                "plot": str(plot),
+                "ber": _rows(curves[0]),
+                "ber_with_echo": _rows(curves[demo.ECHO]),
+                "file": sent,
+            }
         )
         return
     output.print_text(textwrap.fill(demo.CONDITIONS, 80))
-    output.print_text(f"\nBER over {demo.BITS:,} bits, on the {_native.simd_target()} SIMD path:")
-    output.print_table(
-        ["Eb/N0 (dB)", *demo.NETWORKS.values()],
-        (
-            [str(ebn0_db), *(f"{c.rate:.2e}" for c in row.values())]
-            for ebn0_db, row in curves.items()
-        ),
-    )
+    output.print_text(f"\nBER over {demo.BITS:,} bits, on the {_native.simd_target()} SIMD path.\n")
+    for echo, rows in curves.items():
+        output.print_text(f"{demo.CHANNELS[echo]}:")
+        output.print_table(
+            ["Eb/N0 (dB)", *demo.NETWORKS.values()],
+            ([str(db), *(f"{c.rate:.2e}" for c in row.values())] for db, row in rows.items()),
+        )
     output.print_text(f"The plot is in {plot}\n")
     story = (
         f"Its {sent['size']:,} bytes then went through the one-bit modem at "
@@ -60,3 +64,10 @@ def run(options: argparse.Namespace) -> None:
         f"{sent['clock_error_ppm']:.0f} ppm."
     )
     output.print_text(f"{textwrap.fill(story, 80)}\nThe file arrived intact, as {copy}")
+
+
+def _rows(curves: demo.Curves) -> list[dict[str, object]]:
+    return [
+        {"ebn0_db": ebn0_db, **{network: asdict(count) for network, count in row.items()}}
+        for ebn0_db, row in curves.items()
+    ]
