@@ -18,13 +18,16 @@ def gr_thz(*arguments):
     return result.stdout
 
 
-def test_the_demo_ranks_the_receivers_and_saves_its_plot(tmp_path):
+def test_the_demo_shows_a_large_gain_only_with_an_echo_and_saves_its_plot(tmp_path):
     result = json.loads(gr_thz("demo", "--out", tmp_path / "new", "--json"))
-    row = next(row for row in result["ber"] if row["ebn0_db"] == 10)
-    assert (
-        row["context"]["rate"] < 1.2e-3 < row["dfnn"]["rate"] < 1.6e-2 < row["ml"]["rate"] < 3.5e-2
+    plain, echoed = (
+        next(row for row in result[key] if row["ebn0_db"] == 8) for key in ("ber", "ber_with_echo")
     )
-    assert row["ml"]["trials"] == 1_000_000
+    # Each rate has over 1,400 errors, so a ratio of two has a deviation of under 4 %.
+    assert plain["ml"]["trials"] == 300_000
+    assert plain["dfnn"]["rate"] == pytest.approx(plain["ml"]["rate"], rel=0.2)
+    assert 4e-3 < plain["context"]["rate"] < plain["ml"]["rate"] < 1.4 * plain["context"]["rate"]
+    assert 2 * echoed["context"]["rate"] < min(echoed["ml"]["rate"], echoed["dfnn"]["rate"]) < 3e-2
     assert (tmp_path / "new/ber.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -32,7 +35,7 @@ def test_the_demo_prints_a_table(command, tmp_path, monkeypatch):
     monkeypatch.setattr("gnuradio.thz.experiments.demo.EBN0_DB", (4,))
     status, printed, _ = command("demo", "--out", tmp_path)
     assert status == 0
-    assert "Eb/N0 (dB)   ML detector   Paper's DFNN   Context network" in printed
+    assert printed.count("Eb/N0 (dB)   ML detector   Paper's DFNN   Context network") == 2
 
 
 def test_ctrl_c_in_a_flowgraph_gives_no_result(command, tmp_path, monkeypatch):

@@ -2,6 +2,8 @@
 """Draw the result figures of the four papers from this module's runs, and check their claims."""
 
 import argparse
+import textwrap
+from collections import Counter
 from dataclasses import asdict
 
 from ..core import checks, files
@@ -9,7 +11,11 @@ from ..experiments import papers
 from . import output
 
 CLAIMS = "claims.md"
-HEADINGS = ("Fig.", "Claim", "The paper", "Measured", "Agrees")
+HEADINGS = ("Fig.", "Claim", "The paper", "Measured", "Result")
+LEGEND = (
+    "number: the paper prints it, and we reproduce it. trend: only a direction is tested, against "
+    "our threshold. fitted: it agrees under a convention that we chose to match the paper."
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,8 +46,10 @@ def run(options: argparse.Namespace) -> None:
     count = sum(len(papers.PAPERS[name]) for name in names)
     for name, claims in output.progress(studies, "Drawing figures", count):
         found[name] = sorted([*found[name], *claims], key=lambda claim: claim.figure)
+    summary = f"In all, {_counts([c for claims in found.values() for c in claims])} {LEGEND}"
     with files.writing(folder / CLAIMS) as file:
-        file.write("\n".join(_markdown(*each) for each in found.items()).encode())
+        sections = (_markdown(*each) for each in found.items())
+        file.write("\n".join([f"{summary}\n", *sections]).encode())
 
     if options.json:
         output.print_json({name: [asdict(each) for each in found[name]] for name in names})
@@ -49,25 +57,40 @@ def run(options: argparse.Namespace) -> None:
     for name, claims in found.items():
         output.print_text(papers.TITLES[name])
         output.print_table(HEADINGS, map(_row, claims), labels=len(HEADINGS))
-        for reason in _reasons(claims):
-            output.print_text(f"{reason}\n")
+        for paragraph in (_counts(claims), *_notes(claims)):
+            output.print_text(f"{textwrap.fill(paragraph, 80)}\n")
+    output.print_text(f"{textwrap.fill(summary, 80)}\n")
     output.print_text(f"The figures and {CLAIMS} are in {folder}")
 
 
 def _row(claim: papers.Claim) -> list[str]:
-    verdict = "yes" if claim.agrees else "NO"
-    return [str(claim.figure), claim.subject, claim.stated, claim.measured, verdict]
+    result = claim.outcome if claim.agrees else claim.outcome.upper()
+    return [str(claim.figure), claim.subject, claim.stated, claim.measured, result]
 
 
-def _reasons(claims: list[papers.Claim]) -> list[str]:
+def _counts(claims: list[papers.Claim]) -> str:
+    counts = Counter(claim.outcome for claim in claims)
+    parts = (f"{words}: {counts[outcome]}" for outcome, words in papers.OUTCOMES.items())
+    return f"{len(claims)} claims ({', '.join(parts)})."
+
+
+def _notes(claims: list[papers.Claim]) -> list[str]:
+    """Each cause of a disagreement and each fitted convention, once, with its figures."""
     unknown = "No cause is known. Try --full, which has less chance in it."
-    return list(
-        dict.fromkeys(f"Fig. {c.figure}: {c.reason or unknown}" for c in claims if not c.agrees)
-    )
+    figures: dict[tuple[str, str], set[int]] = {}
+    for claim in claims:
+        if not claim.agrees:
+            figures.setdefault(("Disagrees", claim.reason or unknown), set()).add(claim.figure)
+        elif claim.kind == "fitted":
+            figures.setdefault(("Fitted", claim.convention), set()).add(claim.figure)
+    return [
+        f"{label} in {', '.join(f'Fig. {number}' for number in sorted(numbers))}: {text}"
+        for (label, text), numbers in figures.items()
+    ]
 
 
 def _markdown(name: str, claims: list[papers.Claim]) -> str:
     rows = [HEADINGS, ["---"] * len(HEADINGS), *map(_row, claims)]
     table = [f"| {' | '.join(row)} |" for row in rows]
-    notes = [f"- {reason}" for reason in _reasons(claims)]
-    return "\n".join([f"## {papers.TITLES[name]}", "", *table, "", *notes, ""])
+    notes = [f"- {note}" for note in _notes(claims)]
+    return "\n".join([f"## {papers.TITLES[name]}", "", _counts(claims), "", *table, "", *notes, ""])

@@ -9,9 +9,9 @@ from ...core import plots
 from ...sweep import pool
 from ...sweep.links import unwarned
 from . import choqueuse, forsch, forsch_design, he, indoor, mao
-from .claims import Claim, Study
+from .claims import OUTCOMES, Claim, Study
 
-__all__ = ["FULL_EFFORT", "PAPERS", "TITLES", "Claim", "reproduce"]
+__all__ = ["FULL_EFFORT", "OUTCOMES", "PAPERS", "TITLES", "Claim", "reproduce"]
 
 PAPERS: dict[str, Sequence[Study]] = {
     "he": he.STUDIES,
@@ -45,7 +45,8 @@ def reproduce(
 
 def _draw(study: Study, effort: int, folder: Path, paper: str) -> list[Claim]:
     with unwarned():
-        figures, claims = study(effort)
+        draw, claims = study(effort)
+        figures = draw()
     for name, figure in figures.items():
         plots.save(figure, folder / f"{paper}-{name}.png")
     return claims

@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Forsch et al., IV and V-A: the detectors on the usual constellations."""
 
+import itertools
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,10 +12,11 @@ from numpy.typing import NDArray
 
 from ... import lowres
 from ...core import plots
+from ...core.error_rate import ErrorCount
 from ...lowres.model import Model
 from ...lowres.qam import axis_of, even_step
 from ...sweep.links import Lowres
-from .claims import Claim, Findings, about, above, below, counted, crossing, near
+from .claims import Claim, Figures, Findings, about, above, below, counted, crossing, near, trend
 
 BRANCHES = {1: 64, 2: 32, 3: 16}
 RULES = {"ml": "ML", "clt": "CLT", "min_distance": "Minimum distance", "no_filter": "No filter"}
@@ -68,83 +71,106 @@ def draw_pmf(
 
 def statistics(effort: int) -> Findings:
     """Figs. 3 and 4."""
-    pmfs, panels = plots.figure(2)
-    for axes, (bits, step) in zip(panels, ((1, 2), (3, 1)), strict=True):
-        draw_pmf(axes, (1, 3), bits, step, 0, with_clt=True)
-        axes.set_title(f"{bits}-bit, {BRANCHES[bits]} antennas")
-    pmfs.suptitle("16-QAM at 0 dB: exact probabilities (markers) and the Gaussian approximation")
+    model = Model.checked((1, 3), 1, 2, 64, 0, None)
+    values, rows = lowres.pmf((1, 3), 1, 2, 64, 0)
 
-    thresholds, (axes,) = plots.figure(width=8)
-    draw_pmf(axes, (1, 3), 1, 2, 0, with_clt=True)
-    model, places = Model.checked((1, 3), 1, 2, 64, 0, None), {}
-    values = lowres.pmf((1, 3), 1, 2, 64, 0)[0]
-    for (rule, label), line in zip(list(RULES.items())[:3], plots.LINES, strict=False):
+    def threshold(rule: str) -> float:
         scores = model.scores(rule, model.sum_logs())[32:]
-        places[rule] = float(
-            np.interp(0, np.maximum.accumulate(scores[:, 3] - scores[:, 2]), values[32:])
-        )
-        axes.axvline(places[rule], color="black", linestyle=line, linewidth=1, label=label)
-    axes.set(title="Thresholds between +1 and +3: one bit, 0 dB", xlim=(0.3, 0.9))
-    plots.legend_beside(axes)
+        return float(np.interp(0, np.maximum.accumulate(scores[:, 3] - scores[:, 2]), values[32:]))
 
-    rows = lowres.pmf((1, 3), 1, 2, 64, 0)[1]
+    places = {label: threshold(rule) for rule, label in RULES.items() if rule != "no_filter"}
+
+    def draw() -> Figures:
+        pmfs, panels = plots.figure(2)
+        for axes, (bits, step) in zip(panels, ((1, 2), (3, 1)), strict=True):
+            draw_pmf(axes, (1, 3), bits, step, 0, with_clt=True)
+            axes.set_title(f"{bits}-bit, {BRANCHES[bits]} antennas")
+        pmfs.suptitle(
+            "16-QAM at 0 dB: exact probabilities (markers) and the Gaussian approximation"
+        )
+
+        thresholds, (axes,) = plots.figure(width=8)
+        draw_pmf(axes, (1, 3), 1, 2, 0, with_clt=True)
+        for (label, place), line in zip(places.items(), plots.LINES, strict=False):
+            axes.axvline(place, color="black", linestyle=line, linewidth=1, label=label)
+        axes.set(title="Thresholds between +1 and +3: one bit, 0 dB", xlim=(0.3, 0.9))
+        plots.legend_beside(axes)
+        return {"3": pmfs, "4": thresholds}
+
     inner, outer = (row @ (values - row @ values) ** 2 for row in rows[2:])
-    return {"3": pmfs, "4": thresholds}, [
-        above(3, "One bit: variance of d for +1 over that for +3", 1, inner / outer),
-        above(
-            4,
-            "Least distance between the three thresholds",
-            0,
-            float(np.diff(sorted(places.values())).min()),
-        ),
+    least = float(np.diff(sorted(places.values())).min())
+    return draw, [
+        trend(above(3, "One bit: variance of d for +1 over that for +3", 1, inner / outer)),
+        trend(above(4, "Least distance between the three thresholds", 0, least)),
     ]
 
 
-def _rules(order: int, snrs: Reals, effort: int) -> tuple[Any, Any, dict[int, Reals], float]:
-    """The figure by rule, that by bits, the ML curves, and how far simulation strays from them."""
-    levels = lowres.uniform_levels(order)
-    by_rule, panels = plots.figure(3, width=13)
-    by_bits, (summary,) = plots.figure(width=8)
-    marks, curves, strays = snrs[::40], {}, []
-    for axes, (bits, branches) in zip(panels, BRANCHES.items(), strict=True):
-        for index, (rule, label) in enumerate(RULES.items()):
-            # Enumerating the outcomes of 3 bits is slow, and that curve is smooth.
-            places = snrs[::20] if rule == "no_filter" and bits > 1 else snrs
-            look = plots.style(index) | {"linestyle": plots.LINES[index]}
-            axes.semilogy(places, exact(levels, bits, places, rule), **look | {"marker": None})
-            counts = [
-                counted(Lowres(snr, order, bits=bits, branches=branches, rule=rule), 2 * effort)
-                for snr in marks
-            ]
-            axes.plot(marks, [c.rate or np.nan for c in counts], **look | {"linestyle": "none"})
-            axes.plot([], [], label=label, **look)
-            for count, rate in zip(counts, exact(levels, bits, marks, rule), strict=True):
+class _Rates:
+    """The exact ML curves of one constellation by bits, and simulations of every rule."""
+
+    def __init__(self, order: int, snrs: Reals, effort: int) -> None:
+        self._order, self._snrs, self._marks, self._effort = order, snrs, snrs[::40], effort
+        self._levels = lowres.uniform_levels(order)
+        self._counts = cache(self._simulate)
+        self.curves = {bits: exact(self._levels, bits, snrs) for bits in BRANCHES}
+
+    def _simulate(self, bits: int, rule: str) -> list[ErrorCount]:
+        links = (
+            Lowres(snr, self._order, bits=bits, branches=BRANCHES[bits], rule=rule)
+            for snr in self._marks
+        )
+        return [counted(link, 2 * self._effort) for link in links]
+
+    def simulation_claim(self, figure: int) -> Claim:
+        """Points with too few errors to be Gaussian are left out."""
+        strays = []
+        for bits, rule in itertools.product(BRANCHES, RULES):
+            rates = exact(self._levels, bits, self._marks, rule)
+            for count, rate in zip(self._counts(bits, rule), rates, strict=True):
                 if (mean := rate * count.trials) > 20:
                     strays.append((count.errors - mean) / math.sqrt(mean * (1 - rate)))
-        bound = [lowres.unquantized_bound(levels, branches, snr) for snr in snrs]
-        axes.plot(snrs, bound, color="grey", linewidth=1, label="Bound: unquantised")
-        axes.set(title=f"{bits}-bit, {branches} antennas", xlabel=SNR, ylabel=SER, ylim=(1e-6, 1))
-        curves[bits] = exact(levels, bits, snrs)
-        summary.semilogy(
-            snrs,
-            curves[bits],
-            markevery=40,
-            label=f"{bits}-bit, {branches} antennas",
-            **plots.style(bits - 1),
-        )
-    staggered = [
-        lowres.symbol_error_rate(
-            levels, 1, 2, 64, snr, "no_filter", lowres.staggered_offsets(levels, 64, snr)
-        )
-        for snr in snrs[::20]
-    ]
-    for axes in (panels[0], summary):
-        axes.plot(snrs[::20], staggered, label="1-bit, staggered (ours)", **plots.style(6))
-    panels[0].legend(fontsize="small", loc="lower left")
-    by_rule.suptitle(f"{order}-QAM: exact rates (lines) and simulated ones (markers)")
-    summary.set(title=f"{order}-QAM, ML detector", xlabel=SNR, ylabel=SER, ylim=(1e-6, 1))
-    plots.legend_beside(summary)
-    return by_rule, by_bits, curves, float(np.sqrt(np.mean(np.square(strays))))
+        subject = "Simulated against exact rates, rms in standard deviations"
+        return trend(below(figure, subject, 1.5, float(np.sqrt(np.mean(np.square(strays))))))
+
+    def figures(self) -> tuple[Any, Any]:
+        """The figure by rule, and that by bits."""
+        order, levels, snrs = self._order, self._levels, self._snrs
+        by_rule, panels = plots.figure(3, width=13)
+        by_bits, (summary,) = plots.figure(width=8)
+        for axes, (bits, branches) in zip(panels, BRANCHES.items(), strict=True):
+            for index, (rule, label) in enumerate(RULES.items()):
+                # Enumerating the outcomes of 3 bits is slow, and that curve is smooth.
+                places = snrs[::20] if rule == "no_filter" and bits > 1 else snrs
+                look = plots.style(index) | {"linestyle": plots.LINES[index]}
+                axes.semilogy(places, exact(levels, bits, places, rule), **look | {"marker": None})
+                simulated = [count.rate or np.nan for count in self._counts(bits, rule)]
+                axes.plot(self._marks, simulated, **look | {"linestyle": "none"})
+                axes.plot([], [], label=label, **look)
+            bound = [lowres.unquantized_bound(levels, branches, snr) for snr in snrs]
+            axes.plot(snrs, bound, color="grey", linewidth=1, label="Bound: unquantised")
+            axes.set(
+                title=f"{bits}-bit, {branches} antennas", xlabel=SNR, ylabel=SER, ylim=(1e-6, 1)
+            )
+            summary.semilogy(
+                snrs,
+                self.curves[bits],
+                markevery=40,
+                label=f"{bits}-bit, {branches} antennas",
+                **plots.style(bits - 1),
+            )
+        staggered = [
+            lowres.symbol_error_rate(
+                levels, 1, 2, 64, snr, "no_filter", lowres.staggered_offsets(levels, 64, snr)
+            )
+            for snr in snrs[::20]
+        ]
+        for axes in (panels[0], summary):
+            axes.plot(snrs[::20], staggered, label="1-bit, staggered (ours)", **plots.style(6))
+        panels[0].legend(fontsize="small", loc="lower left")
+        by_rule.suptitle(f"{order}-QAM: exact rates (lines) and simulated ones (markers)")
+        summary.set(title=f"{order}-QAM, ML detector", xlabel=SNR, ylabel=SER, ylim=(1e-6, 1))
+        plots.legend_beside(summary)
+        return by_rule, by_bits
 
 
 def _overtakes(snrs: Reals, first: Reals, second: Reals) -> float:
@@ -152,14 +178,11 @@ def _overtakes(snrs: Reals, first: Reals, second: Reals) -> float:
     return float(snrs[np.flatnonzero(first <= second)[-1] + 1])
 
 
-def _simulation(figure: int, strays: float) -> Claim:
-    return below(figure, "Simulated against exact rates, rms in standard deviations", 1.5, strays)
-
-
 def qam16(effort: int) -> Findings:
     """Figs. 5 and 6."""
     snrs = np.linspace(-10, 16, 521)
-    by_rule, by_bits, curves, strays = _rules(16, snrs, effort)
+    rates = _Rates(16, snrs, effort)
+    curves = rates.curves
     bound = [lowres.unquantized_bound((1, 3), 64, snr) for snr in snrs]
     losses = [
         near(
@@ -172,19 +195,13 @@ def qam16(effort: int) -> Findings:
         )
         for rate, stated in ((1e-1, 2.3), (1e-2, 3.2), (1e-3, 6.0))
     ]
-    unfiltered = exact((1, 3), 1, snrs[::20], "no_filter")
-    return {"5": by_rule, "6": by_bits}, [
+    ratio = float(np.max(curves[1][::20] / exact((1, 3), 1, snrs[::20], "no_filter")))
+    return lambda: dict(zip(("5", "6"), rates.figures(), strict=True)), [
         *losses,
         near(5, "SER of one bit at high SNR", 0.75, 0.005, exact((1, 3), 1, [40])[0]),
         near(5, "Best SNR for one bit", 5.6, 0.15, snrs[curves[1].argmin()], " dB"),
-        near(
-            5,
-            "One bit: largest ratio of ML to no filter",
-            1,
-            0.001,
-            float(np.max(curves[1][::20] / unfiltered)),
-        ),
-        _simulation(5, strays),
+        trend(near(5, "One bit: largest SER ratio of ML to no filter", 1, 0.001, ratio)),
+        rates.simulation_claim(5),
         near(6, "One bit is best up to", 2.9, 0.15, _overtakes(snrs, curves[1], curves[2]), " dB"),
     ]
 
@@ -192,13 +209,14 @@ def qam16(effort: int) -> Findings:
 def qam64(effort: int) -> Findings:
     """Figs. 7 and 8."""
     snrs = np.linspace(-6, 24, 601)
-    by_rule, by_bits, curves, strays = _rules(64, snrs, effort)
-    return {"7": by_rule, "8": by_bits}, [
+    rates = _Rates(64, snrs, effort)
+    curves = rates.curves
+    return lambda: dict(zip(("7", "8"), rates.figures(), strict=True)), [
         about(7, "Lowest SER of one bit", 0.24, 5, curves[1].min()),
-        near(7, "Its SNR", 3.8, 0.15, snrs[curves[1].argmin()], " dB"),
+        near(7, "Best SNR for one bit", 3.8, 0.15, snrs[curves[1].argmin()], " dB"),
         about(7, "Lowest SER of two bits", 0.011, 5, curves[2].min()),
-        near(7, "Its SNR", 12.2, 0.15, snrs[curves[2].argmin()], " dB"),
-        _simulation(7, strays),
+        near(7, "Best SNR for two bits", 12.2, 0.15, snrs[curves[2].argmin()], " dB"),
+        rates.simulation_claim(7),
         near(8, "One bit is best up to", 2.2, 0.15, _overtakes(snrs, curves[1], curves[2]), " dB"),
         near(
             8, "Three bits are best from", 10.8, 0.15, _overtakes(snrs, curves[2], curves[3]), " dB"

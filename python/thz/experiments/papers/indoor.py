@@ -4,6 +4,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from ...lowres.front_end import array_front_end
 from ...lowres.qam import axis_of, even_step
 from ...propagation import PlanarArray, Room, trace
 from ...propagation.channels import room_channel
-from .claims import Findings, about, above, below, near
+from .claims import Figures, Findings, about, above, below, fitted, near
 
 # The paper names rough plaster for the walls, with no figure, and nothing for floor and ceiling.
 # Nor does it give the positions across the room, other than the middle, near the wall and between.
@@ -156,20 +157,28 @@ def _plot(points: Sequence[Point], with_errors: bool, surfaces: str) -> Any:
 def study(effort: int) -> Findings:
     """Figs. 10 and 11, and the first again with echoes from floor and ceiling."""
     symbols = 20_000 * effort
-    points = [p for distance in DISTANCES_M for p in measure(distance, symbols)]
-    echoing = [p for d in DISTANCES_M for p in measure(d, symbols // 10, room=ALL_SURFACES)]
-    figures = {
-        "10": _plot(points, False, "the walls"),
-        "10-ceiling": _plot(echoing, False, "walls, floor and ceiling"),
-        "11": _plot(points, True, "the walls"),
-    }
 
-    def rate(bits: int, *distances_m: int, error: float = 0, among: list[Point] = points) -> float:
+    @cache
+    def points(room: Room, distance_m: int) -> list[Point]:
+        return measure(distance_m, symbols if room == WALLS_ONLY else symbols // 10, room=room)
+
+    def draw() -> Figures:
+        walls, echoing = (
+            [point for distance_m in DISTANCES_M for point in points(room, distance_m)]
+            for room in (WALLS_ONLY, ALL_SURFACES)
+        )
+        return {
+            "10": _plot(walls, False, "the walls"),
+            "10-ceiling": _plot(echoing, False, "walls, floor and ceiling"),
+            "11": _plot(walls, True, "the walls"),
+        }
+
+    def rate(bits: int, *distances_m: int, error: float = 0, room: Room = WALLS_ONLY) -> float:
         chosen = [
             p
-            for p in among
+            for distance_m in distances_m
+            for p in points(room, distance_m)
             if (p.order, p.bits, p.dither, p.estimate_error) == (16, bits, True, error)
-            and p.distance_m in distances_m
         ]
         return sum(p.errors for p in chosen) / sum(p.symbols for p in chosen)
 
@@ -177,29 +186,26 @@ def study(effort: int) -> Findings:
         return rate(1, *DISTANCES_M, error=error) / rate(1, *DISTANCES_M)
 
     near_m = 1, 3, 5, 7, 9
+    subject = "16-QAM, one bit with dither: SER up to 9 m"
+    estimate = "One bit: SER with an estimate error of {:g} over that with none"
+    convention = (
+        "Floor and ceiling reflect nothing, because only then does the paper's result hold. The "
+        "plaster's constants and the receivers' positions are also ours."
+    )
     reason = (
         "The paper names a material only for the walls. A ceiling of the same plaster, 10 cm above "
         "the transmitter, gives an echo inside both beams, and the detector assumes a flat channel."
     )
-    return figures, [
-        about(10, "16-QAM, one bit with dither: SER up to 9 m", 9.8e-4, 30, rate(1, *near_m)),
-        about(
-            10,
-            "The same with floor and ceiling",
-            9.8e-4,
-            30,
-            rate(1, *near_m, among=echoing),
-            reason,
+    echoing = rate(1, *near_m, room=ALL_SURFACES)
+    return draw, [
+        *fitted(
+            convention,
+            about(10, subject, 9.8e-4, 30, rate(1, *near_m)),
+            below(10, "SER of one bit over two bits, at 15 m", 1, rate(1, 15) / rate(2, 15)),
+            above(10, "SER of one bit over two bits, at 11 m", 1, rate(1, 11) / rate(2, 11)),
+            near(11, estimate.format(1e-3), 1, 0.05, cost(1e-3)),
+            near(11, estimate.format(1e-2), 1, 0.2, cost(1e-2)),
+            above(11, estimate.format(5e-2), 1.2, cost(5e-2)),
         ),
-        below(10, "SER of one bit over two bits, at 15 m", 1, rate(1, 15) / rate(2, 15)),
-        above(10, "The same at 11 m", 1, rate(1, 11) / rate(2, 11)),
-        near(
-            11,
-            "One bit: SER with an estimate error of 0.001 over that with none",
-            1,
-            0.05,
-            cost(1e-3),
-        ),
-        near(11, "The same with 0.01", 1, 0.2, cost(1e-2)),
-        above(11, "The same with 0.05", 1.2, cost(5e-2)),
+        about(10, f"{subject}, with floor and ceiling", 9.8e-4, 30, echoing, reason),
     ]
