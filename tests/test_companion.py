@@ -158,6 +158,20 @@ def test_a_variable_reaches_a_model_through_its_callback(tmp_path):
     assert top.subject.process([1j]) == [1.5j]
 
 
+@pytest.mark.parametrize("key", DEFINITIONS)
+def test_no_callback_has_a_keyword_that_a_variable_may_share(key):
+    templates = DEFINITIONS[key]["templates"]
+    if "Written by" in (ROOT / f"grc/{key}.block.yml").read_text():
+        code = "".join([*templates.get("callbacks", []), templates.get("var_make", "")])
+        assert re.findall(r"[(,] ?\w+=[^=]", code) == []
+
+
+def test_a_seed_may_be_an_integer_of_numpy():
+    graph = around("thz_quantizer", {"seed": "__import__('numpy').int64(2)"})
+    graph.validate()
+    assert graph.is_valid()
+
+
 def test_a_variable_reaches_a_channel_through_the_radio(tmp_path):
     top = run_script(
         compile_flowgraph(around("variable_thz_radio", {"tx_power_dbm": "knob"}), tmp_path)

@@ -2,7 +2,6 @@
 
 import gc
 import inspect
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,6 +10,7 @@ import pmt
 import pytest
 import scipy.io
 from gnuradio import blocks, gr, pdu, thz
+from gnuradio.thz.core.docstrings import text_of
 
 from support import gaussian
 from support.block_cases import CASES
@@ -96,7 +96,7 @@ def test_a_finite_source_ends_it_and_nothing_is_lost(kind, count, max_items, tmp
 @each_block
 def test_parameters_are_documented_and_a_bad_one_is_named(kind, tmp_path):
     names = inspect.signature(kind.__init__).parameters.keys() - {"self"}
-    assert set(re.findall(r"^    (\w+): ", inspect.getdoc(kind), re.MULTILINE)) == names
+    assert text_of(kind).arguments.keys() == names
     gaussian(10).tofile(tmp_path / "x.cf32")
     (tmp_path / "x.csv").write_text("1,2\n3,4\n")
     scipy.io.savemat(tmp_path / "x.mat", {"x": gaussian(10)})

@@ -4,6 +4,7 @@
 import inspect
 import pydoc
 import re
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -89,3 +90,20 @@ def test_the_repr_of_a_result_is_short():
         thz.amplifiers.fit(drive, thz.power_amplifier(thz.amplifiers.Rapp()).process(drive)),
     )
     assert [repr(each) for each in results if len(repr(each)) > 1000] == []
+
+
+def test_a_dataclass_that_derives_from_a_model_keeps_its_checks():
+    @dataclass(frozen=True)
+    class Named(thz.oscillators.RandomWalk):
+        name: str = "bench"
+
+        def __post_init__(self):
+            super().__post_init__()
+
+    assert type(Named(1, 64.0).block_len) is int
+    with pytest.raises(ValueError, match="step_deg must be"):
+        Named(-1)
+
+
+def test_dir_lists_what_help_leaves_out():
+    assert {"process", "set_min_output_buffer", "status"} <= set(dir(thz.synchronizer))

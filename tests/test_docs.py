@@ -77,7 +77,8 @@ def test_links_lead_somewhere(page):
         target = page.parent / file if file else page
         return target.exists() and (not anchor or anchor in anchors(target))
 
-    links = re.findall(r"\]\((?!https?:)([^)]+)", page.read_text())
+    prose = re.sub(r"^```.*?^```", "", page.read_text(), flags=re.DOTALL | re.MULTILINE)
+    links = re.findall(r"\]\((?!https?:)([^)]+)", prose)
     assert [link for link in links if not exists(link)] == []
 
 

@@ -49,7 +49,8 @@ def test_ctrl_c_in_a_flowgraph_gives_no_result(command, tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_the_benchmark_reports_each_job_beside_its_peer():
+def test_the_benchmark_reports_each_job_beside_its_peer(monkeypatch, tmp_path):
+    monkeypatch.setenv("APPDATA", str(tmp_path))  # GNU Radio's FFTW wisdom, which tests race for.
     jobs = json.loads(gr_thz("bench", "--quick", "--json"))["jobs"]
     assert {"impairments", "training", "widely-linear"} < {job["job"] for job in jobs}
     for job in jobs:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from gnuradio import thz
 from gnuradio.thz import _native, layers
+from gnuradio.thz.phycom.layers import native_layer
 from scipy.signal import lfilter
 
 from support import gaussian
@@ -29,7 +30,7 @@ def outputs(stack, samples, history=0):
     "stack", [*([layer] for layer in EACH), EACH, EACH[::-1]], ids=lambda s: type(s[0]).__name__
 )
 def test_jacobians_agree_with_finite_differences(simd_target, stack):
-    samples, native = gaussian(71), [layer._to_native(61) for layer in stack]
+    samples, native = gaussian(71), [native_layer(layer, 61) for layer in stack]
     table, column = outputs(native, samples, 10), 0
     for layer in native:
         step = 1e-4 if isinstance(layer, _native.CfoLayer) else 2e-3

@@ -234,7 +234,7 @@ def test_other_signals_are_not_taken_for_the_word(signal):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"sync_word": WORD[:19]}, "at least 20 symbols"),
+        ({"sync_word": WORD[:19]}, "20 numbers or more"),
         ({"sync_word": np.tile([1, -1], 20)}, "shows no time"),
         ({"sync_word": np.zeros(30)}, "mean power"),
         ({"samples_per_symbol": 1.5}, "from 2 to 64"),

@@ -64,7 +64,7 @@ def _port(port: Stream | Message) -> dict[str, Any]:
 
 
 def _help(heading: str, fields: dict[str, Parameter]) -> list[str]:
-    lines = [f"• {each.label}: {each.help}" for each in fields.values() if each.help]
+    lines = dict.fromkeys(f"• {each.label}: {each.help}" for each in fields.values() if each.help)
     return ["\n".join([heading, *lines])] if lines else []
 
 
@@ -96,7 +96,8 @@ def _block(kind: type, place: palette, made: Form, entry: dict[str, Any]) -> dic
         for name, form in parts.items()
         if form and name in declared and hasattr(kind, f"set_{name}")
     ]
-    code = made.code
+    given = (f"\n    {name}={form.code}" for name in declared if (form := parts[name]))
+    code = f"thz.{kind.__name__}({','.join(given)})"
     if issubclass(kind, FramedBlock):
         callbacks.append("set_frame_tag(${frame_tag} or None)")
         code += f"\nself.${{id}}.{callbacks[-1]}"
@@ -119,7 +120,7 @@ def block_id(kind: type, place: palette) -> str:
 def block_file(kind: type, place: palette) -> str:
     """Its YAML."""
     parts = _parts(kind)
-    call = forms.call(kind, "", "" if place.variable else "\n    ", **parts)
+    call = forms.call(kind, **parts)
     more = [form for name, form in parts.items() if form and name not in arguments_of(kind)]
     if issubclass(kind, FramedBlock):
         more.append(forms.own("frame_tag", _FRAME_TAG))

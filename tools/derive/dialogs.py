@@ -12,6 +12,7 @@ from gnuradio.thz import amplifiers, oscillators
 from gnuradio.thz.core.constellations import NAMES
 from gnuradio.thz.core.parameters import Choice, Instance, Parameter, Positive, Real, Whole
 from gnuradio.thz.neural.network import SYMBOL_LEN
+from gnuradio.thz.phycom.layers import MAX_KNOTS, MAX_TAPS
 
 from .forms import Form, call, joined, menu, of, own
 
@@ -67,6 +68,7 @@ def _amplifier() -> Form:
 
 
 def _oscillator() -> Form:
+    mask = call(oscillators.Mask, "osc_")
     hold = of(oscillators.BlockPhase, "block_len", "osc_hold_len")
     file = joined(
         "thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate})",
@@ -77,7 +79,7 @@ def _oscillator() -> Form:
         "walk": ("Block random walk", call(oscillators.RandomWalk, "osc_")),
         "uniform": ("Uniform in each block", call(oscillators.BlockPhase, "osc_", block_len=hold)),
         "wiener": ("Wiener, by linewidth", call(oscillators.Wiener, "osc_")),
-        "mask": ("Mask", call(oscillators.Mask, "osc_")),
+        "mask": ("Mask", replace(mask, rules=(*mask.rules, "min(osc_offsets_hz) > 0"))),
         "file": ("Mask from a CSV file", file),
         "tr38803": ("3GPP TR 38.803 (second-hand figures)", call(oscillators.Tr38803, "osc_")),
     }
@@ -166,9 +168,10 @@ def _layers() -> Form:
         layer, has_size = f"layer{n}", f"layer{n} in {tuple(sized)}"
         help = "The layers are applied in this order." if n == 1 else ""
         choice = Choice(f"Layer {n}", options=kinds | sized, start=start, minor=n > 3, help=help)
-        help = "The taps of a filter, or the knots of a phase." if n == 1 else ""
-        size = Whole("Its taps or knots", 1, start="8", help=help)
-        parts += [own(layer, choice), own(f"size{n}", size).when(has_size)]
+        help = f"A filter has up to {MAX_TAPS} taps, and a phase has knots."
+        size = own(f"size{n}", Whole("Its taps or knots", 1, MAX_KNOTS, start="8", help=help))
+        size = replace(size, rules=(*size.rules, f"{layer} == 'Phase' or size{n} <= {MAX_TAPS}"))
+        parts += [own(layer, choice), size.when(has_size)]
         made = f"'thz.layers.%s(%s), ' % ({layer}, size{n} if {has_size} else '')"
         code += f"${{'' if {layer} == 'none' else {made}}}"
     more = Parameter("More layers", start="[]", minor=True, help="A list from thz.layers.")

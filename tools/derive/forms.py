@@ -6,11 +6,20 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gnuradio.thz.core.docstrings import text_of
-from gnuradio.thz.core.parameters import Argument, Choice, Instance, Parameter, arguments_of
+from gnuradio.thz.core.parameters import (
+    Argument,
+    Choice,
+    Flag,
+    Instance,
+    Parameter,
+    Whole,
+    arguments_of,
+)
 
 from . import names
 
 TEXTS = ("string", "file_open", "file_save")
+MOST_OPTIONS = 8
 
 
 @dataclass(frozen=True)
@@ -71,9 +80,20 @@ def typed(key: str, argument: Argument, help: str = "") -> Form:
     if rule and argument.optional and dtype == "raw":
         rule = f"{key} is None or {rule}"
     help = help or f"{declared.help} {declared.limits()}".strip()
-    entry = replace(declared, start=start, dtype=dtype, help=help, shown="")
+    options = declared.options or _few_values(argument)
+    entry = replace(declared, start=start, dtype=dtype, help=help, options=options, shown="")
     form = Form(code, {key: entry}, (rule,) if rule else (), key)
     return form.when(declared.shown) if declared.shown else form
+
+
+def _few_values(argument: Argument) -> dict[str, str]:
+    """A drop-down for a field that has few values. It still takes a variable."""
+    declared, values = argument.parameter, {}
+    if isinstance(declared, Flag):
+        values = {"False": "No", "True": "Yes"}
+    elif isinstance(declared, Whole) and declared.high - declared.low < MOST_OPTIONS:
+        values = {str(n): str(n) for n in range(int(declared.low), int(declared.high) + 1)}
+    return {"None": "None"} | values if values and argument.optional else values
 
 
 def _public_kinds(kind: type) -> str:
@@ -94,20 +114,19 @@ def of(taker: Any, name: str, key: str = "", **changes: Any) -> Form:
     return typed(key or name, argument, changes.get("help") or text_of(taker).arguments[name])
 
 
-def call(taker: Any, prefix: str = "", gap: str = "", /, **given: Form | None) -> Form:
+def call(taker: Any, prefix: str = "", /, **given: Form | None) -> Form:
     """A call with a field for each declared argument, unless its form is given, or None.
 
-    `prefix` starts the keys of those fields, and `gap` stands before each argument.
+    `prefix` starts the keys of those fields. There are no keywords, since Companion would take one
+    in a callback for a variable of that name.
     """
-    declared = arguments_of(taker)
-    chosen = {
-        name: given[name] if name in given else of(taker, name, prefix + name) for name in declared
-    }
-    parts = {name: form for name, form in chosen.items() if form}
-    code = f",{gap or ' '}".join(f"{name}={form.code}" for name, form in parts.items())
-    value = ", ".join(f"{name}={form.value}" for name, form in parts.items())
-    whole = joined(f"{names.path_of(taker)}({code and gap}{code})", *parts.values())
-    return replace(whole, value=f"{names.path_of(taker)}({value})")
+    chosen = [
+        given[name] if name in given else of(taker, name, prefix + name)
+        for name in arguments_of(taker)
+    ]
+    parts, path = [form for form in chosen if form], names.path_of(taker)
+    whole = joined(f"{path}({', '.join(form.code for form in parts)})", *parts)
+    return replace(whole, value=f"{path}({', '.join(form.value for form in parts)})")
 
 
 def menu(key: str, label: str, help: str, **choices: tuple[str, Form]) -> Form:
@@ -116,8 +135,12 @@ def menu(key: str, label: str, help: str, **choices: tuple[str, Form]) -> Form:
     lines = ["\\"]
     for index, (name, (_, form)) in enumerate(choices.items()):
         lines += [f"% {'elif' if index else 'if'} {key} == '{name}':", f"{form.code}\\"]
-    return joined(
+    whole = joined(
         "\n".join([*lines, "% endif\n"]),
         own(key, Choice(label, options=options, help=help)),
         *(form.when(f"{key} == '{name}'") for name, (_, form) in choices.items()),
     )
+    for name, each in whole.fields.items():
+        if users := "; ".join(text for text, form in choices.values() if name in form.fields):
+            whole.fields[name] = replace(each, help=f"[{users}] {each.help}")
+    return whole

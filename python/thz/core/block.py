@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import traceback
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Generic, TypeVar
@@ -22,6 +23,10 @@ class _ShortHelp(type(_native.KernelBlock)):  # type: ignore[misc]
     """Keeps help() to what a class adds. GNU Radio alone gives every block a hundred methods."""
 
     def __dir__(cls) -> list[str]:
+        # pydoc has no hook of its own, and all others, such as mock, need the whole list.
+        callers = (frame.f_globals.get("__name__") for frame, _ in traceback.walk_stack(None))
+        if "pydoc" not in callers:
+            return list(super().__dir__())
         added = [base for base in cls.__mro__ if base not in Block.__mro__] or [Block]
         return list({name for base in added for name in vars(base) if name[0] != "_"})
 

@@ -52,7 +52,7 @@ def rewrite(documented: Any, notes: Mapping[str, Note]) -> None:
     """Completes a docstring, and makes it plain text, since Companion shows it as it is."""
     text = _parsed(documented.__doc__)
     described = {
-        name: " ".join(filter(None, (text.arguments.get(name), note.help, note.limits)))
+        name: " ".join(filter(None, (note.help, text.arguments.get(name), note.limits)))
         for name, note in notes.items()
     }
     arguments = described | {n: x for n, x in text.arguments.items() if n not in notes}

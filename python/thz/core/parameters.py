@@ -11,7 +11,7 @@ import functools
 import inspect
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, fields, is_dataclass
 from typing import Annotated, Any, TypeVar, get_args, get_origin
 
 from . import checks, docstrings
@@ -71,7 +71,8 @@ def _text(number: float) -> str:
     """Short, and exact in Python."""
     if isinstance(number, int) and number > 2**16 and number.bit_count() == 1:
         return f"2**{number.bit_length() - 1}"
-    return str(number) if isinstance(number, int) else re.sub(r"e\+?(-?)0?", r"e\1", f"{number:g}")
+    short = re.sub(r"e\+?(-?)0?", r"e\1", f"{number:g}")
+    return short if isinstance(number, float) and float(short) == number else str(number)
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,7 +176,8 @@ class Reals(Parameter):
 
     def check(self, name: str, value: Any) -> tuple[complex, ...]:
         if len(values := self._clean(name, value)) < self.least:
-            checks.refuse(name, value, f"at least {self.least} values long")
+            count = {2: "two", 4: "four"}.get(self.least, self.least)
+            checks.refuse(name, value, f"{count} numbers{' or more' * (self.least < self.most)}")
         return values
 
     def rule(self, name: str) -> str:
@@ -200,7 +202,7 @@ class Seed(Parameter):
     """An integer of any size, which ``seeds.resolve`` checks."""
 
     def rule(self, name: str) -> str:
-        return f"isinstance({name}, int)"
+        return f"hasattr({name}, '__index__')"
 
 
 SEED = Seed(
@@ -236,6 +238,11 @@ def arguments_of(taker: Any) -> dict[str, Argument]:
     return found
 
 
+def _note(declared: Parameter) -> docstrings.Note:
+    unit = f"Unit: {declared.unit}." if declared.unit else ""
+    return docstrings.Note(declared.label, declared.help, f"{declared.limits()} {unit}".strip())
+
+
 def _checking(function: Callable[..., Any], declared: Mapping[str, Argument]) -> Any:
     signature = inspect.signature(function)
     by_place = dict(enumerate(signature.parameters))
@@ -256,6 +263,18 @@ def _checking(function: Callable[..., Any], declared: Mapping[str, Argument]) ->
     return call
 
 
+def _check_fields(kind: Any, declared: Mapping[str, Argument]) -> None:
+    """A dataclass that derives from `kind` gets a new constructor, which calls only this."""
+    own_checks = getattr(kind, "__post_init__", lambda self: None)
+    names = [each.name for each in fields(kind) if each.name in declared]
+
+    def __post_init__(self: Any) -> None:
+        checks.store(self, **{name: declared[name].check(getattr(self, name)) for name in names})
+        own_checks(self)
+
+    kind.__post_init__ = __post_init__
+
+
 def checked(taker: T) -> T:
     """Checks the declared arguments of a function, or of a class's constructor and setters."""
     target: Any = taker
@@ -264,11 +283,10 @@ def checked(taker: T) -> T:
         setters = [f"set_{name}" for name in declared if hasattr(target, f"set_{name}")]
         for method in ("__init__", *setters):
             setattr(target, method, _checking(inspect.unwrap(getattr(target, method)), declared))
+        if is_dataclass(target):
+            _check_fields(target, declared)
     else:
         target = _checking(target, declared)
-    notes = {
-        name: docstrings.Note(each.parameter.label, each.parameter.help, each.parameter.limits())
-        for name, each in declared.items()
-    }
+    notes = {name: _note(each.parameter) for name, each in declared.items()}
     docstrings.rewrite(target, notes)
     return target  # type: ignore[no-any-return]

@@ -94,7 +94,10 @@ def _blocks_in(frame_len: int, waveform: BlockWaveform) -> int:
     "IM Transmitter",
     CATEGORY,
     inputs=[BITS],
-    rules=["frame_len is None or (frame_len - waveform.preamble_len) % waveform.block_len == 0"],
+    rules=[
+        "frame_len is None or frame_len > waveform.preamble_len",
+        "frame_len is None or (frame_len - waveform.preamble_len) % waveform.block_len == 0",
+    ],
 )
 class im_transmitter(FramedBlock[_native.BlockTransmitter]):
     """Sends bits as data and as the positions of pilots (Mao and Wang, III-B).

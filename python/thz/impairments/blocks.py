@@ -144,6 +144,9 @@ class impairments(_Distorting):
     rotation (oscillator, phase and frequency offset), receive mixer. Zero or None switches a stage
     off exactly.
 
+    In Python every stage is off until it is given. A new block in Companion starts with the
+    hardware of He et al. switched on, in the tabs of its dialog, which is too much for QAM.
+
     Input and output: complex samples.
 
     Args:

@@ -239,7 +239,7 @@ _TABLE_COLUMNS = (
 
 
 def _sweep(label: str, unit: str, start: str) -> parameters.Reals:
-    return parameters.Reals(label, 1, MAX_TABLE_POINTS, unit=unit, start=start)
+    return parameters.Reals(label, 2, MAX_TABLE_POINTS, unit=unit, start=start, dtype="raw")
 
 
 @checked

@@ -18,7 +18,9 @@ from .phase_spectrum import Reals
 MAX_MASK_POINTS = 100_000
 MAX_DECADES = 15
 
-SAMPLE_RATE = Positive("Sample rate", unit="Hz", start="1e9", help="The samples in a second.")
+SAMPLE_RATE = Positive(
+    "Sample rate", unit="samples/s", start="1e9", help="The signal's sample rate."
+)
 _BLOCK = Whole("Block", 1, 2**48, unit="samples", help="The samples over which the phase holds.")
 
 

@@ -37,18 +37,23 @@ class Frame:
     """
 
     waveform: Annotated[Waveform, Instance("Waveform", Waveform)] = Waveform()
-    phase_len: Annotated[int, Whole("Phase field", 1, MAX_FIELD_SAMPLES)] = 256
-    training_len: Annotated[int, Whole("Training field", 0, MAX_FIELD_SAMPLES)] = 7168
-    data_len: Annotated[int, Whole("Data field", 1, MAX_FIELD_SAMPLES)] = 1000
-    tracking_len: Annotated[int, Whole("Tracking field", 0, MAX_FIELD_SAMPLES)] = 32
+    phase_len: int = 256
+    training_len: int = 7168
+    data_len: int = 1000
+    tracking_len: int = 32
     data_fields: Annotated[int | None, Whole("Data fields per frame", 1, 2**32)] = 256
     phase_method: str | PhaseMethod = Correlation(dither=True)
     network: Annotated[str, Choice("Demodulator", options=NETWORKS)] = "context"
 
     def __post_init__(self) -> None:
         most = MAX_FIELD_SAMPLES // self.waveform.samples_per_symbol
-        for name in ("phase_len", "training_len", "data_len", "tracking_len"):
-            checks.integer(name, getattr(self, name), 0, most)
+        for name, least in {
+            "phase_len": 1,
+            "training_len": 0,
+            "data_len": 1,
+            "tracking_len": 0,
+        }.items():
+            checks.store(self, **{name: checks.integer(name, getattr(self, name), least, most)})
         if 0 < self.training_len < MIN_SYMBOLS:
             checks.refuse("training_len", self.training_len, f"at least {MIN_SYMBOLS}, or 0")
         method, fields = _method(self), self.known_symbols()

@@ -21,7 +21,11 @@ LOWEST_SNR_DB = -200
 
 _SCALE = Choice("Scale", options={"unit": "Unit power", "physical": "Physical (mW)"})
 _SAMPLE_RATE = Positive(
-    "Sample rate", 2e12, unit="Hz", start="20e9", help="It is also the bandwidth of the noise."
+    "Sample rate",
+    2e12,
+    unit="samples/s",
+    start="20e9",
+    help="It is also the bandwidth of the noise.",
 )
 
 

@@ -98,7 +98,7 @@ class recording_sink(gr.hier_block2):  # type: ignore[misc]
             files.PathLike, Parameter("File", dtype="file_save", start="recording.sigmf-meta")
         ],
         format: Annotated[str | None, Parameter("Format", minor=True)] = None,
-        sample_rate: Annotated[float | None, Real("Sample rate", 0, 1e15, unit="Hz")] = None,
+        sample_rate: Annotated[float | None, Real("Sample rate", unit="samples/s")] = None,
         frequency_hz: Annotated[float | None, Real("Carrier", -1e15, 1e15, unit="Hz")] = None,
     ) -> None:
         check_recording(path, format, sample_rate, frequency_hz)
