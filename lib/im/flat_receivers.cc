@@ -199,7 +199,7 @@ FlatReceiver::Outcome TurboReceiver::detect()
     return {d_last, detector().decide(d_last, true), iterations};
 }
 
-LockTest::Evidence TurboReceiver::weigh_alignment()
+BlockLockTest::Evidence TurboReceiver::weigh_alignment()
 {
     // A channel from the pilots alone bends to fit wrong ones, so it is fitted to the data too.
     Outcome outcome{d_last, detector().decide(d_last), 0};
@@ -230,7 +230,7 @@ FlatReceiver::Outcome FixedPilotReceiver::detect()
     return outcome;
 }
 
-LockTest::Evidence FixedPilotReceiver::weigh_alignment()
+BlockLockTest::Evidence FixedPilotReceiver::weigh_alignment()
 {
     // Any two symbols fit some μ and ν, so only their phases tell. The rivals are that the first
     // pilot is foreign, or the last: a shift turns those between all alike.
@@ -255,7 +255,7 @@ float FixedPilotReceiver::weigh_against_tone()
     // not: each of its steps has a mean of 0 that way, and a variance of 1/2.
     const size_t first = layout().pilot_count();
     if (layout().data_count() <= tone_steps) {
-        return LockTest::most_evidence;
+        return BlockLockTest::most_evidence;
     }
     float sum = 0;
     for (size_t n = first; n < first + tone_steps; ++n) {

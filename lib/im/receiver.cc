@@ -69,7 +69,7 @@ size_t BlockReceiver::take_frame(const Complex* samples, size_t count, const Out
     const size_t prefix = d_layout.prefix_len();
     d_amplitude = load(samples + prefix, std::max(count, prefix) - prefix);
     if (count == d_layout.block_len() && d_amplitude == 0) {
-        announce(d_lock_test.add(LockTest::no_signal));
+        announce(d_lock_test.add(BlockLockTest::no_signal));
     }
     if (d_amplitude == 0) {
         for (size_t port = 0; port < max_ports && out[port] != nullptr; ++port) {
@@ -199,7 +199,7 @@ size_t FlatReceiver::receive(const Outputs& out)
     return iterations;
 }
 
-LockTest::Evidence FlatReceiver::weigh_patterns(const FlatChannel& channel, float noise)
+BlockLockTest::Evidence FlatReceiver::weigh_patterns(const FlatChannel& channel, float noise)
 {
     // The rivals: the block is a symbol late, or early. Its first or last subblock belongs to
     // another block, as after a slip of whole subblocks. Each subblock has its pilots only half the

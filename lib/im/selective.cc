@@ -419,7 +419,7 @@ float SelectiveReceiver::weigh_pilots(Index first_row, float error, float noise)
            unexplained / variance - freedom;
 }
 
-LockTest::Evidence SelectiveReceiver::weigh_alignment()
+BlockLockTest::Evidence SelectiveReceiver::weigh_alignment()
 {
     // The error on the pilots is the noise that wrong decisions cannot hide.
     const Index first_row = static_cast<Index>(d_position) + d_tap_count - 1;

@@ -33,7 +33,7 @@ public:
 private:
     void take_lead(const Complex* samples) override;
     Outcome detect() override;
-    LockTest::Evidence weigh_alignment() override;
+    BlockLockTest::Evidence weigh_alignment() override;
     /// The pattern whose positions have the largest ratios by eq. 22.
     int32_t find_pattern(size_t subblock, const FlatChannel& channel);
 
@@ -54,7 +54,7 @@ public:
 
 private:
     Outcome detect() override;
-    LockTest::Evidence weigh_alignment() override;
+    BlockLockTest::Evidence weigh_alignment() override;
     float weigh_against_tone();
 
     bool d_mmse;

@@ -15,7 +15,7 @@ namespace gr::thz {
 /// Each block gives the log-likelihood ratio of "aligned" over each rival, and these are summed.
 /// The receiver is locked once it leads every rival by the threshold, and lost once any rival leads
 /// by as much. So a verdict takes a few blocks of a clean signal, and more of a noisy one.
-class LockTest {
+class BlockLockTest {
 public:
     static constexpr size_t most_rivals = 4;
     /// In nats. A receiver with fewer rivals repeats one.

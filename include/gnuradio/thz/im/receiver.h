@@ -34,7 +34,7 @@ protected:
     /// Writes the first three outputs and taps(). Returns the iterations.
     virtual size_t receive(const Outputs& out) = 0;
     /// What the block that was just received says of the alignment.
-    virtual LockTest::Evidence weigh_alignment() = 0;
+    virtual BlockLockTest::Evidence weigh_alignment() = 0;
 
     const BlockLayout& layout() const { return d_layout; }
     float amplitude() const { return d_amplitude; }
@@ -65,7 +65,7 @@ private:
     std::vector<float> d_estimate;
     uint64_t d_report_len;
     uint64_t d_blocks = 0;
-    LockTest d_lock_test;
+    BlockLockTest d_lock_test;
     std::optional<bool> d_verdict; ///< The last of this stream, over all its frames.
     uint64_t d_last_frame_len = 0; ///< From tag to tag.
     bool d_has_misfit_frames = false;
@@ -87,12 +87,12 @@ protected:
     /// Fits μ and ν to the decisions and decides again, so many times.
     void refit(Outcome& outcome, size_t passes);
     /// The evidence of moving pilots, which are seen through this channel.
-    LockTest::Evidence weigh_patterns(const FlatChannel& channel, float noise);
+    BlockLockTest::Evidence weigh_patterns(const FlatChannel& channel, float noise);
 
 private:
     float load(const Complex* body, size_t count) final { return d_detector.load(body, count); }
     size_t receive(const Outputs& out) final;
-    LockTest::Evidence weigh_alignment() override
+    BlockLockTest::Evidence weigh_alignment() override
     {
         return weigh_patterns(d_fitted, measured_noise());
     }

@@ -50,7 +50,7 @@ private:
     void take_lead(const Complex* samples) override;
     float load(const Complex* body, size_t count) override;
     size_t receive(const Outputs& out) override;
-    LockTest::Evidence weigh_alignment() override;
+    BlockLockTest::Evidence weigh_alignment() override;
 
     /// Fills d_symbols and d_symbol_error. The symbols are taken to be d_expected, give or take
     /// an error of power `doubt`.
