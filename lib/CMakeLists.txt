@@ -13,8 +13,9 @@ target_link_libraries(thz_kernels
 target_compile_definitions(thz_kernels PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
 
 # Eigen 3.4.0 broadcasts a complex float by loading it as a double, which is neither its type nor
-# its alignment. The instruction takes any address. No other file does sums with that type in Eigen.
-set_source_files_properties(im/selective.cc
+# its alignment. The instruction takes any address. No other files do sums with that type in Eigen.
+set_source_files_properties(
+    im/prefix_timing.cc im/selective.cc im/subspace_search.cc im/tap_estimator.cc
     PROPERTIES COMPILE_OPTIONS "-fno-strict-aliasing;-fno-sanitize=alignment")
 
 file(GLOB stream_sources CONFIGURE_DEPENDS stream/*.cc)

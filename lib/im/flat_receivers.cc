@@ -8,8 +8,6 @@
 namespace gr::thz {
 namespace {
 
-// A mixer is taken to keep its image at least 3 dB down, so that junk cannot lead a ratio astray.
-constexpr float largest_image = 0.5F;
 // What an image, which the lock test does not model, adds to the noise on a pilot's phase.
 constexpr float image_slack = 0.15F;
 // Data matches a pilot's phase in one case of four, so a match gives at most log 4.
@@ -40,7 +38,7 @@ FlatChannel shape_of(Complex image_ratio)
 void learn_image(Tracked<Complex>& tracked, const Moments& moments)
 {
     if (const auto channel = moments.fit();
-        channel && power_of(channel->image_ratio()) < largest_image) {
+        channel && power_of(channel->image_ratio()) < most_image_power) {
         tracked.add(channel->image_ratio());
     }
 }

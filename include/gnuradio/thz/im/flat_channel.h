@@ -7,6 +7,10 @@
 
 namespace gr::thz {
 
+/// A mixer is taken to keep its image at least 3 dB down. An estimate with a larger |ν/μ|² comes
+/// from noise or from wrong decisions, and is not learned from.
+constexpr float most_image_power = 0.5F;
+
 /// y = μ·x + ν·conj(x), held as what becomes of each axis: y = i·Re x + q·Im x.
 struct FlatChannel {
     Complex i{1, 0};
