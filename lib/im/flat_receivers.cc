@@ -75,7 +75,7 @@ JointReceiver::JointReceiver(const BlockLayout& layout, uint64_t report_len, siz
 FlatReceiver::Outcome JointReceiver::search(Complex image_ratio)
 {
     const FlatChannel shape = shape_of(image_ratio);
-    Moments moments = detector().decide(detector().best_turn(shape, d_phasors));
+    Moments moments = detector().decide(detector().best_phase(shape, d_phasors));
     for (size_t pass = 1;; ++pass) {
         const FlatChannel channel = moments.fit_gain(shape);
         const Moments before = std::exchange(moments, detector().decide(channel));

@@ -210,11 +210,11 @@ BlockLockTest::Evidence FlatReceiver::weigh_patterns(const FlatChannel& channel,
     const float prior =
         log_2 * (static_cast<float>(layout().pilot_count() * layout().constellation().bits()) -
                  static_cast<float>(layout().index_bits()));
-    // The log-likelihood ratio of a subblock's pilots, over none or any of three wrong turns.
+    // The log-likelihood ratio of a subblock's pilots, over none or any of three wrong rotations.
     const auto presence = [&](size_t n) {
         const float over_data = weight * scores[n].aligned + prior;
-        const float over_turned = weight * (scores[n].aligned - scores[n].turned) + log_3;
-        return d_detector.is_live(n) ? std::min(over_data, over_turned) : -log_4;
+        const float over_rotated = weight * (scores[n].aligned - scores[n].rotated) + log_3;
+        return d_detector.is_live(n) ? std::min(over_data, over_rotated) : -log_4;
     };
     const size_t last = scores.size() - 1;
     float late = 0;

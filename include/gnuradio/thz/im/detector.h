@@ -6,12 +6,33 @@
 
 namespace gr::thz {
 
-/// One received block on a flat channel, and maximum-likelihood decisions on each subblock.
+/// The maximum-likelihood (ML) detector and max-log demapper for index-modulated pilots on a flat
+/// channel h. It holds one received block, and decides each subblock's pattern and data jointly.
 ///
-/// The constellation must hold the negative of each of its points. Vector lanes are subblocks.
+/// In AWGN of power σ², the log-likelihood of a symbol x for the sample y[n] is 2/σ² times
+///
+///     S(n, x) = Re(conj(y[n])·h(x)) − |h(x)|²/2,
+///
+/// but for what all symbols share. Given the pattern the data symbols are independent, so the
+/// search splits into one for each position and one over the patterns:
+///
+///     D(n) = max S(n, x) over the constellation,
+///     T(p) = Σ Re(conj(y[n])·h(pilot)) − D(n) over the positions n of pattern p.
+///
+/// The subblock's best score with pattern p is Σ D + T(p), less the pilots' energy, which is the
+/// same for all patterns and phases. So hard decisions need no σ².
+///
+/// An LLR is 2/σ² times the best score with the bit at 1, less the best with it at 0. For an index
+/// bit that is the best T(p). A data symbol's position n depends on the pattern, so for its bits it
+/// is the best T(p) + B(n), where B(n) is the best S(n, x) with that value of the bit, less D(n).
+///
+/// The constellation must hold the negative of each of its points, which halves the work. SIMD
+/// lanes are subblocks, and the vector code is in the -inl.h files of lib/im.
 class BlockDetector {
 public:
+    /// The default waveform has 8 subblocks, so wider vectors would be part empty.
     static constexpr size_t lanes = 8;
+    /// A subblock's positions are followed by the sample after it and by the one before it.
     static constexpr size_t margins = 2;
 
     /// A row of values for each subblock, padded to whole vectors.
@@ -27,44 +48,48 @@ public:
         std::vector<Value> d_values;
     };
 
-    /// Stands for a point and its negative.
+    /// A point and its negative, whose scores differ only in the sign of the correlation.
     struct Pair {
         Complex point;
         int32_t index;
         int32_t negative_index;
-        float half_energy; ///< After the channel in use.
+        float half_energy; ///< |h(x)|²/2, for the channel in use.
     };
 
-    /// The score of a subblock's best pattern, over that of data alone.
+    /// The score of a subblock's best pattern over that of data alone: max T, less the pilots'
+    /// energy. The lock test compares them.
     struct PatternScores {
         float aligned;
-        float late;   ///< If the subblock really starts one sample later.
-        float early;  ///< Or one sooner.
-        float turned; ///< If its pilots are turned by one, two or three right angles.
+        float late;    ///< If the subblock really starts one sample later.
+        float early;   ///< Or one sooner.
+        float rotated; ///< If its pilots are rotated by 90°, 180° or 270°.
     };
 
-    /// What the vector code works on. A subblock's positions are followed by two margins, which
-    /// hold the sample after it and the one before it.
+    /// What the vector code works on.
     struct State {
+        enum Rival : uint8_t { aligned, late, early, rotated, rival_count };
+
         explicit State(BlockLayout block_layout);
 
         BlockLayout layout;
         size_t stride;
         std::vector<Pair> pairs;
-        std::vector<float> is_live;    ///< 1 or 0.
+        std::vector<float> energies;   ///< As received.
+        std::vector<float> is_live;    ///< 1, or 0 if the subblock is erased.
         std::vector<int32_t> patterns; ///< As decided.
-        Rows<float> y_i, y_q;          ///< By position.
+        Rows<float> y_i, y_q;          ///< By position, with the margins.
         Rows<int32_t> indices;         ///< The best data at each position.
         Rows<float> pilot_i, pilot_q;  ///< By pilot.
+        Rows<float> rival_scores;      ///< By Rival, as in PatternScores.
 
         // For the subblocks of one vector.
-        Rows<float> x_i, x_q, data_scores; ///< By position.
-        Rows<float> pilot_scores;          ///< By pilot and position.
-        Rows<float> bit_scores;            ///< By position, bit and value.
-        Rows<float> slot_scores;           ///< By data symbol and the pilots before it.
-        Rows<float> pattern_scores;
-        Rows<float> soft;
-        Rows<float> rival_scores; ///< As in PatternScores.
+        Rows<float> x_i, x_q;         ///< The decisions, by position.
+        Rows<float> data_scores;      ///< D, by position.
+        Rows<float> pilot_scores;     ///< Re(conj(y)·h(pilot)), by pilot and position.
+        Rows<float> bit_scores;       ///< B, by position, bit and value.
+        Rows<float> place_scores;     ///< The best T, by data symbol and the pilots before it.
+        Rows<float> index_bit_scores; ///< The best T, by index bit and value.
+        Rows<float> llrs;             ///< By bit of the subblock.
     };
 
     explicit BlockDetector(const BlockLayout& layout);
@@ -80,12 +105,13 @@ public:
     }
     std::vector<int32_t>& patterns() { return d_state.patterns; }
 
-    /// The likeliest of the channel turned by each of these phasors, or by their negatives.
-    FlatChannel best_turn(const FlatChannel& channel, const std::vector<Complex>& phasors);
+    /// A grid search of the phase: the likeliest of the channel times each of these phasors, and
+    /// times their negatives.
+    FlatChannel best_phase(const FlatChannel& channel, const std::vector<Complex>& phasors);
     /// Decides the data, and the patterns too unless they are kept. Returns the sums over both.
     Moments decide(const FlatChannel& channel, bool keep_patterns = false);
 
-    /// For each subblock, in units of half the noise power. A shift sees a zero beyond the block.
+    /// For each subblock. Times 2/σ² they are LLRs. A shift sees a zero beyond the block.
     const std::vector<PatternScores>& score_patterns(const FlatChannel& channel);
 
     /// The sums over the pilots, where patterns() puts them.
@@ -97,7 +123,8 @@ public:
     void write_symbols(const FlatChannel& channel, Complex* symbols) const;
 
 private:
-    void use(const FlatChannel& channel);
+    void set_energies(const FlatChannel& channel);
+    void fill_margins();
 
     State d_state;
     float d_live_samples = 0;
