@@ -54,7 +54,7 @@ uint64_t Deframer::steps_for(uint64_t items) const
 size_t Deframer::take_frame(const Complex* symbols, size_t count, const Outputs& out)
 {
     const Constellation& constellation = d_frame.constellation();
-    float noise = 1e-30F;
+    float noise = 1e-30F; // Not zero, since LLRs divide by it.
     for (size_t position = 0; out[1] != nullptr && position < count; ++position) {
         const Complex symbol = symbols[position];
         const float error = power_of(symbol - d_frame.target(position, symbol, true));

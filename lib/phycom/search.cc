@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/thz/phycom/search.h>
 
-#include <Eigen/LU>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -10,11 +8,12 @@
 namespace gr::thz {
 namespace {
 
-// With so many bins to the pilots' resolution, a peak between two loses only 0.2 dB.
+// The FFT is zero-padded by this factor, so that its scalloping loss is at most 0.2 dB.
 constexpr size_t oversampling = 4;
-// Few pilots match many things, so the plainest idea, with no delay, conjugate or alias, gets a
-// head start.
-constexpr float head_start = 1.2F;
+// A few pilots match many hypotheses by chance. So a delay or a conjugate must correlate better by
+// this factor, 1.6 dB, to be ranked first, and so must a frequency that may be an alias. The value
+// is empirical. A wrong rank costs time, unless the match falls behind those that are tried.
+constexpr float simplicity_bias = 1.2F;
 
 size_t transform_size(const PilotFrame& frame)
 {
@@ -27,13 +26,18 @@ size_t transform_size(const PilotFrame& frame)
 PilotSearch::PilotSearch(const PilotFrame& frame, Network& network)
     : d_fourier(transform_size(frame))
 {
+    // What the layers leave of a trial hint shows what they cannot undo.
+    Hint trial;
+    trial.frequency = 1;
+    trial.is_conjugate = true;
     Network::State state;
     network.save(state);
-    const Hint left = network.absorb({1, 1, 0, true});
+    const Hint left = network.absorb(trial);
     network.restore(state);
     d_takes_frequency = left.frequency == 0;
     d_takes_conjugate = !left.is_conjugate;
 
+    // Pilots that are s apart sample the carrier at 1/s, and alias beyond half of that.
     size_t spacing = 0;
     for (const size_t position : frame.pilot_positions()) {
         spacing = std::gcd(spacing, position - frame.pilot_positions().front());
@@ -44,11 +48,11 @@ PilotSearch::PilotSearch(const PilotFrame& frame, Network& network)
         nearest =
             std::min(nearest, frame.pilot_positions()[pilot] - frame.pilot_positions()[pilot - 1]);
     }
-    d_sure_bin = std::min(d_highest_bin, d_fourier.size() / (2 * nearest));
+    d_safe_bin = std::min(d_highest_bin, d_fourier.size() / (2 * nearest));
 }
 
-std::pair<float, Hint> PilotSearch::match(const PilotFrame& frame, const Signals& output,
-                                          size_t origin, Hint hint, size_t highest_bin)
+PilotSearch::Match PilotSearch::match(const PilotFrame& frame, const Signals& output, size_t origin,
+                                      Hint hint, size_t highest_bin)
 {
     const size_t size = d_fourier.size();
     const size_t first = frame.pilot_positions().front();
@@ -80,8 +84,8 @@ std::pair<float, Hint> PilotSearch::match(const PilotFrame& frame, const Signals
             }
         }
     }
-    const double turned = hint.frequency * (static_cast<double>(first) + hint.delay);
-    hint.gain = double{std::sqrt(received / sent)} * std::polar(1.0, std::arg(peak) - turned);
+    const double rotation = hint.frequency * (static_cast<double>(first) + hint.delay);
+    hint.gain = double{std::sqrt(received / sent)} * std::polar(1.0, std::arg(peak) - rotation);
     return {std::abs(peak), hint};
 }
 
@@ -94,103 +98,44 @@ const std::vector<Hint>& PilotSearch::find(const PilotFrame& frame, Network& net
         window, std::min(frame.pilot_positions().back() + 1 + delays.after, window.count),
         Network::Training::none);
     d_matches.clear();
-    const auto offer = [this](const std::pair<float, Hint>& found, float weight) {
-        const float score = weight * found.first;
-        if (score > 0 && std::isfinite(score) && std::isnormal(std::abs(found.second.gain))) {
-            d_matches.emplace_back(score, found.second);
+    const auto offer = [this](const Match& found, float weight) {
+        const float score = weight * found.score;
+        if (score > 0 && std::isfinite(score) && std::isnormal(std::abs(found.hint.gain))) {
+            d_matches.push_back({score, found.hint});
         }
     };
     for (int delay = -static_cast<int>(delays.before); delay <= static_cast<int>(delays.after);
          ++delay) {
         for (int is_conjugate = 0; is_conjugate <= static_cast<int>(d_takes_conjugate);
              ++is_conjugate) {
-            const Hint idea{1, 0, delay, is_conjugate == 1};
-            const float weight = delay == 0 && is_conjugate == 0 ? head_start : 1;
-            const auto near = match(frame, output, network.origin(), idea, d_sure_bin);
+            const Hint hypothesis{1, 0, delay, is_conjugate == 1};
+            const float weight = delay == 0 && is_conjugate == 0 ? simplicity_bias : 1;
+            const Match near = match(frame, output, network.origin(), hypothesis, d_safe_bin);
             offer(near, weight);
-            if (d_takes_frequency && d_sure_bin < d_highest_bin) {
-                const auto far = match(frame, output, network.origin(), idea, d_highest_bin);
-                offer(far, far.first > near.first ? weight / head_start : 0);
+            if (d_takes_frequency && d_safe_bin < d_highest_bin) {
+                const Match far = match(frame, output, network.origin(), hypothesis, d_highest_bin);
+                offer(far, far.score > near.score ? weight / simplicity_bias : 0);
             }
         }
     }
     std::sort(d_matches.begin(), d_matches.end(),
-              [](const auto& a, const auto& b) { return a.first > b.first; });
+              [](const Match& a, const Match& b) { return a.score > b.score; });
     d_hints.clear();
-    for (const auto& each : d_matches) {
-        d_hints.push_back(each.second);
+    for (const Match& each : d_matches) {
+        d_hints.push_back(each.hint);
     }
     return d_hints;
 }
 
-double PilotSearch::frequency_left(const PilotFrame& frame, Network& network, const Window& window)
+double PilotSearch::residual_frequency(const PilotFrame& frame, Network& network,
+                                       const Window& window)
 {
     if (!d_takes_frequency) {
         return 0;
     }
     const Signals& output =
         network.output(window, std::min(frame.pilot_positions().back() + 1, window.count));
-    return match(frame, output, network.origin(), {}, d_sure_bin).second.frequency;
-}
-
-void close_open_outputs(Network& network, const Window& window, const PilotFrame& frame,
-                        bool has_pilots)
-{
-    constexpr size_t most_hypotheses = 4096; // They take about as long as training a frame does.
-    constexpr size_t witnesses = 8;          // The symbols before them, which a wrong guess moves.
-    Layer* layer = network.open_layer();
-    const size_t open = layer == nullptr ? 0 : layer->open_outputs();
-    const std::vector<Complex>& points = frame.constellation().points();
-    const double hypotheses = std::pow(points.size(), open);
-    if (open == 0 || window.margin.after > 0 || window.count < open + witnesses ||
-        hypotheses > most_hypotheses) {
-        return;
-    }
-
-    // The last symbols are linear in the open outputs.
-    const auto length = static_cast<Eigen::Index>(open + witnesses);
-    const auto size = static_cast<Eigen::Index>(2 * open);
-    const size_t first = window.count - open - witnesses;
-    const auto last_symbols = [&] {
-        const Signals& output = network.run(window, window.count, Network::Training::none);
-        Eigen::VectorXcf symbols(length);
-        for (Eigen::Index n = 0; n < length; ++n) {
-            symbols[n] = output.get(network.origin() + first + static_cast<size_t>(n));
-        }
-        return Eigen::VectorXf(
-            Eigen::VectorXf::Map(reinterpret_cast<float*>(symbols.data()), 2 * length));
-    };
-    auto values = Eigen::VectorXd::Map(&*(layer->values().end() - size), size);
-    const Eigen::VectorXf base = last_symbols();
-    Eigen::MatrixXf response(2 * length, size);
-    for (Eigen::Index index = 0; index < size; ++index) {
-        values[index] = 1;
-        response.col(index) = last_symbols() - base;
-        values[index] = 0;
-    }
-    const Eigen::MatrixXf inverse = response.bottomRows(size).inverse();
-
-    float least = INFINITY;
-    Eigen::VectorXf wanted(size);
-    for (size_t hypothesis = 0; hypothesis < static_cast<size_t>(hypotheses); ++hypothesis) {
-        size_t digits = hypothesis;
-        for (Eigen::Index index = 0; index < size; index += 2, digits /= points.size()) {
-            wanted.segment<2>(index) << points[digits % points.size()].real(),
-                points[digits % points.size()].imag();
-        }
-        const Eigen::VectorXf trial = inverse * (wanted - base.tail(size));
-        const Eigen::VectorXf symbols = base + response * trial;
-        float error = 0;
-        for (Eigen::Index n = 0; n < length; ++n) {
-            const Complex symbol(symbols[2 * n], symbols[2 * n + 1]);
-            error +=
-                power_of(symbol - frame.target(first + static_cast<size_t>(n), symbol, has_pilots));
-        }
-        if (error < least) {
-            least = error;
-            values = trial.cast<double>();
-        }
-    }
+    return match(frame, output, network.origin(), {}, d_safe_bin).hint.frequency;
 }
 
 } // namespace gr::thz

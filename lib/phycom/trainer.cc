@@ -7,15 +7,33 @@
 namespace gr::thz {
 namespace {
 
-// Layers share a gain, so JᵀJ is singular, and its sums are in single precision.
+// Layers share a gain, so Jᵀ·J is singular. The least μ must outweigh the rounding of its sums,
+// which are in single precision.
 constexpr double least_damping = 1e-5;
+// The customary start and factor.
 constexpr double first_damping = 1e-3;
-constexpr double most_damping = 1e4;
 constexpr double damping_factor = 10;
-// A step that promises less than this share of the error is lost in the rounding.
-constexpr double least_promise = 1e-6;
-// A step that gains this share of the error is followed by another, however many taps there are.
-constexpr double most_tolerance = 0.05;
+// With more, a step is so short that the fit has as good as ended.
+constexpr double most_damping = 1e4;
+// A parameter that no chosen symbol depends on has a zero in diag H, which μ cannot lift.
+constexpr double least_diagonal = 1e-100;
+// A step whose predicted gain is less than this share of the cost is lost in the rounding.
+constexpr double least_predicted_gain = 1e-6;
+// A fit to as many parameters as there are values leaves no degree of freedom. At least this share
+// of the symbols is counted, so that the estimate of the noise stays finite.
+constexpr double least_freedom = 0.25;
+
+// Both are empirical, and trade steps against the last of the error. See filter_tolerance().
+constexpr double overfit_margin = 4;
+constexpr double most_filter_tolerance = 0.05;
+
+/// One step solves a lone filter, so another helps only if the decisions have changed. Fitting k
+/// real parameters to N symbols gains k/(2·N) of the error from noise alone, and it takes a gain
+/// well beyond that to suggest such a change.
+double filter_tolerance(double parameters, double symbols)
+{
+    return std::min(overfit_margin * parameters / (2 * symbols), most_filter_tolerance);
+}
 
 } // namespace
 
@@ -30,8 +48,8 @@ double Trainer::error_of(const Signals& signals) const
 
 double Trainer::penalty(const Eigen::VectorXd& parameters)
 {
-    d_pull.noalias() = d_prior * parameters;
-    return parameters.dot(d_pull);
+    d_prior_gradient.noalias() = d_prior * parameters;
+    return parameters.dot(d_prior_gradient);
 }
 
 void Trainer::decide(const Network& network, const Signals& signals, const PilotFrame& frame,
@@ -77,16 +95,17 @@ void Trainer::linearize(Signals& signals, WidelyLinearLayer* filter)
         signals.set(d_rows[n], 0, signals.get(d_rows[n]) - d_targets[n]);
     }
     if (filter != nullptr) {
-        filter->normal_equations(signals, d_rows.front(), d_rows.size(), d_curvature, d_slope);
+        filter->normal_equations(signals, d_rows.front(), d_rows.size(), d_hessian, d_gradient);
     } else {
+        // Column 0 is f and the others are J, so their Gram matrix holds Jᵀ·f and Jᵀ·J.
         const auto width = static_cast<Eigen::Index>(signals.width());
         const Eigen::Index size = d_parameters.size();
         const auto lower = Eigen::MatrixXf::Map(signals.gram(d_rows).data(), width, width);
-        d_curvature = lower.block(1, 1, size, size).cast<double>();
-        d_slope = lower.col(0).segment(1, size).cast<double>();
+        d_hessian = lower.block(1, 1, size, size).cast<double>();
+        d_gradient = lower.col(0).segment(1, size).cast<double>();
     }
-    d_curvature += d_prior;
-    d_slope.noalias() += d_prior * d_parameters;
+    d_hessian += d_prior;
+    d_gradient.noalias() += d_prior * d_parameters;
 }
 
 double Trainer::descend(Network& network, const Window& window, size_t count,
@@ -94,13 +113,13 @@ double Trainer::descend(Network& network, const Window& window, size_t count,
 {
     // NOLINTNEXTLINE(clang-analyzer-security.FloatLoopCounter): one try more or less does no harm.
     for (; damping <= most_damping; damping *= damping_factor) {
-        d_damped = d_curvature;
-        d_damped.diagonal() = ((1 + damping) * d_curvature.diagonal()).cwiseMax(1e-100);
+        d_damped = d_hessian;
+        d_damped.diagonal() = ((1 + damping) * d_hessian.diagonal()).cwiseMax(least_diagonal);
         if (d_solver.compute(d_damped).info() != Eigen::Success) {
             continue;
         }
-        d_trial = d_solver.solve(d_slope);
-        if (!(d_trial.dot(d_slope) > least_promise * before)) {
+        d_trial = d_solver.solve(d_gradient);
+        if (!(d_trial.dot(d_gradient) > least_predicted_gain * before)) {
             break;
         }
         d_trial = d_parameters - d_trial;
@@ -131,17 +150,14 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
     const bool has_gaps = count - positions.front() > positions.size();
     WidelyLinearLayer* filter = has_gaps ? nullptr : network.lone_filter(task.training);
     const auto derived = filter != nullptr ? Network::Training::none : task.training;
-    // One step solves a filter alone, and fitting the noise gains a share by itself. Only a step
-    // that gains well beyond that can have changed the decisions.
-    const double from_noise =
-        static_cast<double>(d_parameters.size()) / static_cast<double>(positions.size());
-    const double tolerance =
-        filter != nullptr && redecides
-            ? std::max(task.tolerance, std::min(2 * from_noise, most_tolerance))
-            : task.tolerance;
+    const auto parameters = static_cast<double>(d_parameters.size());
+    const auto symbols = static_cast<double>(positions.size());
+    const double tolerance = filter != nullptr && redecides
+                                 ? std::max(task.tolerance, filter_tolerance(parameters, symbols))
+                                 : task.tolerance;
 
     double damping = first_damping;
-    double error = task.noise * static_cast<double>(positions.size());
+    double error = task.noise * symbols;
     for (size_t step = 0; step < task.max_steps; ++step) {
         Signals& signals = network.run(window, count, derived);
         for (size_t n = 0; n < positions.size(); ++n) {
@@ -165,8 +181,7 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
             break;
         }
     }
-    const auto symbols = static_cast<double>(positions.size());
-    return error / std::max(symbols - static_cast<double>(d_parameters.size()) / 2, symbols / 4);
+    return error / std::max(symbols - parameters / 2, least_freedom * symbols);
 }
 
 } // namespace gr::thz

@@ -1,25 +1,31 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/thz/phycom/lock.h>
-#include <gnuradio/thz/phycom/schedule.h>
-#include <gnuradio/thz/phycom/search.h>
+#include <gnuradio/thz/phycom/acquisition.h>
 
 #include <optional>
 
 namespace gr::thz {
 
-/// Trains a network on each frame of a stream, and writes the frame through it.
+/// The PhyCOM equaliser of Choqueuse et al.: a Network of layers, each of which undoes one
+/// impairment, is fitted to every frame by pilot-aided and decision-directed least squares.
+///
+/// This class cuts the stream into frames, carries the network from one to the next, and reports.
+/// The training has three levels:
+///
+/// - Acquisition chooses where it starts, and keeps the result that LockTest finds best.
+/// - Schedule chooses the symbols and the layers of each fit.
+/// - Trainer makes one fit, by Levenberg–Marquardt.
 class LayeredEqualizer final : public Kernel {
 public:
     using Method = Schedule::Method;
 
     struct Settings {
         Method method;
-        bool
-            is_continuous; ///< The channel carries over, and a stream's frames run into each other.
+        /// The channel carries over, and a stream's frames run into each other.
+        bool is_continuous;
         bool repeats_pilots; ///< If not, only a stream's first frame has them.
-        size_t max_steps;
+        size_t max_steps;    ///< Of one fit.
     };
 
     LayeredEqualizer(Network network, PilotFrame frame, Settings settings);
@@ -28,53 +34,33 @@ public:
     const std::optional<Report>& estimate() const { return d_estimate; }
 
 private:
-    struct Quality {
-        LockTest::Verdict verdict;
-        bool is_locked = false;
-
-        bool is_better_than(const Quality& other) const
-        {
-            return is_locked != other.is_locked ? is_locked : verdict.error < other.verdict.error;
-        }
-    };
-
     size_t consume(const Inputs& in, size_t count, const Outputs& out) override;
     size_t finish(const Outputs& out) override;
+
+    /// Takes the next frame out of d_held, and returns its length.
     size_t equalize_next(Complex* out);
+    Acquisition::Outcome train(const Window& window);
+    void write_symbols(const Window& window, Complex* out);
+    void publish(const Acquisition::Outcome& outcome, double phase);
+    /// Moves the network and d_held on by so many samples.
+    void advance(size_t count);
 
-    Quality receive();
-    Quality start_warm(const LockTest::Verdict& last);
-    /// Tries the pilots' best matches until one locks, and keeps the best, or else `best`.
-    Quality start_cold(Quality best);
-    /// The gain and the phase of the pilots in the output, and the energy that they were sent with.
-    std::pair<std::complex<double>, double> gain_of_pilots();
-    /// The gain that the output's power shows, if it is clearly not 1.
-    std::optional<double> gain_by_power();
-    LockTest::Verdict judge(std::optional<LockTest::Level> level = {});
-    double phase_of(const Complex* symbols) const;
-    void publish(const Quality& quality, const Complex* symbols);
+    Network& network() { return d_acquisition.network(); }
+    const PilotFrame& frame() const { return d_acquisition.frame(); }
 
-    Network d_network;
-    PilotFrame d_frame;
+    Acquisition d_acquisition;
     Settings d_settings;
-    PilotSearch d_search;
-    Schedule d_schedule;
-    LockTest d_test;
-    Reach d_margin;
-    double d_power; ///< Of the constellation.
+    Reach d_margin; ///< The samples that the filters need around a frame.
 
     std::vector<Complex> d_held; ///< The end of the frames before, this one, and some of the next.
-    size_t d_history = 0;
-    Window d_window{};
+    size_t d_history = 0;        ///< The samples in it before this frame.
     bool d_has_pilots = true;
-    std::vector<Complex> d_symbols;
 
     Network::State d_last; ///< As the last frame that locked left it, moved on to this frame.
-    Network::State d_best;
     std::optional<LockTest::Verdict> d_last_verdict; ///< On that frame.
     uint64_t d_frames = 0;
     uint64_t d_lost_frames = 0;
-    uint64_t d_restarts = 0;
+    uint64_t d_restarts = 0; ///< The frames in which a cold start beat the warm one.
     std::optional<Report> d_estimate;
 };
 

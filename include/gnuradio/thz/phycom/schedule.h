@@ -6,6 +6,11 @@
 namespace gr::thz {
 
 /// The order in which a frame's symbols and a network's layers are trained.
+///
+/// - `supervised` fits the pilots. It is the paper's PhyCOM1.
+/// - `self_training` then decides all symbols once, and fits those. It is PhyCOM2.
+/// - `progressive` is decision-directed training in stages. A fit is best near the symbols that it
+///   was made on, so each stage adds the symbols next nearest to a pilot, and decides all anew.
 class Schedule {
 public:
     enum class Method : uint8_t { supervised, self_training, progressive };
@@ -18,7 +23,9 @@ public:
         adjacent,  ///< All of the frame before.
     };
 
-    struct Lesson {
+    struct Job {
+        Network& network;
+        const PilotFrame& frame;
         const Window& window;
         bool has_pilots;
         Start start;
@@ -28,24 +35,28 @@ public:
     Schedule(const PilotFrame& frame, Method method, size_t max_steps);
 
     Method method() const { return d_method; }
-    void train(Network& network, const PilotFrame& frame, const Lesson& lesson);
+    void train(const Job& job);
     /// The steps since the last call.
     size_t take_steps() { return d_trainer.take_steps(); }
 
 private:
-    /// Fits the first symbols of d_trusted, and returns the power of the error.
-    double fit(Network& network, const PilotFrame& frame, const Lesson& lesson, size_t count,
-               Trainer::Task task);
+    void train_as_in_paper(const Job& job);
+    void train_after_gap(const Job& job);
+    void train_progressively(const Job& job);
+    /// The stages from the pilots to just short of the whole frame. Returns the noise power.
+    double grow_from_pilots(const Job& job);
+    /// Fits the `count` symbols that are nearest to a pilot, and returns the noise power.
+    double fit(const Job& job, size_t count, Trainer::Task task);
 
     Method d_method;
     size_t d_max_steps;
     Trainer d_trainer;
-    std::vector<size_t> d_trusted; ///< All positions, those nearest to a pilot first.
+    std::vector<size_t> d_order; ///< All positions, those nearest to a pilot first.
     std::vector<size_t> d_positions;
     std::vector<uint8_t> d_is_chosen;
 };
 
-/// The symbols at the start and at the end of a window that the layers lack samples for.
-Reach unsettled(const Network& network, const Window& window);
+/// The filters' transients: the symbols at each end of a window that they lack samples for.
+Reach transients(const Network& network, const Window& window);
 
 } // namespace gr::thz

@@ -8,7 +8,20 @@
 
 namespace gr::thz {
 
-/// Levenberg and Marquardt's method (eq. 24) on chosen symbols of one frame.
+/// Fits a network to chosen symbols of one frame, by the Levenberg–Marquardt method.
+///
+/// With f(θ) the network's outputs less their targets, and noise of power σ², it minimises
+///
+///     |f|² + θᵀ·Q·θ,   Q = P·σ²/2,
+///
+/// where P is the prior that keeps a phase smooth (Network::get_prior). That is the maximum a
+/// posteriori (MAP) estimate. With the Jacobian J, a step is
+///
+///     θ ← θ − (H + μ·diag H)⁻¹·g,   H = Jᵀ·J + Q,   g = Jᵀ·f + Q·θ.
+///
+/// The damping μ falls after a step that lowers the cost, and rises until one does. The paper's
+/// eq. 24 has no prior and adds μ·I. Marquardt's diag H makes the step independent of each
+/// parameter's scale, and so of the signal's gain.
 class Trainer {
 public:
     /// When they are taken: before the first step, or before every one.
@@ -25,7 +38,7 @@ public:
     };
 
     /// Fits the symbols at these rising positions to the pilots, if it has any, and else to
-    /// decisions. Returns the error's mean power, corrected for the fitted parameters.
+    /// decisions. Returns an estimate of σ²: |f|² over the degrees of freedom that are left.
     double fit(Network& network, const Window& window, const PilotFrame& frame, bool has_pilots,
                const std::vector<size_t>& positions, const Task& task);
 
@@ -39,23 +52,23 @@ public:
 private:
     void decide(const Network& network, const Signals& signals, const PilotFrame& frame,
                 bool has_pilots, const std::vector<size_t>& positions, const Task& task);
-    /// Fills the normal equations, from the derivatives or else by `filter`.
+    /// Fills H and g, from the derivatives or else by `filter`.
     void linearize(Signals& signals, WidelyLinearLayer* filter);
     /// Damps the step until d_trial costs less than `before`, and returns its cost, or `before`.
     double descend(Network& network, const Window& window, size_t count, Network::Training training,
                    double before, double& damping);
-    double error_of(const Signals& signals) const;
-    double penalty(const Eigen::VectorXd& parameters);
+    double error_of(const Signals& signals) const;     ///< |f|²
+    double penalty(const Eigen::VectorXd& parameters); ///< θᵀ·Q·θ
 
     PhasePath d_path;
     std::vector<size_t> d_rows;
     std::vector<Complex> d_targets;
-    Eigen::MatrixXd d_prior;
-    Eigen::MatrixXd d_curvature;
+    Eigen::MatrixXd d_prior;   ///< Q
+    Eigen::MatrixXd d_hessian; ///< H
     Eigen::MatrixXd d_damped;
     Eigen::LLT<Eigen::MatrixXd> d_solver;
-    Eigen::VectorXd d_slope;
-    Eigen::VectorXd d_pull;
+    Eigen::VectorXd d_gradient; ///< g
+    Eigen::VectorXd d_prior_gradient;
     Eigen::VectorXd d_parameters;
     Eigen::VectorXd d_trial;
     size_t d_steps = 0;
