@@ -9,13 +9,18 @@ namespace {
 
 // Below this share of the signal, rounding in the sums hides the error.
 constexpr float least_error = 1e-5F;
+// Blocks have a power of 1, so a power gain below −120 dB is none.
+constexpr float least_gain = 1e-12F;
+// The determinant of the normal equations over their squared trace is about one over their
+// condition number. Below this the symbols lie on one line, as far as single precision can tell.
+constexpr float least_conditioning = 1e-4F;
 
 } // namespace
 
 FlatChannel FlatChannel::inverse() const
 {
     const float determinant = i.real() * q.imag() - q.real() * i.imag();
-    const float scale = std::abs(determinant) > 1e-12F ? 1 / determinant : 0;
+    const float scale = std::abs(determinant) > least_gain ? 1 / determinant : 0;
     return {scale * Complex(q.imag(), -i.imag()), scale * Complex(-q.real(), i.real())};
 }
 
@@ -45,19 +50,19 @@ Moments Moments::operator-(const Moments& other) const
 std::optional<FlatChannel> Moments::fit() const
 {
     const float determinant = ii * qq - iq * iq;
-    if (!(determinant > 1e-4F * (ii + qq) * (ii + qq))) {
+    if (!(determinant > least_conditioning * (ii + qq) * (ii + qq))) {
         return std::nullopt;
     }
     const FlatChannel channel{(qq * y_i - iq * y_q) / determinant,
                               (ii * y_q - iq * y_i) / determinant};
     const float power = power_of(channel.mu());
-    return power > 1e-12F && std::isfinite(power) ? std::optional(channel) : std::nullopt;
+    return power > least_gain && std::isfinite(power) ? std::optional(channel) : std::nullopt;
 }
 
 FlatChannel Moments::fit_gain(const FlatChannel& shape, float prior) const
 {
     const Complex gain = correlation(shape) / (energy(shape) + prior);
-    return power_of(gain) > 1e-12F ? shape * gain : shape;
+    return power_of(gain) > least_gain ? shape * gain : shape;
 }
 
 float Moments::error(const FlatChannel& channel) const

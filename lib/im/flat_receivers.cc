@@ -8,6 +8,24 @@
 namespace gr::thz {
 namespace {
 
+// Decision-directed fits in a row, of the gain alone or of μ and ν. It is empirical: each costs a
+// detection.
+constexpr size_t refit_passes = 2;
+// A likelihood ratio test of the image ratio. If it is right, setting it free explains one sample's
+// noise more on average, and so many samples' in about one block of 10^5.
+constexpr float misfit_samples = 12;
+// A dense constellation fits a wrong channel too, and then only the pilots tell. This is their
+// error over that of all decisions. It is empirical, and a false alarm costs only time.
+constexpr float misfit_pilot_error = 3;
+// After a jump in amplitude by this factor, 12 dB, the old gain would mislead more than none. It is
+// empirical.
+constexpr float gain_jump = 4;
+// MMSE takes the signal's power for the block's less the noise, but for at least this share.
+constexpr float least_signal_power = 0.1F;
+// A term this far below the largest is lost in a float's sum, and exp() is slow where it
+// underflows.
+constexpr float negligible_log = -30;
+
 // What an image, which the lock test does not model, adds to the noise on a pilot's phase.
 constexpr float image_slack = 0.15F;
 // Data matches a pilot's phase in one case of four, so a match gives at most log 4.
@@ -55,7 +73,7 @@ float log_likelihood(Complex sample, const std::vector<Complex>& points, const F
     }
     float sum = 0;
     for (size_t n = 0; n < points.size(); ++n) {
-        sum += std::exp(std::max(scores[n] - best, -30.0F));
+        sum += std::exp(std::max(scores[n] - best, negligible_log));
     }
     return best + std::log(sum);
 }
@@ -79,7 +97,7 @@ FlatReceiver::Outcome JointReceiver::search(Complex image_ratio)
     for (size_t pass = 1;; ++pass) {
         const FlatChannel channel = moments.fit_gain(shape);
         const Moments before = std::exchange(moments, detector().decide(channel));
-        if (pass == 2 || (moments.y_i == before.y_i && moments.y_q == before.y_q)) {
+        if (pass == refit_passes || (moments.y_i == before.y_i && moments.y_q == before.y_q)) {
             return {channel, moments, pass};
         }
     }
@@ -87,19 +105,17 @@ FlatReceiver::Outcome JointReceiver::search(Complex image_ratio)
 
 bool JointReceiver::misfits(const Outcome& outcome)
 {
-    // A free image ratio explains one sample's noise more. By chance it explains twelve in one
-    // block of 10^5. A dense constellation fits a wrong channel too, and then only the pilots tell.
     const Moments& moments = outcome.moments;
     const float error = moments.error(outcome.channel);
     const float free_error = moments.error(moments.fit().value_or(outcome.channel));
-    return (error - free_error) * moments.count > 12 * free_error ||
+    return (error - free_error) * moments.count > misfit_samples * free_error ||
            (layout().constellation().bits() > 2 &&
-            detector().pilot_moments().error(outcome.channel) > 3 * error);
+            detector().pilot_moments().error(outcome.channel) > misfit_pilot_error * error);
 }
 
 void JointReceiver::challenge(Outcome& outcome, Outcome other)
 {
-    refit(other, 2);
+    refit(other, refit_passes);
     if (other.moments.error(other.channel) < outcome.moments.error(outcome.channel)) {
         d_image_ratio.forget();
         outcome = other;
@@ -173,9 +189,9 @@ int32_t TurboReceiver::find_pattern(size_t subblock, const FlatChannel& channel)
 
 FlatReceiver::Outcome TurboReceiver::detect()
 {
-    // After a jump in gain, the old size would mislead more than none.
     const float change = std::exchange(d_last_amplitude, amplitude()) / amplitude();
-    d_last = d_last * (change > 0.25F && change < 4 ? change : 1 / std::sqrt(d_last.power()));
+    const bool is_steady = change > 1 / gain_jump && change < gain_jump;
+    d_last = d_last * (is_steady ? change : 1 / std::sqrt(d_last.power()));
     std::vector<int32_t>& patterns = detector().patterns();
     for (size_t subblock = 0; subblock < d_moments.size(); ++subblock) {
         patterns[subblock] = find_pattern(subblock, d_last);
@@ -201,7 +217,7 @@ BlockLockTest::Evidence TurboReceiver::weigh_alignment()
 {
     // A channel from the pilots alone bends to fit wrong ones, so it is fitted to the data too.
     Outcome outcome{d_last, detector().decide(d_last), 0};
-    refit(outcome, 2);
+    refit(outcome, refit_passes);
     return weigh_patterns(outcome.channel,
                           std::min(outcome.moments.error(outcome.channel), measured_noise()));
 }
@@ -220,7 +236,8 @@ FlatReceiver::Outcome FixedPilotReceiver::detect()
     const float noise = noise_power();
     const FlatChannel channel =
         d_mmse && !d_image_ratio.is_empty()
-            ? pilots.fit_gain(shape_of(d_image_ratio.value()), noise / std::max(1 - noise, 0.1F))
+            ? pilots.fit_gain(shape_of(d_image_ratio.value()),
+                              noise / std::max(1 - noise, least_signal_power))
             : pilots.fit().value_or(FlatChannel());
     Outcome outcome{channel, detector().decide(channel), 0};
     refit(outcome, d_passes);

@@ -7,6 +7,11 @@
 namespace gr::thz {
 namespace {
 
+// The SNR is taken to be within ±60 dB, since likelihoods divide by the noise.
+constexpr double least_noise = 1e-6;
+constexpr double most_noise = 1e6;
+// The image rejection that is reported ends at 120 dB.
+constexpr float least_image_power = 1e-12F;
 // A block whose error is this far from the mean shows that the noise has changed.
 constexpr float noise_jump = 3;
 // One whose error is this far above it, four deviations for 64 symbols, may show a slip. The lock
@@ -25,13 +30,16 @@ float log_sum(float a, float b)
     return std::max(a, b) + std::max(log_2 - std::abs(a - b) / 4, 0.0F);
 }
 
+/// The noise power, the iterations, and two complex numbers for each tap.
+size_t estimate_len(size_t taps) { return 2 + 4 * taps; }
+
 Signature signature_of(const BlockLayout& layout, size_t taps)
 {
     return {{{ItemType::complex}},
             {{ItemType::byte, layout.block_bits()},
              {ItemType::real, layout.block_bits()},
              {ItemType::complex, layout.body_len()},
-             {ItemType::real, 1, 2 + 4 * taps}},
+             {ItemType::real, 1, estimate_len(taps)}},
             {"estimate", "locked", "snr_db", "image_rejection_db"}};
 }
 
@@ -49,12 +57,13 @@ float BlockReceiver::noise_power() const
     if (!d_told_noise) {
         return d_noise.value();
     }
-    return static_cast<float>(std::clamp(*d_told_noise / d_amplitude / d_amplitude, 1e-6, 1e6));
+    return static_cast<float>(
+        std::clamp(*d_told_noise / d_amplitude / d_amplitude, least_noise, most_noise));
 }
 
 void BlockReceiver::learn_noise(float error)
 {
-    error = std::clamp(error, 1e-6F, 1.0F);
+    error = std::clamp(error, static_cast<float>(least_noise), 1.0F);
     if (error > suspect_error * d_noise.value()) {
         d_lock_test.watch(suspect_blocks);
     }
@@ -144,7 +153,7 @@ void BlockReceiver::check_frame_len()
 void BlockReceiver::record(size_t iterations)
 {
     const float noise = noise_power() * d_amplitude * d_amplitude;
-    d_estimate.resize(2 + 4 * d_taps.size());
+    d_estimate.resize(estimate_len(d_taps.size()));
     float* next = d_estimate.data();
     *next++ = noise;
     *next++ = static_cast<float>(iterations);
@@ -161,7 +170,8 @@ void BlockReceiver::record(size_t iterations)
     if (d_blocks++ % d_report_len == 0) {
         report({"estimate",
                 {{"snr_db", 10.0 * std::log10((direct + image) / noise_power())},
-                 {"image_rejection_db", 10.0 * std::log10(direct / std::max(image, 1e-12F))},
+                 {"image_rejection_db",
+                  10.0 * std::log10(direct / std::max(image, least_image_power))},
                  {"phase", double{std::arg(d_taps.front().mu)}},
                  {"noise_power", double{noise}},
                  {"iterations", uint64_t{iterations}}}});

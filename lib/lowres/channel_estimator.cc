@@ -12,6 +12,11 @@ namespace gr::thz {
 namespace {
 
 constexpr int max_iterations = 30;
+// The prior keeps the noise from falling far below this share of the first guess, 40 dB down.
+constexpr double guess_over_least_deviation = 100;
+// The estimate's own error is a squared Newton decrement of 2 for each branch, on average. So this
+// is near enough.
+constexpr double decrement_per_branch = 0.1;
 
 /// The log-likelihood of one branch, with its slope and minus its curvature in (gain, precision).
 struct Quadratic {
@@ -46,7 +51,7 @@ struct Quadratic {
 } // namespace
 
 ChannelEstimator::ChannelEstimator(size_t branches, double deviation)
-    : d_observations(branches), d_least_deviation(deviation / 100),
+    : d_observations(branches), d_least_deviation(deviation / guess_over_least_deviation),
       d_point{Eigen::Matrix2Xd::Zero(2, static_cast<Eigen::Index>(branches)), 1 / deviation}
 {
 }
@@ -62,7 +67,7 @@ std::complex<double> ChannelEstimator::gain(size_t branch) const
     return std::complex(column[0], column[1]) / d_point.precision;
 }
 
-double ChannelEstimator::evaluate(const Point& point, Point& step, double& promise) const
+double ChannelEstimator::evaluate(const Point& point, Point& step, double& decrement) const
 {
     // Without noise the pilots are explained ever better by an ever larger precision.
     const double prior = d_least_deviation * d_least_deviation;
@@ -70,10 +75,11 @@ double ChannelEstimator::evaluate(const Point& point, Point& step, double& promi
     double slope = 1 / point.precision - prior * point.precision;
     double curvature = 1 / (point.precision * point.precision) + prior;
 
-    // The branches meet only in the precision, so each one's gain is eliminated on its own.
+    // The branches meet only in the precision, so each one's gain is eliminated on its own, by a
+    // Schur complement.
     Eigen::Matrix2Xd coupling(2, point.gains.cols());
     step.gains.resize(2, point.gains.cols());
-    promise = 0;
+    decrement = 0;
     for (Eigen::Index branch = 0; branch < point.gains.cols(); ++branch) {
         const Eigen::Vector3d at(point.gains(0, branch), point.gains(1, branch), point.precision);
         Quadratic own;
@@ -86,35 +92,34 @@ double ChannelEstimator::evaluate(const Point& point, Point& step, double& promi
         step.gains.col(branch) = inverse * own.slope.head<2>();
         coupling.col(branch) = inverse * cross;
         value += own.value;
-        promise += own.slope.head<2>().dot(step.gains.col(branch));
+        decrement += own.slope.head<2>().dot(step.gains.col(branch));
         slope += own.slope[2] - cross.dot(step.gains.col(branch));
         curvature += own.curvature(2, 2) - cross.dot(coupling.col(branch));
     }
     step.precision = slope / curvature;
     step.gains -= coupling * step.precision;
-    promise += slope * step.precision;
+    decrement += slope * step.precision;
     return value;
 }
 
 void ChannelEstimator::solve()
 {
     Point step;
-    double promise = 0;
-    double value = evaluate(d_point, step, promise);
+    double decrement = 0;
+    double value = evaluate(d_point, step, decrement);
     double length = 1;
-    // The estimate scatters by about two nats a branch, so a tenth of one is near enough.
-    const double enough = 0.1 * static_cast<double>(d_observations.size());
-    for (int iteration = 0; iteration < max_iterations && promise > enough; ++iteration) {
+    const double enough = decrement_per_branch * static_cast<double>(d_observations.size());
+    for (int iteration = 0; iteration < max_iterations && decrement > enough; ++iteration) {
         const Point trial{d_point.gains + length * step.gains,
                           d_point.precision + length * step.precision};
         Point next;
-        double next_promise = 0;
+        double next_decrement = 0;
         const double next_value =
-            trial.precision > 0 ? evaluate(trial, next, next_promise) : -HUGE_VAL;
-        if (next_value > value && std::isfinite(next_promise)) {
+            trial.precision > 0 ? evaluate(trial, next, next_decrement) : -HUGE_VAL;
+        if (next_value > value && std::isfinite(next_decrement)) {
             d_point = trial;
             step = std::move(next);
-            promise = next_promise;
+            decrement = next_decrement;
             value = next_value;
             length = 1;
         } else {

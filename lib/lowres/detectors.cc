@@ -10,6 +10,15 @@ namespace {
 
 using Scores = std::array<double, AxisLabels::max_levels>;
 
+// This floor on a log-likelihood keeps both sums of an LLR above zero. It is too low to change one
+// that is within the limit.
+constexpr double negligible_log = -2.0 * max_soft_bit;
+// Scores that differ by this share, some hundred roundings of a double, are tied.
+constexpr double relative_tie_tolerance = 1e-13;
+// The phase detector's slope is linear only for shifts as large as the noise, so it assumes a noise
+// of at least the decision margin over this. The value is empirical.
+constexpr double margin_over_least_deviation = 8;
+
 /// The number of levels is a template argument so that the sums stay in registers.
 template <size_t Levels>
 void sum_scores(const double* table, const QuantizerLaw& law, const Complex* samples,
@@ -67,7 +76,7 @@ void AxisLabels::soft_bits(const double* scores, float* soft) const
     const double best = *std::max_element(scores, scores + d_levels);
     Scores weights{};
     std::transform(scores, scores + d_levels, weights.begin(),
-                   [&](double score) { return std::exp(std::max(score - best, -100.0)); });
+                   [&](double score) { return std::exp(std::max(score - best, negligible_log)); });
     for (size_t bit = 0; bit < d_bits; ++bit) {
         std::array<double, 2> sums{};
         for (size_t level = 0; level < d_levels; ++level) {
@@ -82,7 +91,8 @@ size_t best_level(const double* scores, size_t levels)
 {
     const double best = *std::max_element(scores, scores + levels);
     size_t level = levels - 1;
-    while (level > 0 && scores[level] < best - tie_tolerance - 1e-13 * std::abs(best)) {
+    while (level > 0 &&
+           scores[level] < best - tie_tolerance - relative_tie_tolerance * std::abs(best)) {
         --level;
     }
     return level;
@@ -187,8 +197,7 @@ CellPhaseDetector::CellPhaseDetector(Axis axis, QuantizerLaw law, size_t branche
 void CellPhaseDetector::set_branches(const Branches& branches)
 {
     constexpr double nudge = 1e-3; // In deviations, for a central difference.
-    // The slope is linear only for shifts as large as the noise, so some noise is always assumed.
-    const double least_deviation = margin_of(d_axis) / 8;
+    const double least_deviation = margin_of(d_axis) / margin_over_least_deviation;
     d_slopes.clear();
     for (size_t level = 0; level < d_axis.size(); ++level) {
         d_information[level] = 0;

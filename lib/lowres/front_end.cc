@@ -29,7 +29,9 @@ void ArrayChannel::set_noise_power(double power)
 size_t ArrayChannel::consume(const Inputs& in, size_t count, const Outputs& out)
 {
     const size_t width = d_gains.size();
-    const size_t piece_rows = 2048 / width + 1;
+    constexpr size_t piece_samples =
+        2048; // 16 kB, which stay in the cache until the noise is added.
+    const size_t piece_rows = piece_samples / width + 1;
     for (size_t done = 0; done < count; done += piece_rows) {
         const size_t rows = std::min(piece_rows, count - done);
         Complex* piece = static_cast<Complex*>(out[0]) + done * width;

@@ -9,8 +9,8 @@
 namespace gr::thz {
 namespace {
 
-// The gain is found by sixteen steps up or down, each smaller than the last. Together they reach
-// about 2^31 either way, and the last is 5 %.
+// The AGC is a successive approximation: sixteen steps of the log gain up or down, each smaller
+// than the last. Together they reach about 2^31 either way, and the last is 5 %.
 constexpr size_t gain_steps = 16;
 constexpr double first_gain_step = 6.0;
 constexpr double gain_step_ratio = 0.725;
@@ -22,6 +22,15 @@ constexpr double largest_weight = 1e3; // Over the common gain.
 
 // Chance passes this in one frame in 50 million.
 constexpr double lock_deviations = 5.5;
+// A frame that has lost more than one pilot in so many changes nothing.
+constexpr size_t pilots_per_loss = 4;
+
+// The detector assumes at least this noise, over the levels' rms. It stands for the error of the
+// channel estimate, which remains when the noise is gone, and is empirical.
+constexpr double estimate_error = 0.02;
+// Each branch is so many pilots further on in the sweep of offsets, so that they differ at any
+// time.
+constexpr size_t sweep_lead = 7;
 
 // A small offset does not show in every frame's pilots, so one that did is remembered.
 constexpr size_t frames_to_stay_wary = 16;
@@ -31,7 +40,13 @@ constexpr double jitter_deviations = 5;
 // With less information on a level, in margins, decisions show the phase no sooner than errors do.
 constexpr double least_information = 0.25;
 
-size_t gain_pilots(size_t pilots) { return pilots / 8 / gain_steps * gain_steps; }
+// The AGC has the first eighth of the pilots. The channel is estimated after 5/16, 9/16 and all of
+// them, and each estimate sets the weights for those that follow. The shares are empirical.
+constexpr size_t pilots_per_gain_pilot = 8;
+size_t gain_pilots(size_t pilots)
+{
+    return pilots / pilots_per_gain_pilot / gain_steps * gain_steps;
+}
 size_t first_refinement(size_t pilots) { return pilots * 5 / 16; }
 size_t second_refinement(size_t pilots) { return pilots * 9 / 16; }
 
@@ -100,7 +115,7 @@ ArrayReceiver::ArrayReceiver(ArrayFrame frame, QuantizerLaw law, size_t branches
       d_branch_sizes(branches), d_data_weights(branches), d_data_offsets(2 * branches),
       d_most_jitter(std::pow(margin_of(d_frame.axis) / d_frame.axis.back() / jitter_deviations, 2))
 {
-    require(d_frame.data_len > 0 && d_frame.pilots.size() >= 8 * gain_steps,
+    require(d_frame.data_len > 0 && d_frame.pilots.size() >= pilots_per_gain_pilot * gain_steps,
             "a frame needs data and 128 pilots");
     for (const double level : d_frame.axis) {
         d_level_rms = std::hypot(d_level_rms, level / std::sqrt(d_frame.axis.size()));
@@ -227,7 +242,7 @@ void ArrayReceiver::sweep_offsets(size_t pilot)
     const double span = std::min(reach, d_frame.axis.back());
     for (size_t branch = 0; branch < d_branches; ++branch) {
         std::fill_n(&d_pilot_offsets[2 * branch], 2,
-                    static_cast<float>(span * evenly_spread(pilot + 7 * branch)));
+                    static_cast<float>(span * evenly_spread(pilot + sweep_lead * branch)));
     }
 }
 
@@ -321,7 +336,8 @@ bool ArrayReceiver::pilots_show_a_signal() const
 {
     // Each pilot was combined and turned by what earlier ones had shown. So anything that does not
     // know the pilots, however alike its branches, gives a sum whose variance is the energy.
-    return 4 * d_lost_pilots <= d_frame.pilots.size() && std::abs(d_log_gain) < highest_log_gain &&
+    return pilots_per_loss * d_lost_pilots <= d_frame.pilots.size() &&
+           std::abs(d_log_gain) < highest_log_gain &&
            d_correlation > lock_deviations * std::sqrt(d_combined_energy);
 }
 
@@ -345,10 +361,9 @@ void ArrayReceiver::adopt()
         const std::complex<double> gain = d_estimator.gain(branch);
         power += std::norm(gain) / static_cast<double>(d_branches);
         found.gains.emplace_back(gain / std::exp(d_log_gain));
-        // The floor stands for the error of the estimate, which remains when the noise is gone.
         const double noise =
             d_estimator.deviation() * std::abs(d_pilot_weights[branch]) / std::exp(d_log_gain);
-        deviations.push_back(std::hypot(noise, 0.02 * d_level_rms));
+        deviations.push_back(std::hypot(noise, estimate_error * d_level_rms));
     }
     found.snr_db = 10 * std::log10(power * std::pow(d_level_rms / d_estimator.deviation(), 2));
 

@@ -31,7 +31,7 @@ double log_dot(const double* first, const double* second, size_t count)
     }
     peak = hn::MaxOfLanes(dd, peak);
     auto sum = hn::Zero(dd);
-    const auto negligible = hn::Set(dd, -45.0);
+    const auto negligible = hn::Set(dd, -45.0); // 3e-20, far below a double's rounding.
     for (size_t k = 0; k < count; k += hn::Lanes(dd)) {
         const auto below = hn::Sub(terms(k), peak);
         if (!hn::AllTrue(dd, hn::Lt(below, negligible))) {
@@ -62,15 +62,21 @@ HWY_EXPORT(log_dot);
 
 namespace {
 
+// Finite stand-ins for log 0 and for 0, so that differences of logarithms are never NaN.
 constexpr double impossible = -1e300;
+constexpr double least_probability = 1e-300;
+// erfc underflows from about 37.5 standard deviations on, so its asymptotic series takes over
+// before.
+constexpr double far_tail = 35;
 
+/// log Q(z)
 double log_upper_tail(double z)
 {
-    if (z < 35) {
+    if (z < far_tail) {
         const double small = std::erfc(std::abs(z) / std::sqrt(2.0)) / 2;
         return z < 0 ? std::log1p(-small) : std::log(small);
     }
-    const double r = 1 / (z * z); // erfc underflows out here, and its asymptotic series takes over.
+    const double r = 1 / (z * z);
     return -z * z / 2 - std::log(z * std::sqrt(2 * pi)) +
            std::log1p(-r * (1 - 3 * r * (1 - 5 * r)));
 }
@@ -112,7 +118,8 @@ double log_normal_mass(double low, double high)
     if (std::isinf(high)) {
         return beyond_low;
     }
-    return beyond_low + std::log(std::max(-std::expm1(log_upper_tail(high) - beyond_low), 1e-300));
+    return beyond_low +
+           std::log(std::max(-std::expm1(log_upper_tail(high) - beyond_low), least_probability));
 }
 
 Logs cell_probabilities(const QuantizerLaw& law, const BranchGroup& group, double level)
@@ -151,7 +158,9 @@ std::optional<double> exact_pair_rate(const Axis& pair, const QuantizerLaw& law,
                                       const Branches& branches)
 {
     constexpr size_t most_outcomes = 512;
-    constexpr double unlikely = -25;
+    constexpr double unlikely = -25; // A cell that neither level reaches once in 7e10 is left out.
+    // So is a branch whose Bhattacharyya coefficient shows that it hardly tells the levels apart.
+    constexpr double most_overlap = 0.999;
     std::vector<std::array<double, 2>> outcomes{{0, 0}};
     for (const BranchGroup& group : branches) {
         const Logs low = cell_probabilities(law, group, pair[0]);
@@ -160,7 +169,7 @@ std::optional<double> exact_pair_rate(const Axis& pair, const QuantizerLaw& law,
         for (size_t cell = 0; cell < low.size(); ++cell) {
             overlap += std::exp((low[cell] + high[cell]) / 2);
         }
-        for (size_t copy = 0; copy < group.count && overlap < 0.999; ++copy) {
+        for (size_t copy = 0; copy < group.count && overlap < most_overlap; ++copy) {
             for (const auto& [by_low, by_high] : std::exchange(outcomes, {})) {
                 for (size_t cell = 0; cell < low.size(); ++cell) {
                     if (std::max(low[cell], high[cell]) > unlikely) {

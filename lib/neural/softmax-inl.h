@@ -32,7 +32,7 @@ HWY_INLINE Floats best_score(const Planes& scores, size_t column, Floats& index)
 /// below the best, or NaN, gets a small floor, so every result is positive and finite.
 HWY_INLINE Floats exponentiate(Planes& scores, size_t column, Floats best)
 {
-    const Floats floor = splat(-64.0F);
+    const Floats floor = splat(-64.0F); // Well within the range of exp_of().
     Floats total = hn::Zero(df);
     for (size_t row = 0; row < scores.height(); ++row) {
         const Floats below = hn::Sub(hn::Load(df, scores.row(row) + column), best);

@@ -14,16 +14,42 @@ namespace {
 
 // A prime, so that the left-out symbols do not fall in step with a periodic sequence.
 constexpr size_t left_out_period = 11;
+
+// A stretch of so many symbols is damaged if its error rate is so many binomial standard deviations
+// above the usual one. That is the lower quartile, which holds with most of the record damaged. Its
+// floor keeps a clean record from losing stretches to a few errors. The values are empirical.
 constexpr size_t stretch_len = 64;
+constexpr double damage_deviations = 6;
+constexpr double least_usual_rate = 0.05;
+
+// Guessing does so many standard deviations better than chance about once in 700.
+constexpr double learned_deviations = 3;
+
+// Initial weights have a standard deviation of this over √inputs. Signs then give the first
+// sigmoids an input of 0.5, where they are nearly linear. Later layers make up for a sigmoid's
+// slope of 1/4.
+constexpr float first_layer_gain = 0.5F;
+constexpr float later_layer_gain = 4;
 
 // The precision of a Gaussian prior on each parameter. Its pull fades as the examples grow in
 // number. Hidden sigmoids need large weights to pass a confident decision on, hence their weak one.
 constexpr double single_layer_prior = 20.0;
 constexpr double deep_prior = 0.1;
 
+// Early stopping: training ends after `patience` checks at which the validation loss has not fallen
+// below this share of its best. The values are empirical, and trade time against the last of the
+// loss.
+constexpr double progress_ratio = 0.998;
 constexpr int iterations_per_check = 10;
 constexpr int max_checks = 60;
 constexpr int patience = 6;
+// A single layer has converged when a check gains less than this share of its training loss.
+constexpr double convex_tolerance = 1e-4;
+
+// Hidden layers can do all that a single layer can. If their validation loss is above its own by
+// this factor and so many nats, they have stalled, and are started afresh. These are empirical too.
+constexpr double stalled_loss_factor = 1.1;
+constexpr double stalled_loss_margin = 0.002;
 constexpr uint32_t max_starts = 6;
 
 DenseLayers single_layer(size_t inputs, size_t outputs)
@@ -41,7 +67,8 @@ DenseLayers random_layers(size_t inputs, const std::vector<size_t>& hidden, size
         DenseLayer layer = single_layer(inputs, last ? classes : hidden[index]).front();
         layer.activation = last ? Activation::none : Activation::sigmoid;
         gaussian.fill(layer.weights.data(), layer.weights.size());
-        const float scale = (index == 0 ? 0.5F : 4.0F) / std::sqrt(static_cast<float>(inputs));
+        const float scale = (index == 0 ? first_layer_gain : later_layer_gain) /
+                            std::sqrt(static_cast<float>(inputs));
         for (size_t k = 0; k < layer.weights.size(); ++k) {
             layer.weights[k] *= scale;
             layer.bias[k / inputs] -= index == 0 ? 0 : layer.weights[k] / 2;
@@ -90,13 +117,14 @@ Fit descend(const Examples& examples, DenseLayers start, double prior,
             moving = search.step();
         }
         // The loss of a single layer is convex, so it has no plateau to cross.
-        moving = moving && (objective.layers().size() > 1 || search.value() < (1 - 1e-4) * before);
+        moving = moving && (objective.layers().size() > 1 ||
+                            search.value() < (1 - convex_tolerance) * before);
         if (checkpoint) {
             checkpoint();
         }
         objective.set_parameters(search.point());
         const double loss = objective.evaluate(examples.left_out()).loss;
-        idle = loss < 0.998 * best_loss ? 0 : idle + 1;
+        idle = loss < progress_ratio * best_loss ? 0 : idle + 1;
         // The prior already guards a single layer, better than a few left-out symbols can.
         if (loss < best_loss || objective.layers().size() == 1) {
             best_loss = loss;
@@ -126,8 +154,8 @@ std::vector<bool> damaged_stretches(const SignRecord& record, const uint8_t* sen
     }
     std::vector<double> sorted = rates;
     std::sort(sorted.begin(), sorted.end());
-    const double usual = std::max(sorted[sorted.size() / 4], 0.05);
-    const double limit = usual + 6 * std::sqrt(usual * (1 - usual) / stretch_len);
+    const double usual = std::max(sorted[sorted.size() / 4], least_usual_rate);
+    const double limit = usual + damage_deviations * std::sqrt(usual * (1 - usual) / stretch_len);
 
     // The stretch on either side holds the ragged edge of the damage.
     std::vector<bool> damaged(rates.size());
@@ -196,8 +224,8 @@ double Fit::advantage() const
 
 bool Fit::learned() const
 {
-    return advantage() >
-           3 * std::sqrt(chance * (1 - chance) / static_cast<double>(left_out.symbols));
+    return advantage() > learned_deviations * std::sqrt(chance * (1 - chance) /
+                                                        static_cast<double>(left_out.symbols));
 }
 
 Fit train_network(const Examples& examples, const NetworkShape& shape, uint64_t seed,
@@ -219,7 +247,7 @@ Fit train_network(const Examples& examples, const NetworkShape& shape, uint64_t 
     if (shape.hidden.empty()) {
         return single;
     }
-    const double good_enough = 1.1 * single.left_out.loss + 0.002;
+    const double good_enough = stalled_loss_factor * single.left_out.loss + stalled_loss_margin;
     Fit best = attempt(0);
     for (uint32_t start = 1; start < max_starts && best.left_out.loss > good_enough; ++start) {
         if (Fit fit = attempt(start); fit.left_out.loss < best.left_out.loss) {

@@ -58,7 +58,7 @@ private:
     float energy(const FlatChannel& channel) const;
 };
 
-/// The mean of the values so far, which becomes a moving one that forgets by 0.97.
+/// The mean of the values so far, which becomes an exponential moving average.
 template <typename Value>
 class Tracked {
 public:
@@ -69,11 +69,14 @@ public:
     void forget() { d_count = 0; }
     void add(Value value)
     {
-        d_count = std::min(d_count + 1, 1 / 0.03F);
+        d_count = std::min(d_count + 1, 1 / least_weight);
         d_value += (value - d_value) / d_count;
     }
 
 private:
+    /// Of a new value. It is empirical: less would lower the noise, and follow a drift later.
+    static constexpr float least_weight = 0.03F;
+
     Value d_value;
     float d_count = 0;
 };

@@ -50,6 +50,9 @@ protected:
     void learn_noise(float error);
 
 private:
+    /// A guess of 10 dB for the SNR, which the first block replaces.
+    static constexpr float initial_noise = 0.1F;
+
     size_t take_frame(const Complex* samples, size_t count, const Outputs& out) override;
     uint64_t final_steps(uint64_t items) const override { return begun_frames(items); }
     size_t finish(const Outputs& out) override;
@@ -60,7 +63,7 @@ private:
     BlockLayout d_layout;
     float d_amplitude = 0;
     std::optional<double> d_told_noise;
-    Tracked<float> d_noise{0.1F};
+    Tracked<float> d_noise{initial_noise};
     std::vector<Tap> d_taps;
     std::vector<float> d_estimate;
     uint64_t d_report_len;

@@ -9,8 +9,12 @@ namespace gr::thz {
 
 /// The most likely gain of each branch, and the noise that they share, from quantised pilots.
 ///
-/// All that a converter tells is that a value lay between two edges. The log-likelihood of that is
-/// concave in gain / deviation and 1 / deviation, so Newton's method finds its only maximum.
+/// All that a converter tells is that a value lay between two edges, so this is interval (probit)
+/// regression. With the gain h, the pilot x and the noise's deviation σ, it maximises
+///
+///     Σ log(Φ((high − Re(h·x))/σ) − Φ((low − Re(h·x))/σ)).
+///
+/// That is concave in h/σ and 1/σ, so Newton's method with step halving finds its only maximum.
 class ChannelEstimator {
 public:
     /// `deviation` is a first guess, and sets the scale of a weak prior.
@@ -35,8 +39,9 @@ private:
         double precision;       ///< One over the deviation.
     };
 
-    /// The log-likelihood at a point, Newton's step from there, and the gain that it promises.
-    double evaluate(const Point& point, Point& step, double& promise) const;
+    /// The log-likelihood at a point, Newton's step from there, and the squared Newton decrement,
+    /// which is twice the gain that the step predicts.
+    double evaluate(const Point& point, Point& step, double& decrement) const;
 
     std::vector<std::vector<Observation>> d_observations;
     double d_least_deviation;

@@ -5,8 +5,8 @@
 
 namespace gr::thz {
 
-/// Received signs and the symbols that were sent, split into a part to learn from and a part,
-/// every eleventh symbol, that is left out to judge the result.
+/// Received signs and the symbols that were sent, split into a training set and a validation
+/// set. That is every eleventh symbol, and is left out to judge the result.
 ///
 /// Stretches in which the labels fit far worse than elsewhere, such as a dropout, are in neither.
 class Examples {
