@@ -7,6 +7,10 @@
 
 namespace gr::thz {
 
+/// A mixer is taken to keep its image at least 3 dB down. An estimate with a larger |ν/μ|² comes
+/// from noise or from wrong decisions, and is not learned from.
+constexpr float most_image_power = 0.5F;
+
 /// y = μ·x + ν·conj(x), held as what becomes of each axis: y = i·Re x + q·Im x.
 struct FlatChannel {
     Complex i{1, 0};
@@ -54,7 +58,7 @@ private:
     float energy(const FlatChannel& channel) const;
 };
 
-/// The mean of the values so far, which becomes a moving one that forgets by 0.97.
+/// The mean of the values so far, which becomes an exponential moving average.
 template <typename Value>
 class Tracked {
 public:
@@ -65,11 +69,14 @@ public:
     void forget() { d_count = 0; }
     void add(Value value)
     {
-        d_count = std::min(d_count + 1, 1 / 0.03F);
+        d_count = std::min(d_count + 1, 1 / least_weight);
         d_value += (value - d_value) / d_count;
     }
 
 private:
+    /// Of a new value. It is empirical: less would lower the noise, and follow a drift later.
+    static constexpr float least_weight = 0.03F;
+
     Value d_value;
     float d_count = 0;
 };
