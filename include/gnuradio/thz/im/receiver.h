@@ -34,7 +34,7 @@ protected:
     /// Writes the first three outputs and taps(). Returns the iterations.
     virtual size_t receive(const Outputs& out) = 0;
     /// What the block that was just received says of the alignment.
-    virtual LockTest::Evidence weigh_alignment() = 0;
+    virtual BlockLockTest::Evidence weigh_alignment() = 0;
 
     const BlockLayout& layout() const { return d_layout; }
     float amplitude() const { return d_amplitude; }
@@ -50,6 +50,9 @@ protected:
     void learn_noise(float error);
 
 private:
+    /// A guess of 10 dB for the SNR, which the first block replaces.
+    static constexpr float initial_noise = 0.1F;
+
     size_t take_frame(const Complex* samples, size_t count, const Outputs& out) override;
     uint64_t final_steps(uint64_t items) const override { return begun_frames(items); }
     size_t finish(const Outputs& out) override;
@@ -60,12 +63,12 @@ private:
     BlockLayout d_layout;
     float d_amplitude = 0;
     std::optional<double> d_told_noise;
-    Tracked<float> d_noise{0.1F};
+    Tracked<float> d_noise{initial_noise};
     std::vector<Tap> d_taps;
     std::vector<float> d_estimate;
     uint64_t d_report_len;
     uint64_t d_blocks = 0;
-    LockTest d_lock_test;
+    BlockLockTest d_lock_test;
     std::optional<bool> d_verdict; ///< The last of this stream, over all its frames.
     uint64_t d_last_frame_len = 0; ///< From tag to tag.
     bool d_has_misfit_frames = false;
@@ -87,12 +90,12 @@ protected:
     /// Fits μ and ν to the decisions and decides again, so many times.
     void refit(Outcome& outcome, size_t passes);
     /// The evidence of moving pilots, which are seen through this channel.
-    LockTest::Evidence weigh_patterns(const FlatChannel& channel, float noise);
+    BlockLockTest::Evidence weigh_patterns(const FlatChannel& channel, float noise);
 
 private:
     float load(const Complex* body, size_t count) final { return d_detector.load(body, count); }
     size_t receive(const Outputs& out) final;
-    LockTest::Evidence weigh_alignment() override
+    BlockLockTest::Evidence weigh_alignment() override
     {
         return weigh_patterns(d_fitted, measured_noise());
     }
