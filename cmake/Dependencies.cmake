@@ -22,6 +22,10 @@ find_package(hwy 1.0.3 CONFIG REQUIRED)
 find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
 find_library(FFTW_LIBRARY fftw3f REQUIRED)
 find_library(FFTW_THREADS_LIBRARY fftw3f_threads REQUIRED)
+find_package(SoapySDR 0.8 CONFIG QUIET)
+if(NOT SoapySDR_FOUND)
+    message(WARNING "SoapySDR 0.8 was not found, so the radio blocks will have only UHD and ZeroMQ.")
+endif()
 
 # GNU Radio's own search for Python would override the interpreter found above.
 set(ENABLE_PYTHON OFF CACHE BOOL "")

@@ -17,6 +17,7 @@ import warnings
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +51,9 @@ ODD_VALUES: list[Any] = [
 
 def _packet(thz: Any, data: bytes, folder: Path) -> None:
     """With checksums that hold, since a fuzzer would never get past them."""
+    import numpy as np
     from gnuradio.thz import _native
+    from gnuradio.thz.modem.transfer import Collector
 
     head, payload = data[:8].ljust(8, b"\0"), data[8:72].ljust(64, b"\0")
     packet = b"".join(part + struct.pack("<I", zlib.crc32(part)) for part in (head, payload))
@@ -58,9 +61,10 @@ def _packet(thz: Any, data: bytes, folder: Path) -> None:
         parsed = _native.parse_packet(bytearray(each))
         if parsed is not None and len(parsed[1]) > len(each) - 16:
             raise AssertionError("the payload is longer than the packet")
-    with thz.modem.Reception(folder / "out", thz.modem.Im(payload_len=256)) as reception:
+    with closing(Collector(folder / "out", 256)) as collector:
         for start in range(0, min(len(data), 1024), 32):
-            reception._take(b"THF1" + data[start : start + 32].ljust(252, b"\0"))  # noqa: SLF001
+            record = b"\0\1THF1" + data[start : start + 32].ljust(252, b"\0")
+            collector.take(np.frombuffer(record, np.uint8))
 
 
 def _csv(thz: Any, data: bytes, folder: Path) -> None:

@@ -45,7 +45,7 @@ void FrameFollower::feed(const Inputs& in, size_t count, const Tags& tags, Outle
     for (const Tag& tag : tags) {
         take(samples + done, tag.offset - done, out);
         done = tag.offset;
-        if (tag.key == frame_tag()) {
+        if (tag.key == frame_tag() || tag.key == overflow_key) {
             finish_stream(out);
         }
         if (tag.key != frame_key) {

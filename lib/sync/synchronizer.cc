@@ -275,11 +275,21 @@ bool Synchronizer::write_frame(Outlet& out)
 {
     Match match = d_match.value_or(Match{});
     const auto taken = static_cast<double>(d_store.taken());
-    if (start_of(match) < -d_settings.symbol_len) {
-        d_search_from = std::floor(start_of(match) + word_len());
+    const auto give_up = [&](double search_from) {
+        d_search_from = std::floor(search_from);
         d_match.reset();
         d_is_settled = false;
         return true;
+    };
+    if (start_of(match) < -d_settings.symbol_len) {
+        return give_up(start_of(match) + word_len());
+    }
+    const auto gap = std::find_if(d_tags.begin(), d_tags.end(), [&](const Tag& tag) {
+        const double place = static_cast<double>(tag.offset) - start_of(match);
+        return tag.key == overflow_key && place > 0 && place < frame_len() - d_settings.symbol_len;
+    });
+    if (gap != d_tags.end()) {
+        return give_up(std::max(static_cast<double>(gap->offset), start_of(match) + word_len()));
     }
     const double shortest = frame_len() * (1 - 2 * d_settings.max_clock_error);
     if ((d_store.is_sealed() && start_of(match) + shortest > taken + 2 * d_settings.symbol_len) ||

@@ -62,11 +62,3 @@ def test_no_other_name_of_an_input_may_be_the_output(sent, command, tmp_path):
 
 def test_a_format_may_not_contradict_an_extension_that_promises_a_header(sent, command):
     assert "says wav" in command("convert", "all.cf32", "x.wav", "--output-format", "cs16")[2]
-
-
-def test_invert_undoes_the_mirroring_of_a_converter():
-    below = "tcp://127.0.0.1:1", None, 298e9, None, 300e9, 1
-    assert [thz.modem.radios.Device(*below, flag)._mirrors for flag in (False, True)] == [
-        True,
-        False,
-    ]

@@ -24,6 +24,7 @@ TOPICS = {
     "im": "Index-modulated pilots",
     "phycom": "The layered equaliser, PhyCOM",
     "modem": "The modem",
+    "radios": "Radios",
     "recordings": "Recordings",
     "sweep": "Sweeps",
 }

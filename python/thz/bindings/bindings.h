@@ -67,6 +67,7 @@ void bind_lowres(py::module_& module);
 void bind_im(py::module_& module);
 void bind_phycom(py::module_& module);
 void bind_modem(py::module_& module);
+void bind_radios(py::module_& module);
 void bind_onebit(py::module_& module);
 
 } // namespace gr::thz::bindings

@@ -23,4 +23,5 @@ PYBIND11_MODULE(_native, module)
     bind_phycom(module);
     bind_onebit(module);
     bind_modem(module);
+    bind_radios(module);
 }

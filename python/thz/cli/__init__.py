@@ -2,6 +2,7 @@
 """The gr-thz command. It exits with 0 on success, 1 if the job failed, and 2 on bad input."""
 
 import argparse
+import os
 import re
 import signal
 import sys
@@ -21,6 +22,7 @@ from . import (
     fit_pa,
     grc,
     link_budget,
+    on_air,
     reproduce,
     rx,
     sweep,
@@ -82,6 +84,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if unknown:  # argparse would point to the help of gr-thz, and not to that of the command.
         commands.choices[options.command].error(f"unrecognized arguments: {' '.join(unknown)}")
 
+    status = _run(options)
+    if on_air.abandoned:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    return status
+
+
+def _run(options: argparse.Namespace) -> int:
     def fail(status: int, cause: object) -> int:
         print(f"gr-thz {options.command}:", *str(cause).splitlines(), file=sys.stderr)
         return status

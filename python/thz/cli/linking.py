@@ -7,8 +7,9 @@ from typing import Any
 
 from .. import modem, onebit
 from ..core import checks
-from ..modem.radios import Device
 from ..modem.waveforms import WAVEFORMS
+from ..radios.drivers import kind_of
+from . import on_air
 from .writing import hertz
 
 
@@ -22,10 +23,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--symbol-period", type=float, metavar="TS", help="for onebit, in pulse widths; default: 2")
     add = parser.add_argument_group("a radio, in the place of the recording").add_argument
     add("--device", metavar="ADDRESS", help="driver=NAME,... or uhd[:ARGS] or tcp://HOST:PORT")
-    add("--gain", type=float, metavar="DB")
+    add("--gain", type=float, metavar="DB", help="default: the middle of the radio's range")
     add("--converter", type=hertz, default=0.0, metavar="HZ", help="an external mixer's oscillator")
     add("--multiplier", type=float, default=1.0, metavar="N", help="of that oscillator")
     add("--invert", action="store_true", help="mirror the spectrum, of a recording too")
+    add("--antenna", metavar="NAME", help="default: the port that suits the band")
+    add("--bandwidth", type=hertz, metavar="HZ", help="of the analogue filter; default: the rate")
+    add("--lo-offset", type=hertz, default=0.0, metavar="HZ", help="moves the DC spike away")
+    add("--clock-source", metavar="NAME", help="the frequency reference, such as external")
+    add("--radio-channel", type=int, default=0, metavar="N", help="counted from 0")
     add(
         "--timeout",
         type=float,
@@ -55,12 +61,38 @@ def waveform(options: argparse.Namespace) -> modem.Waveform:
     return modem.Im(blocks, **given("samples_per_symbol"), payload_len=size)
 
 
-def device(options: argparse.Namespace, recording: str | None) -> Device | None:
-    """The radio, or None if there is a recording."""
+def uses_radio(options: argparse.Namespace, recording: str | None) -> bool:
+    """Whether there is a radio in the place of the recording."""
     if (options.device is None) == (recording is None):
         raise ValueError("give either a recording or --device")
-    if options.device is None:
-        return None
-    checks.positive("--timeout", options.timeout, 1e9)
-    converter = options.converter, options.multiplier, options.invert
-    return Device(options.device, options.rate, options.frequency, options.gain, *converter)
+    if options.device is not None:
+        checks.positive("--timeout", options.timeout, 1e9)
+        if has_clock(options) and None in (options.rate, options.frequency):
+            raise ValueError("a radio needs its sample rate and its frequency: --rate and --frequency")
+    return options.device is not None
+
+
+def has_clock(options: argparse.Namespace) -> bool:
+    """ZeroMQ has none."""
+    return kind_of(options.device) != "zeromq"
+
+
+def radio(kind: type, options: argparse.Namespace, **more: Any) -> Any:
+    """Opens the source or the sink that the options name."""
+    return on_air.open_radio(
+        kind,
+        options.device,
+        options.timeout,
+        sample_rate=options.rate,
+        frequency_hz=options.frequency,
+        gain_db=options.gain,
+        converter_hz=options.converter,
+        multiplier=options.multiplier,
+        invert=options.invert,
+        antenna=options.antenna,
+        bandwidth_hz=options.bandwidth,
+        lo_offset_hz=options.lo_offset,
+        clock_source=options.clock_source,
+        channel=options.radio_channel,
+        **more,
+    )

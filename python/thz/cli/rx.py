@@ -2,19 +2,27 @@
 """Receive a file from a recording, a pipe or a radio. It succeeds only if the file is whole."""
 
 import argparse
-import time
+import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
 from .. import modem, recordings
 from ..core import files
-from ..modem.radios import Device
-from ..recordings.encodings import Samples
+from ..core.block import Block, report_fields
+from ..modem.link import receiver_kernel
+from ..modem.training import TrainingRecord
+from ..modem.transfer import Collector
+from ..radios.blocks import radio_source
+from ..radios.tuner import in_units
 from ..recordings.samples import files_of
 from ..recordings.writing import check_recording
-from . import linking, output, reading, writing
+from . import linking, on_air, output, reading, writing
+from .radio_display import RadioDisplay
 
 SHOWN_GAPS = 20
 
@@ -39,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--rate", type=writing.hertz, metavar="HZ", help="the radio's samples per second")
     add("--frequency", type=writing.hertz, metavar="HZ", help="the carrier on the air")
+    add("--agc", action="store_true", help="the radio's automatic gain control, for --gain")
     linking.add_arguments(parser)
     reading.add_arguments(parser)
     output.add_json_flag(parser)
@@ -46,59 +55,92 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Runs the command."""
-    waveform, device = linking.waveform(options), linking.device(options, options.recording)
+    waveform = linking.waveform(options)
+    linking.uses_radio(options, options.recording)
     inputs = files_of(*filter(None, (options.recording, options.model)))
     files.check_output(options.output, *inputs)
     if options.json and files.is_stream(options.output):
         raise ValueError("--json needs a file as the output")
-    if options.training is not None:
-        _record_training(options, waveform, device, inputs)
-        return
+    if options.training is None:
+        _receive_file(options, waveform)
+    else:
+        _record_training(options, waveform, inputs)
 
-    with modem.Reception(options.output, waveform, options.model) as reception:
+
+def _receive_file(options: argparse.Namespace, waveform: modem.Waveform) -> None:
+    kernel = receiver_kernel(waveform, options.model, True)
+    collector, counts, fault = Collector(options.output, waveform.payload_len), {}, ""
+
+    def status() -> dict[str, Any]:
+        return (report_fields(kernel.status()) or {}) | collector.status() | counts
+
+    with closing(collector):
         try:
-            with _samples(options, device, reception.progress) as chunks:
-                is_whole = reception.receive(chunks)
+            unit = np.uint8, collector.record_len
+            with _found(options, Block(kernel), unit, collector.progress, status, counts) as pieces:
+                any(map(collector.take, pieces))
+        except OSError as error:
+            if options.device is None or error.filename != options.device:
+                collector.save()
+                raise
+            fault = f"{options.device}: {error.strerror}; "
         except (KeyboardInterrupt, ValueError):
-            reception.save()
+            collector.save()
             raise
-        saved, status = reception.save(), reception.status()
+        saved, found = collector.save(), status()
     if options.json:
-        output.print_json(status | {"whole": is_whole, "output": saved and str(saved)})
-    if not is_whole:
-        raise OSError(_what_is_missing(status, saved))
+        output.print_json(found | {"whole": collector.is_whole, "output": saved and str(saved)})
+    if not collector.is_whole:
+        raise OSError(fault + _what_is_missing(found, saved))
     if not options.json:
         writing.tell(
             options.output,
-            f"{status['size']:,} bytes are in {saved}, and their checksum holds.\n"
-            f"Packets: {status['packets']:,} good, {status['damaged']:,} damaged. "
-            f"SNR {status['snr_db']:.1f} dB, carrier offset {status['frequency_offset']:.3g} "
-            f"cycles per sample, clock error {status['clock_error_ppm']:.0f} ppm.",
+            f"{found['size']:,} bytes are in {saved}, and their checksum holds.\n"
+            f"Packets: {found['packets']:,} good, {found['damaged']:,} damaged. "
+            f"SNR {found['snr_db']:.1f} dB, carrier offset {found['frequency_offset']:.3g} "
+            f"cycles per sample, clock error {found['clock_error_ppm']:.0f} ppm."
+            + (f" Overflows: {counts['overflows']:,}." if counts else ""),
         )
 
 
 @contextmanager
-def _samples(
-    options: argparse.Namespace, device: Device | None, progress: Callable[[], int]
-) -> Iterator[Iterator[Samples]]:
-    if device is None:
+def _found(
+    options: argparse.Namespace,
+    receiver: Block[Any],
+    unit: tuple[DTypeLike, int],
+    progress: Callable[[], int],
+    status: Callable[[], dict[str, Any]],
+    counts: dict[str, int],
+) -> Iterator[Iterator[NDArray[Any]]]:
+    """What the receiver finds in the recording or on the air. A radio fills in its `counts`."""
+    if options.device is None:
         chunks = reading.as_far_as_it_goes(options.recording, options)
-        yield (x.conj() if options.invert else x for x in chunks)
+        yield receiver.process_chunks(x.conj() if options.invert else x for x in chunks)
         if files.is_stream(options.recording):
             with suppress(ValueError):
                 for _ in chunks:  # So that whatever writes to the pipe can finish.
                     pass
         return
 
-    def until_stalled(pieces: Iterator[Samples]) -> Iterator[Samples]:
-        seen, since = progress(), time.monotonic()
-        while time.monotonic() - since < options.timeout:
-            yield next(pieces)
-            if seen != (seen := progress()):
-                since = time.monotonic()
+    radio = linking.radio(radio_source, options, agc=options.agc)
+    rate = radio.settings()["sample_rate"]
+    display = RadioDisplay(radio, lambda: _line(progress(), status(), rate), linking.has_clock(options))
+    try:
+        with on_air.received(
+            radio, options.device, receiver, unit, progress, options.timeout, display
+        ) as pieces:
+            yield pieces
+    finally:
+        counts |= {key: radio.status()[key] for key in ("samples", "clipped", "overflows")}
 
-    with device.receiving() as pieces:
-        yield until_stalled(pieces)
+
+def _line(count: int, status: dict[str, Any], rate: float | None) -> str:
+    total = f" of {status['file_packets']:,}" if "file_packets" in status else ""
+    if not (count or status.get("damaged") or status.get("packets")):
+        return "no signal yet"
+    offset = status["frequency_offset"]
+    shown = in_units(float(f"{offset * rate:.3g}"), "Hz") if rate else f"{offset:.2g} cycles/sample"
+    return f"{count:,}{total} packets, SNR {status['snr_db']:.1f} dB, offset {shown}"
 
 
 def _what_is_missing(status: dict[str, Any], saved: object) -> str:
@@ -125,10 +167,7 @@ def _what_is_missing(status: dict[str, Any], saved: object) -> str:
 
 
 def _record_training(
-    options: argparse.Namespace,
-    waveform: modem.Waveform,
-    device: Device | None,
-    inputs: list[files.PathLike],
+    options: argparse.Namespace, waveform: modem.Waveform, inputs: list[files.PathLike]
 ) -> None:
     if not isinstance(waveform, modem.Onebit):
         raise ValueError("--training is for the waveform onebit")
@@ -136,9 +175,17 @@ def _record_training(
     files.check_output(options.training, *inputs)
     if Path(options.training).resolve() == Path(options.output).resolve():
         raise ValueError(f"the signs and the labels cannot both be {options.output}")
+    record = TrainingRecord(waveform, options.bursts)
+    unit = np.complex64, record.burst_len
     try:
-        with _samples(options, device, lambda: 0) as chunks:
-            examples = modem.record_training(chunks, waveform, options.bursts)
+        with _found(options, record.receiver, unit, record.progress, record.status, {}) as pieces:
+            record.take(pieces)
+    except OSError as error:
+        if not record.progress():
+            raise
+        print(f"Warning: {error.strerror or error}; the bursts so far are kept", file=sys.stderr)
+    try:
+        examples = record.examples()
     except LookupError as error:
         raise OSError(str(error)) from None
     with files.writing(options.training) as file:

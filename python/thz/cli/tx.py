@@ -7,13 +7,17 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
+
+from gnuradio import blocks, gr
 
 from .. import modem
 from ..core import checks, files
-from ..modem.transfer import MAX_SIZE
-from ..recordings.encodings import Samples
-from . import linking, writing
+from ..modem.link import modem_transmitter
+from ..modem.transfer import MAX_SIZE, file_payloads
+from ..radios.blocks import radio_sink
+from . import linking, on_air, writing
+from .radio_display import RadioDisplay
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,41 +33,73 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Runs the command."""
-    waveform, device = linking.waveform(options), linking.device(options, options.output)
+    waveform, uses_radio = linking.waveform(options), linking.uses_radio(options, options.output)
+    checks.integer("--repeat", options.repeat, 1, 10**9)
     if options.training == (options.file is not None):
         raise ValueError("give either FILE or --training")
-    if device is None:
+    if options.training and not isinstance(waveform, modem.Onebit):
+        raise ValueError("--training is for the waveform onebit")
+    if not uses_radio:
         writing.check(options.output, options, *filter(None, [options.file]))
-    with _bursts(options, waveform) as bursts:
-        if device is not None:
-            device.transmit(bursts, waveform.burst_len, options.timeout)
-            print(f"Sent to {options.device}")
-            return
-        count = writing.write(
-            options.output, (x.conj() if options.invert else x for x in bursts), options
-        )
+    with _opened(options.file) as file:
+        (_transmit if uses_radio else _record)(options, waveform, file)
+
+
+def _record(options: argparse.Namespace, waveform: Any, file: BinaryIO | None) -> None:
+    bursts = (
+        itertools.repeat(modem.training_burst(waveform), options.repeat)
+        if file is None
+        else modem.file_bursts(file, waveform, options.repeat)
+    )
+    count = writing.write(options.output, (x.conj() if options.invert else x for x in bursts), options)
     writing.tell(
         options.output,
         f"{count // waveform.burst_len:,} bursts, {count:,} samples, are in {options.output}",
     )
 
 
+def _transmit(options: argparse.Namespace, waveform: Any, file: BinaryIO | None) -> None:
+    if file is None:
+        count, size = options.repeat, gr.sizeof_gr_complex
+        row = [
+            blocks.vector_source_c(modem.training_burst(waveform), True),
+            blocks.head(size, count * waveform.burst_len),
+            blocks.stream_to_tagged_stream(size, 1, waveform.burst_len, "packet_len"),
+        ]
+    else:
+        count, payloads = file_payloads(file, waveform, options.repeat)
+        row = [on_air.Pieces(payloads), modem_transmitter(waveform)]
+    radio = linking.radio(radio_sink, options)
+
+    def describe() -> str:
+        sent = min(row[-1].nitems_written(0) // waveform.burst_len, count)
+        return f"{sent:,} of {count:,} bursts"
+
+    with (
+        on_air.running(radio, options.device, *row, radio) as is_running,
+        RadioDisplay(radio, describe, linking.has_clock(options)) as display,
+    ):
+        while is_running():
+            display.update()
+    if error := getattr(row[0], "error", None):
+        raise error
+    underflows = radio.status()["underflows"]
+    print(f"Sent to {options.device}: {count:,} bursts, with {underflows:,} underflows")
+
+
 @contextmanager
-def _bursts(options: argparse.Namespace, waveform: modem.Waveform) -> Iterator[Iterator[Samples]]:
-    repeat = checks.integer("--repeat", options.repeat, 1, 10**9)
-    if options.training:
-        if not isinstance(waveform, modem.Onebit):
-            raise ValueError("--training is for the waveform onebit")
-        yield itertools.repeat(modem.training_burst(waveform), repeat)
-    elif files.is_stream(options.file):
+def _opened(name: str | None) -> Iterator[BinaryIO | None]:
+    if name is None:
+        yield None
+    elif files.is_stream(name):
         # The first packet carries the size and the checksum, so a pipe must be read first.
-        path = Path("/dev/stdin" if options.file == "-" else options.file)
+        path = Path("/dev/stdin" if name == "-" else name)
         with path.open("rb") as pipe, tempfile.TemporaryFile() as copy:
             _copy_at_most(pipe, copy, MAX_SIZE + 1)
-            yield modem.file_bursts(copy, waveform, repeat)
+            yield copy
     else:
-        with files.opened("the file", options.file) as file:
-            yield modem.file_bursts(file, waveform, repeat)
+        with files.opened("the file", name) as file:
+            yield file
 
 
 def _copy_at_most(source: BinaryIO, target: BinaryIO, size: int) -> None:

@@ -32,6 +32,45 @@ def _payload(waveform: Onebit) -> NDArray[np.uint8]:
     return seeds.fixed_bytes("gr-thz modem training", waveform.payload_len)
 
 
+class TrainingRecord:
+    """Gathers the training bursts among those that its `receiver` finds."""
+
+    def __init__(self, waveform: Onebit, bursts: int | None) -> None:
+        burst = burst_of(checks.instance("waveform", waveform, Onebit))
+        sent = chain(*body_stages(burst)).process(_payload(waveform))
+        self._labels = _native.nearest(sent, CONSTELLATION.tolist())
+        self._symbol_len, self.burst_len = burst.symbol_len, len(sent) * burst.symbol_len
+        most = MAX_SAMPLES // self.burst_len
+        self._most = most if bursts is None else checks.integer("bursts", bursts, 1, most)
+        synchronizer = burst.synchronizer()
+        self.receiver, self.status = chain(synchronizer, burst.receivers(None)[0]), synchronizer.status
+        self._rough = onnx_demodulator(matched_network(waveform.pulse))
+        self._found: list[NDArray[np.complex64]] = []
+
+    def _is_training(self, signs: NDArray[np.complex64]) -> bool:
+        # In every part, since a burst may have lost samples.
+        parts = np.array_split(self._rough.process(signs) == self._labels, _PARTS)
+        return all(np.mean(part) > _LEAST_AGREEMENT for part in parts)
+
+    def take(self, pieces: Iterable[NDArray[np.complex64]]) -> None:
+        """Takes the receiver's output, until there are enough."""
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # Of gaps.
+            for piece in pieces:
+                self._found += filter(self._is_training, piece.reshape(-1, self.burst_len))
+                if len(self._found) >= self._most:
+                    break
+
+    def progress(self) -> int:
+        """The bursts so far."""
+        return len(self._found)
+
+    def examples(self) -> Examples:
+        """Raises a LookupError if there are none."""
+        if not (found := self._found[: self._most]):
+            raise LookupError("no training burst was received")
+        return Examples(np.concatenate(found), np.tile(self._labels, len(found)), self._symbol_len)
+
+
 def record_training(
     chunks: Iterable[ArrayLike], waveform: Onebit = Onebit(), bursts: int | None = None
 ) -> Examples:
@@ -40,29 +79,6 @@ def record_training(
     They are the signs that the modem's demodulator would see. It stops after so many `bursts`, and
     a burst need not decode to count.
     """
-    burst = burst_of(checks.instance("waveform", waveform, Onebit))
-    sent = chain(*body_stages(burst)).process(_payload(waveform))
-    labels = _native.nearest(sent, CONSTELLATION.tolist())
-    length = len(labels) * burst.symbol_len
-    most = MAX_SAMPLES // length
-    most = most if bursts is None else checks.integer("bursts", bursts, 1, most)
-
-    receiver = chain(burst.synchronizer(), burst.receivers(None)[0])
-    rough = onnx_demodulator(matched_network(waveform.pulse))
-
-    def is_training(signs: NDArray[np.complex64]) -> bool:
-        # In every part, since a burst may have lost samples.
-        parts = np.array_split(rough.process(signs) == labels, _PARTS)
-        return all(np.mean(part) > _LEAST_AGREEMENT for part in parts)
-
-    found: list[NDArray[np.complex64]] = []
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # Of gaps between bursts.
-        for piece in receiver.process_chunks(chunks):
-            found += filter(is_training, piece.reshape(-1, length))
-            if len(found) >= most:
-                break
-    if not found:
-        raise LookupError("no training burst was received")
-    return Examples(
-        np.concatenate(found[:most]), np.tile(labels, len(found[:most])), burst.symbol_len
-    )
+    record = TrainingRecord(waveform, bursts)
+    record.take(record.receiver.process_chunks(chunks))
+    return record.examples()

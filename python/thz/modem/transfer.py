@@ -35,22 +35,29 @@ def _digest(file: BinaryIO) -> bytes:
     return digest.digest()[:16]
 
 
-def file_bursts(
-    file: BinaryIO, waveform: Waveform | str, repeat: int = 1
-) -> Iterator[NDArray[np.complex64]]:
-    """The samples that send an open file of up to 1 GiB so many times, in pieces."""
-    shape, size = resolve(waveform), file.seek(0, os.SEEK_END)
-    checks.integer("the size of the file", size, 0, MAX_SIZE)
+def file_payloads(
+    file: BinaryIO, waveform: Waveform | str, repeat: int
+) -> tuple[int, Iterator[bytes]]:
+    """The number of packets that send an open file so many times, and their payloads."""
+    size = checks.integer("the size of the file", file.seek(0, os.SEEK_END), 0, MAX_SIZE)
     checks.integer("repeat", repeat, 1, 10**9)
-    room, digest = shape.payload_len - HEADER.size, _digest(file)
+    room, digest = resolve(waveform).payload_len - HEADER.size, _digest(file)
+    count = max(-(-size // room), 1)
 
     def payloads() -> Iterator[bytes]:
         for _ in range(repeat):
             file.seek(0)
-            for index in range(max(-(-size // room), 1)):
+            for index in range(count):
                 yield HEADER.pack(MARK, size, index, digest) + file.read(room).ljust(room, b"\0")
 
-    return modem_transmitter(shape).process_chunks(payloads())
+    return repeat * count, payloads()
+
+
+def file_bursts(
+    file: BinaryIO, waveform: Waveform | str, repeat: int = 1
+) -> Iterator[NDArray[np.complex64]]:
+    """The samples that send an open file of up to 1 GiB so many times, in pieces."""
+    return modem_transmitter(waveform).process_chunks(file_payloads(file, waveform, repeat)[1])
 
 
 class _Assembly:
@@ -109,43 +116,69 @@ class Reception:
     def __init__(
         self, path: files.PathLike, waveform: Waveform | str, model: models.Model | None = None
     ) -> None:
-        files.check_output(path)
-        self._path, self._waveform = path, resolve(waveform)
-        self._is_stream = files.is_stream(path)
-        self._kernel = receiver_kernel(self._waveform, model, True)
-        self._files: dict[tuple[int, bytes], _Assembly] = {}
-        self._whole: _Assembly | None = None
+        self._collector = Collector(path, resolve(waveform).payload_len)
+        self._kernel = receiver_kernel(waveform, model, True)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *error: object) -> None:
-        for each in self._files.values():
-            each.content.close()
+        self._collector.close()
 
     def receive(self, chunks: Iterable[ArrayLike]) -> bool:
         """Takes samples until a file is whole and its checksum holds, and says whether one is."""
-        for piece in Block(self._kernel).process_chunks(chunks):
-            for record in piece.reshape(-1, self._waveform.payload_len + 2):
-                length = int.from_bytes(record[:2].tobytes(), "little")
-                if length == self._waveform.payload_len and self._take(record[2:].tobytes()):
-                    return True
-        return False
+        return any(map(self._collector.take, Block(self._kernel).process_chunks(chunks)))
 
     def progress(self) -> int:
         """A count that grows with each packet that is new."""
-        return sum(each.count for each in self._files.values())
+        return self._collector.progress()
 
     def status(self) -> dict[str, Any]:
         """That of ``modem_receiver``, and the file's `size`, `file_packets` and `missing`."""
-        status, best = report_fields(self._kernel.status()) or {}, self._best()
-        if best is None:
-            return status
-        return status | {
-            "size": best.size,
-            "file_packets": len(best.has),
-            "missing": best.missing(),
-        }
+        return (report_fields(self._kernel.status()) or {}) | self._collector.status()
+
+    def save(self) -> Path | None:
+        """Writes the file if it is whole, or else what arrived of it. Returns where."""
+        return self._collector.save()
+
+
+class Collector:
+    """The work of a ``Reception``, from the records of ``receiver_kernel`` on. Close it."""
+
+    def __init__(self, path: files.PathLike, payload_len: int) -> None:
+        files.check_output(path)
+        self._path, self._is_stream = path, files.is_stream(path)
+        self._payload_len, self.record_len = payload_len, payload_len + 2
+        self._files: dict[tuple[int, bytes], _Assembly] = {}
+        self._whole: _Assembly | None = None
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether a file has all its packets, and its checksum holds."""
+        return self._whole is not None
+
+    def close(self) -> None:
+        """Drops what was not saved."""
+        for each in self._files.values():
+            each.content.close()
+
+    def take(self, records: NDArray[np.uint8]) -> bool:
+        """Says whether they have made a file whole."""
+        return any(
+            int.from_bytes(record[:2].tobytes(), "little") == self._payload_len
+            and self._take(record[2:].tobytes())
+            for record in records.reshape(-1, self.record_len)
+        )
+
+    def progress(self) -> int:
+        """The packets that are new."""
+        return sum(each.count for each in self._files.values())
+
+    def status(self) -> dict[str, Any]:
+        """Of the file that has come furthest, if there is one."""
+        if (best := self._best()) is None:
+            return {}
+        return {"size": best.size, "file_packets": len(best.has), "missing": best.missing()}
 
     def save(self) -> Path | None:
         """Writes the file if it is whole, or else what arrived of it. Returns where."""

@@ -105,6 +105,8 @@ private:
 
 /// The key of the tag on a frame's first item.
 inline const std::string frame_key = "thz_frame";
+/// The key of the tag on the first item after some that a radio has lost.
+inline const std::string overflow_key = "thz_overflow";
 
 /// A mark on an item. A stage's own holds a Report. Any other value is only carried.
 struct Tag {

@@ -1,0 +1,176 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs a flowgraph with a radio for a command, whatever its driver does.
+
+Every call that can reach a driver runs on another thread, so that this one sees Ctrl-C and keeps
+the time. A driver that has failed may hang again as it is closed, so it never is.
+"""
+
+import errno
+import os
+import queue
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import DTypeLike, NDArray
+
+from .radio_display import RadioDisplay
+
+T = TypeVar("T")
+
+POLL_SECONDS = 0.05
+START_SECONDS = 3.5
+STOP_SECONDS = 1.0
+
+abandoned: list[object] = []
+"""What a driver may be stuck in. With any, the process must exit without cleaning up."""
+
+
+def _in_background(job: Callable[[], T]) -> Future[T]:
+    future: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(job())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
+
+
+def open_radio(kind: Any, address: str, timeout: float, **settings: Any) -> Any:
+    """A ``radio_source`` or a ``radio_sink``, whose warnings and errors the command shows."""
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")  # Standard output may carry a file.
+    level = gr.logging().default_level()
+    gr.logging().set_default_level(gr.log_levels.off)
+    deadline = time.monotonic() + max(timeout, START_SECONDS)
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        opening = _in_background(lambda: kind(address, timeout=timeout, **settings))
+        try:
+            while not wait([opening], POLL_SECONDS).done:
+                if time.monotonic() > deadline:
+                    raise OSError(errno.ETIMEDOUT, f"the device did not open in {timeout:g} s", address)
+        finally:
+            gr.logging().set_default_level(level)
+            abandoned.extend([] if opening.done() else [opening])
+    for each in caught or ():
+        print(f"Warning: {each.message}", file=sys.stderr)
+    return opening.result()
+
+
+@contextmanager
+def running(radio: Any, address: str, *row: Any) -> Iterator[Callable[[], bool]]:
+    """Runs a row of blocks. It gives a function that waits a moment, and says if they still run.
+
+    That function raises the radio's error.
+    """
+    graph, started = gr.top_block(catch_exceptions=True), threading.Event()
+    graph.connect(*row)
+
+    def run() -> None:
+        graph.start()
+        started.set()
+        graph.wait()
+
+    ending, last_fine = _in_background(run), time.monotonic()
+
+    def is_running() -> bool:
+        nonlocal last_fine
+        has_ended, status = bool(wait([ending], POLL_SECONDS).done), radio.status()
+        error = status["error"]
+        if started.is_set() and not status["starting"]:
+            last_fine = time.monotonic()
+        elif time.monotonic() - last_fine > START_SECONDS:
+            error = f"the stream did not start in {START_SECONDS:g} s"
+        if error:
+            abandoned.append(graph)
+            raise OSError(errno.EIO, error, address)
+        if has_ended:
+            ending.result()
+        return not has_ended
+
+    try:
+        yield is_running
+    finally:
+        _in_background(graph.stop)
+        if not wait([ending], STOP_SECONDS if started.is_set() else 0).done:
+            abandoned.append(graph)
+        abandoned.extend(row if abandoned else ())  # A block in Python dies with its last name.
+
+
+class Pieces(gr.sync_block):  # type: ignore[misc]
+    """A source of the bytes that an iterator gives. `error` is what that has raised."""
+
+    def __init__(self, pieces: Iterator[bytes]) -> None:
+        super().__init__("pieces", None, [np.uint8])
+        self._pieces, self._rest = pieces, b""
+        self.error: Exception | None = None
+
+    def work(self, input_items: Any, output_items: Any) -> int:
+        """Gives the next bytes."""
+        try:
+            self._rest = self._rest or next(self._pieces, b"")
+        except (OSError, ValueError) as error:
+            self.error = error
+        count = min(len(self._rest), len(output_items[0]))
+        output_items[0][:count] = np.frombuffer(self._rest, np.uint8, count)
+        self._rest = self._rest[count:]
+        return count or -1
+
+
+class _Tap(gr.sync_block):  # type: ignore[misc]
+    """Hands what a receiver has found to another thread, in whole units."""
+
+    def __init__(self, dtype: DTypeLike, unit_len: int) -> None:
+        super().__init__("tap", [dtype], None)
+        self.units: queue.SimpleQueue[NDArray[Any]] = queue.SimpleQueue()
+        self._unit_len, self._held = unit_len, np.empty(0, dtype)
+
+    def work(self, input_items: Any, output_items: Any) -> int:
+        held = np.concatenate([self._held, input_items[0]])
+        whole, self._held = np.split(held, [len(held) - len(held) % self._unit_len])
+        if len(whole):
+            self.units.put(whole)
+        return len(input_items[0])
+
+
+@contextmanager
+def received(
+    radio: Any,
+    address: str,
+    receiver: Any,
+    unit: tuple[DTypeLike, int],
+    progress: Callable[[], int],
+    timeout: float,
+    display: RadioDisplay,
+) -> Iterator[Iterator[NDArray[Any]]]:
+    """Gives the receiver's output in whole units, until `progress` has stood still for so long."""
+    tap = _Tap(*unit)
+
+    def pieces(is_running: Callable[[], bool]) -> Iterator[NDArray[Any]]:
+        seen, since, goes_on = progress(), time.monotonic(), True
+        samples, heard = 0, since
+        while goes_on and time.monotonic() - since < timeout:
+            try:
+                goes_on = is_running()
+            finally:  # What came before a failure counts too.
+                while not tap.units.empty():
+                    yield tap.units.get()
+            display.update()
+            if seen != (seen := progress()):
+                since = time.monotonic()
+            if samples != (samples := radio.status()["samples"]):
+                heard = time.monotonic()
+        if (silence := time.monotonic() - heard) > min(timeout / 2, START_SECONDS):
+            raise OSError(errno.ETIMEDOUT, f"the device gave no samples for {silence:.2g} s", address)
+
+    with running(radio, address, radio, receiver, tap) as is_running, display:
+        yield pieces(is_running)
