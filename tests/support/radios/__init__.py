@@ -20,6 +20,9 @@ no sample, and show only in the log:
     gaps, forgiven                              Underflows on the air, and seconds of those hidden.
     lost, wrapped                               Samples lost in overflows, and 1 if any was sent
                                                 past full scale. Only from profiles.cc.
+
+SoapyHackRF 0.3.3 misplaces a transfer that arrives while a buffer is partly read, and later gives
+stale samples in its place with no report. A reader must take a whole MTU in each call.
 """
 
 import fcntl
@@ -55,6 +58,7 @@ class Conditions:
             waits for this many seconds: a write that is no later leaves no gap, and a read that is
             no later loses nothing. With 0, only the real queue is left. The queues of SoapyHackRF
             and SoapyRTLSDR still report underflows, and overflow if only the reader is late.
+            An RTL-SDR's air begins this late, by half a second at most.
         pace: The speed of a receiver's clock, for a reader that cannot keep up with the real one.
         dc: The offset of I in a receiver that does not remove it.
     """

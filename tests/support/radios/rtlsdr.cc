@@ -162,6 +162,8 @@ int rtlsdr_read_async(rtlsdr_dev_t* device, rtlsdr_read_async_cb_t callback, voi
     }
     length = length > 0 && length % 512 == 0 ? length : 262144;
     device->set("streaming", 1);
+    // The module's first read discards what came before it, so the air waits for a late reader.
+    wait_until(now() + std::min(number("TOLERANCE"), 0.5), device->is_stopping);
     device->is_gone = !receive_bytes(device->rate, length / 2, 128, device->is_stopping,
                                      [=](uint8_t* bytes) { callback(bytes, length, context); });
     log("streaming", 0);
