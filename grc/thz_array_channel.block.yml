@@ -12,7 +12,7 @@ asserts:
 - ${ 1 <= branches <= 4096 }
 - ${ noise_power >= 0 }
 - ${ gains is None or 1 <= len(gains) <= 4096 }
-- ${ seed is None or isinstance(seed, int) }
+- ${ seed is None or hasattr(seed, '__index__') }
 - ${ gains is None or len(gains) == branches }
 templates:
   imports: from gnuradio import thz

@@ -7,13 +7,19 @@ parameters:
 - {id: gains, label: Channel gains, dtype: complex_vector, default: '[1] * 64', hide: none}
 - {id: estimate_error, label: Estimation error, dtype: real, default: '0.0', hide: none}
 - {id: block_len, label: 'New error every (vectors; None: never)', dtype: raw, default: None, hide: part}
-- {id: gain_control, label: Gain control, dtype: bool, default: 'True', hide: none}
+- id: gain_control
+  label: Gain control
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: none
 - {id: seed, label: 'Seed (None: fresh)', dtype: raw, default: None, hide: part}
 asserts:
 - ${ 1 <= len(gains) <= 4096 }
 - ${ 0 <= estimate_error <= 1000 }
 - ${ block_len is None or 1 <= block_len <= 2**62 }
-- ${ seed is None or isinstance(seed, int) }
+- ${ seed is None or hasattr(seed, '__index__') }
 templates:
   imports: from gnuradio import thz
   make: |-

@@ -6,7 +6,13 @@ flags: [python]
 parameters:
 - {id: branches, label: Branches, dtype: int, default: '64', hide: none}
 - {id: frame, label: Frame, dtype: raw, default: thz.lowres.Frame(), hide: part}
-- {id: bits, label: Bits, dtype: int, default: '1', hide: none}
+- id: bits
+  label: Bits
+  dtype: int
+  default: '1'
+  options: ['1', '2', '3', '4', '5', '6', '7', '8']
+  option_labels: ['1', '2', '3', '4', '5', '6', '7', '8']
+  hide: none
 - {id: step, label: 'Step (None: even)', dtype: raw, default: None, hide: '${ ''part'' if bits > 1 else ''all'' }'}
 - {id: frame_tag, label: Frame tag, dtype: string, default: thz_frame, hide: part}
 asserts:

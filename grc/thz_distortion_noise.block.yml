@@ -10,7 +10,7 @@ parameters:
 asserts:
 - ${ 0 <= distortion <= 1000 }
 - ${ signal_power is None or signal_power > 0 }
-- ${ seed is None or isinstance(seed, int) }
+- ${ seed is None or hasattr(seed, '__index__') }
 templates:
   imports: from gnuradio import thz
   make: |-

@@ -5,7 +5,13 @@ category: '[THz]/Measurement'
 flags: [python]
 parameters:
 - {id: batch_len, label: Batch (items), dtype: int, default: '10000', hide: none}
-- {id: bits_per_item, label: 'Bits per item (None: count items)', dtype: raw, default: None, hide: none}
+- id: bits_per_item
+  label: 'Bits per item (None: count items)'
+  dtype: raw
+  default: None
+  options: [None, '1', '2', '3', '4', '5', '6', '7', '8']
+  option_labels: [None, '1', '2', '3', '4', '5', '6', '7', '8']
+  hide: none
 - {id: align, label: Align (items), dtype: int, default: '0', hide: none}
 asserts:
 - ${ 1 <= batch_len <= 2**32 }

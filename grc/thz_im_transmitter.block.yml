@@ -10,6 +10,7 @@ parameters:
 asserts:
 - ${ isinstance(waveform, (thz.im.Waveform, thz.im.FixedWaveform, thz.im.SelectiveWaveform)) }
 - ${ frame_len is None or frame_len >= 1 }
+- ${ frame_len is None or frame_len > waveform.preamble_len }
 - ${ frame_len is None or (frame_len - waveform.preamble_len) % waveform.block_len == 0 }
 templates:
   imports: from gnuradio import thz

@@ -31,7 +31,14 @@ parameters:
   category: Amplifier
 - {id: amp_i, label: Odd coefficients of I, dtype: real_vector, default: '[1.521, -0.5626, 0.0402]', hide: '${ ''part'' if amp == ''dual'' else ''all'' }', category: Amplifier}
 - {id: amp_q, label: Odd coefficients of Q, dtype: real_vector, default: '[2.138, -2.749, 2.787, -1.179]', hide: '${ ''part'' if amp == ''dual'' else ''all'' }', category: Amplifier}
-- {id: amp_saturate, label: Saturate at the peak, dtype: bool, default: 'False', hide: '${ ''part'' if amp == ''dual'' or amp == ''saleh'' else ''all'' }', category: Amplifier}
+- id: amp_saturate
+  label: Saturate at the peak
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'part' if amp == 'dual' or amp == 'saleh' else 'all' }
+  category: Amplifier
 - {id: amp_gain_db, label: Gain (dB), dtype: real, default: '0.0', hide: '${ ''part'' if amp == ''cubic'' or amp == ''tanh'' else ''all'' }', category: Amplifier}
 - id: amp_point
   label: Figure given
@@ -55,15 +62,22 @@ parameters:
 - {id: amp_beta_phi, label: AM/PM βφ, dtype: real, default: '9.104', hide: '${ ''part'' if amp == ''saleh'' else ''all'' }', category: Amplifier}
 - {id: amp_am_am, label: AM/AM c1 to c4, dtype: real_vector, default: '(8.1081, 1.5413, 6.5202, -0.0718)', hide: '${ ''part'' if amp == ''ghorbani'' else ''all'' }', category: Amplifier}
 - {id: amp_am_pm, label: AM/PM c1 to c4, dtype: real_vector, default: '(4.6645, 2.0965, 10.88, -0.003)', hide: '${ ''part'' if amp == ''ghorbani'' else ''all'' }', category: Amplifier}
-- {id: amp_input_dbm, label: Input (dBm), dtype: real_vector, default: '[-10, -3, 0, 3]', hide: '${ ''part'' if amp == ''table'' else ''all'' }', category: Amplifier}
-- {id: amp_output_dbm, label: Output (dBm), dtype: real_vector, default: '[-10, -3.4, -1.2, -0.2]', hide: '${ ''part'' if amp == ''table'' else ''all'' }', category: Amplifier}
-- {id: amp_phase_deg, label: Phase (deg), dtype: real_vector, default: '[0, 1, 4, 9]', hide: '${ ''part'' if amp == ''table'' else ''all'' }', category: Amplifier}
+- {id: amp_input_dbm, label: Input (dBm), dtype: raw, default: '[-10, -3, 0, 3]', hide: '${ ''part'' if amp == ''table'' else ''all'' }', category: Amplifier}
+- {id: amp_output_dbm, label: Output (dBm), dtype: raw, default: '[-10, -3.4, -1.2, -0.2]', hide: '${ ''part'' if amp == ''table'' else ''all'' }', category: Amplifier}
+- {id: amp_phase_deg, label: Phase (deg), dtype: raw, default: '[0, 1, 4, 9]', hide: '${ ''part'' if amp == ''table'' else ''all'' }', category: Amplifier}
 - {id: amp_terms, label: Terms, dtype: raw, default: '[(0, 0, [1, 0, -0.3]), (1, 1, [0.1j])]', hide: '${ ''part'' if amp == ''memory'' else ''all'' }', category: Amplifier}
 - {id: amp_max_input, label: Largest input amplitude, dtype: real, default: '1.0', hide: '${ ''part'' if amp == ''memory'' else ''all'' }', category: Amplifier}
 - {id: amp_file, label: File, dtype: file_open, default: '', hide: '${ ''part'' if amp == ''file'' else ''all'' }', category: Amplifier}
 - {id: amp_backoff_db, label: 'Input back-off (dB; None: off)', dtype: raw, default: None, hide: '${ ''part'' if amp != ''off'' else ''all'' }', category: Amplifier}
 - {id: amp_input_power, label: 'Back-off: input power', dtype: real, default: '1.0', hide: '${ ''part'' if amp != ''off'' else ''all'' }', category: Amplifier}
-- {id: amp_unit_gain, label: 'Back-off: keep that power', dtype: bool, default: 'False', hide: '${ ''part'' if amp != ''off'' else ''all'' }', category: Amplifier}
+- id: amp_unit_gain
+  label: 'Back-off: keep that power'
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'part' if amp != 'off' else 'all' }
+  category: Amplifier
 - id: osc
   label: Oscillator
   dtype: enum
@@ -77,7 +91,7 @@ parameters:
 - {id: osc_hold_len, label: Block (samples), dtype: int, default: '64', hide: '${ ''part'' if osc == ''uniform'' else ''all'' }', category: Oscillator}
 - {id: osc_lead_len, label: Lead (samples), dtype: int, default: '2', hide: '${ ''part'' if osc == ''uniform'' else ''all'' }', category: Oscillator}
 - {id: osc_linewidth_hz, label: Linewidth (Hz), dtype: real, default: 10e3, hide: '${ ''part'' if osc == ''wiener'' else ''all'' }', category: Oscillator}
-- {id: osc_sample_rate, label: Sample rate (Hz), dtype: real, default: 1e9, hide: '${ ''part'' if osc == ''wiener'' or osc == ''mask'' or osc == ''file'' or osc == ''tr38803'' else ''all'' }', category: Oscillator}
+- {id: osc_sample_rate, label: Sample rate (samples/s), dtype: real, default: 1e9, hide: '${ ''part'' if osc == ''wiener'' or osc == ''mask'' or osc == ''file'' or osc == ''tr38803'' else ''all'' }', category: Oscillator}
 - {id: osc_offsets_hz, label: Offsets (Hz), dtype: real_vector, default: '[1e3, 1e5, 1e7]', hide: '${ ''part'' if osc == ''mask'' else ''all'' }', category: Oscillator}
 - {id: osc_levels_dbc_hz, label: Levels (dBc/Hz), dtype: real_vector, default: '[-70, -85, -120]', hide: '${ ''part'' if osc == ''mask'' else ''all'' }', category: Oscillator}
 - {id: osc_file, label: File, dtype: file_open, default: '', hide: '${ ''part'' if osc == ''file'' else ''all'' }', category: Oscillator}
@@ -133,9 +147,9 @@ asserts:
 - ${ not (amp == 'saleh') or (1e-12 <= amp_beta_phi <= 1e12) }
 - ${ not (amp == 'ghorbani') or (len(amp_am_am) == 4) }
 - ${ not (amp == 'ghorbani') or (len(amp_am_pm) == 4) }
-- ${ not (amp == 'table') or (1 <= len(amp_input_dbm) <= 100000) }
-- ${ not (amp == 'table') or (1 <= len(amp_output_dbm) <= 100000) }
-- ${ not (amp == 'table') or (1 <= len(amp_phase_deg) <= 100000) }
+- ${ not (amp == 'table') or (2 <= len(amp_input_dbm) <= 100000) }
+- ${ not (amp == 'table') or (2 <= len(amp_output_dbm) <= 100000) }
+- ${ not (amp == 'table') or (amp_phase_deg is None or 2 <= len(amp_phase_deg) <= 100000) }
 - ${ not (amp == 'memory') or (1e-15 <= amp_max_input <= 1e15) }
 - ${ not (amp == 'file') or (len(amp_file) > 0) }
 - ${ not (amp != 'off') or (amp_backoff_db is None or -60 <= amp_backoff_db <= 100) }
@@ -149,6 +163,7 @@ asserts:
 - ${ not (osc == 'mask') or (1 <= len(osc_offsets_hz) <= 100000) }
 - ${ not (osc == 'mask') or (1 <= len(osc_levels_dbc_hz) <= 100000) }
 - ${ not (osc == 'mask') or (osc_sample_rate > 0) }
+- ${ not (osc == 'mask') or (min(osc_offsets_hz) > 0) }
 - ${ not (osc == 'file') or (len(osc_file) > 0) }
 - ${ not (osc == 'file') or (osc_sample_rate > 0) }
 - ${ not (osc == 'tr38803') or (1e9 <= osc_carrier_hz <= 1e13) }
@@ -162,7 +177,7 @@ asserts:
 - ${ not (rx_iq == 'symmetric') or (-1 <= rx_iq_imbalance <= 1) }
 - ${ not (rx_iq == 'symmetric') or (-45 <= rx_iq_turn_deg <= 45) }
 - ${ not (rx_iq == 'rejection') or (rx_iq_rejection_db > 0) }
-- ${ seed is None or isinstance(seed, int) }
+- ${ seed is None or hasattr(seed, '__index__') }
 - ${ 0 <= distortion <= 1000 }
 - ${ signal_power is None or signal_power > 0 }
 templates:
@@ -171,55 +186,55 @@ templates:
     thz.impairments(
         tx_iq=\
     % if tx_iq == 'transmitter':
-    thz.IqMismatch.transmitter(gain=${tx_iq_gain}, phase_deg=${tx_iq_phase_deg})\
+    thz.IqMismatch.transmitter(${tx_iq_gain}, ${tx_iq_phase_deg})\
     % elif tx_iq == 'symmetric':
-    thz.IqMismatch.symmetric(imbalance=${tx_iq_imbalance}, phase_deg=${tx_iq_turn_deg})\
+    thz.IqMismatch.symmetric(${tx_iq_imbalance}, ${tx_iq_turn_deg})\
     % elif tx_iq == 'matrix':
-    thz.IqMismatch(matrix=${tx_iq_matrix})\
+    thz.IqMismatch(${tx_iq_matrix})\
     % elif tx_iq == 'coefficients':
-    thz.IqMismatch.from_coefficients(mu=${tx_iq_mu}, nu=${tx_iq_nu})\
+    thz.IqMismatch.from_coefficients(${tx_iq_mu}, ${tx_iq_nu})\
     % elif tx_iq == 'rejection':
-    thz.IqMismatch.from_image_rejection(rejection_db=${tx_iq_rejection_db}, angle_deg=${tx_iq_angle_deg})\
+    thz.IqMismatch.from_image_rejection(${tx_iq_rejection_db}, ${tx_iq_angle_deg})\
     % elif tx_iq == 'off':
     None\
     % endif
     ,
         amplifier=\
     % if amp == 'dual':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.DualPolynomial(i=${amp_i}, q=${amp_q}, saturate=${amp_saturate}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.DualPolynomial(${amp_i}, ${amp_q}, ${amp_saturate}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'cubic':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.Cubic(${amp_gain_db}, ${amp_point}=${amp_point_dbm}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.Cubic(${amp_gain_db}, ${amp_point}=${amp_point_dbm}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'tanh':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.Tanh(${amp_gain_db}, ${amp_point}=${amp_point_dbm}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.Tanh(${amp_gain_db}, ${amp_point}=${amp_point_dbm}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'rapp':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.Rapp(gain=${amp_gain}, saturation=${amp_saturation}, smoothness=${amp_smoothness}, alpha_deg=${amp_alpha_deg}, beta=${amp_beta}, q1=${amp_q1}, q2=${amp_q2}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.Rapp(${amp_gain}, ${amp_saturation}, ${amp_smoothness}, ${amp_alpha_deg}, ${amp_beta}, ${amp_q1}, ${amp_q2}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'saleh':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.Saleh(alpha_a=${amp_alpha_a}, beta_a=${amp_beta_a}, alpha_phi=${amp_alpha_phi}, beta_phi=${amp_beta_phi}, saturate=${amp_saturate}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.Saleh(${amp_alpha_a}, ${amp_beta_a}, ${amp_alpha_phi}, ${amp_beta_phi}, ${amp_saturate}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'ghorbani':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.Ghorbani(am_am=${amp_am_am}, am_pm=${amp_am_pm}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.Ghorbani(${amp_am_am}, ${amp_am_pm}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'table':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.Table(input_dbm=${amp_input_dbm}, output_dbm=${amp_output_dbm}, phase_deg=${amp_phase_deg}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.Table(${amp_input_dbm}, ${amp_output_dbm}, ${amp_phase_deg}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'memory':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.MemoryPolynomial(terms=${amp_terms}, max_input=${amp_max_input}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.MemoryPolynomial(${amp_terms}, ${amp_max_input}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'file':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.load(${amp_file}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'off':
     None\
     % endif
     ,
         oscillator=\
     % if osc == 'walk':
-    thz.oscillators.RandomWalk(step_deg=${osc_step_deg}, block_len=${osc_block_len}).multiplied(${osc_multiplier})\
+    thz.oscillators.RandomWalk(${osc_step_deg}, ${osc_block_len}).multiplied(${osc_multiplier})\
     % elif osc == 'uniform':
-    thz.oscillators.BlockPhase(block_len=${osc_hold_len}, lead_len=${osc_lead_len}).multiplied(${osc_multiplier})\
+    thz.oscillators.BlockPhase(${osc_hold_len}, ${osc_lead_len}).multiplied(${osc_multiplier})\
     % elif osc == 'wiener':
-    thz.oscillators.Wiener(linewidth_hz=${osc_linewidth_hz}, sample_rate=${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Wiener(${osc_linewidth_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'mask':
-    thz.oscillators.Mask(offsets_hz=${osc_offsets_hz}, levels_dbc_hz=${osc_levels_dbc_hz}, sample_rate=${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Mask(${osc_offsets_hz}, ${osc_levels_dbc_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'file':
     thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'tr38803':
-    thz.oscillators.Tr38803(carrier_hz=${osc_carrier_hz}, sample_rate=${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Tr38803(${osc_carrier_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'off':
     None\
     % endif
@@ -229,15 +244,15 @@ templates:
         noise_power=${noise_power},
         rx_iq=\
     % if rx_iq == 'receiver':
-    thz.IqMismatch.receiver(gain=${rx_iq_gain}, phase_deg=${rx_iq_phase_deg})\
+    thz.IqMismatch.receiver(${rx_iq_gain}, ${rx_iq_phase_deg})\
     % elif rx_iq == 'symmetric':
-    thz.IqMismatch.symmetric(imbalance=${rx_iq_imbalance}, phase_deg=${rx_iq_turn_deg})\
+    thz.IqMismatch.symmetric(${rx_iq_imbalance}, ${rx_iq_turn_deg})\
     % elif rx_iq == 'matrix':
-    thz.IqMismatch(matrix=${rx_iq_matrix})\
+    thz.IqMismatch(${rx_iq_matrix})\
     % elif rx_iq == 'coefficients':
-    thz.IqMismatch.from_coefficients(mu=${rx_iq_mu}, nu=${rx_iq_nu})\
+    thz.IqMismatch.from_coefficients(${rx_iq_mu}, ${rx_iq_nu})\
     % elif rx_iq == 'rejection':
-    thz.IqMismatch.from_image_rejection(rejection_db=${rx_iq_rejection_db}, angle_deg=${rx_iq_angle_deg})\
+    thz.IqMismatch.from_image_rejection(${rx_iq_rejection_db}, ${rx_iq_angle_deg})\
     % elif rx_iq == 'off':
     None\
     % endif
@@ -251,15 +266,15 @@ templates:
   - |-
     set_tx_iq(\
     % if tx_iq == 'transmitter':
-    thz.IqMismatch.transmitter(gain=${tx_iq_gain}, phase_deg=${tx_iq_phase_deg})\
+    thz.IqMismatch.transmitter(${tx_iq_gain}, ${tx_iq_phase_deg})\
     % elif tx_iq == 'symmetric':
-    thz.IqMismatch.symmetric(imbalance=${tx_iq_imbalance}, phase_deg=${tx_iq_turn_deg})\
+    thz.IqMismatch.symmetric(${tx_iq_imbalance}, ${tx_iq_turn_deg})\
     % elif tx_iq == 'matrix':
-    thz.IqMismatch(matrix=${tx_iq_matrix})\
+    thz.IqMismatch(${tx_iq_matrix})\
     % elif tx_iq == 'coefficients':
-    thz.IqMismatch.from_coefficients(mu=${tx_iq_mu}, nu=${tx_iq_nu})\
+    thz.IqMismatch.from_coefficients(${tx_iq_mu}, ${tx_iq_nu})\
     % elif tx_iq == 'rejection':
-    thz.IqMismatch.from_image_rejection(rejection_db=${tx_iq_rejection_db}, angle_deg=${tx_iq_angle_deg})\
+    thz.IqMismatch.from_image_rejection(${tx_iq_rejection_db}, ${tx_iq_angle_deg})\
     % elif tx_iq == 'off':
     None\
     % endif
@@ -267,23 +282,23 @@ templates:
   - |-
     set_amplifier(\
     % if amp == 'dual':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.DualPolynomial(i=${amp_i}, q=${amp_q}, saturate=${amp_saturate}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.DualPolynomial(${amp_i}, ${amp_q}, ${amp_saturate}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'cubic':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.Cubic(${amp_gain_db}, ${amp_point}=${amp_point_dbm}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.Cubic(${amp_gain_db}, ${amp_point}=${amp_point_dbm}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'tanh':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.Tanh(${amp_gain_db}, ${amp_point}=${amp_point_dbm}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.Tanh(${amp_gain_db}, ${amp_point}=${amp_point_dbm}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'rapp':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.Rapp(gain=${amp_gain}, saturation=${amp_saturation}, smoothness=${amp_smoothness}, alpha_deg=${amp_alpha_deg}, beta=${amp_beta}, q1=${amp_q1}, q2=${amp_q2}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.Rapp(${amp_gain}, ${amp_saturation}, ${amp_smoothness}, ${amp_alpha_deg}, ${amp_beta}, ${amp_q1}, ${amp_q2}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'saleh':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.Saleh(alpha_a=${amp_alpha_a}, beta_a=${amp_beta_a}, alpha_phi=${amp_alpha_phi}, beta_phi=${amp_beta_phi}, saturate=${amp_saturate}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.Saleh(${amp_alpha_a}, ${amp_beta_a}, ${amp_alpha_phi}, ${amp_beta_phi}, ${amp_saturate}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'ghorbani':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.Ghorbani(am_am=${amp_am_am}, am_pm=${amp_am_pm}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.Ghorbani(${amp_am_am}, ${amp_am_pm}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'table':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.Table(input_dbm=${amp_input_dbm}, output_dbm=${amp_output_dbm}, phase_deg=${amp_phase_deg}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.Table(${amp_input_dbm}, ${amp_output_dbm}, ${amp_phase_deg}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'memory':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.MemoryPolynomial(terms=${amp_terms}, max_input=${amp_max_input}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.MemoryPolynomial(${amp_terms}, ${amp_max_input}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'file':
-    thz.amplifiers.BackedOff(model=thz.amplifiers.load(${amp_file}), backoff_db=${amp_backoff_db}, input_power=${amp_input_power}, unit_gain=${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'off':
     None\
     % endif
@@ -291,17 +306,17 @@ templates:
   - |-
     set_oscillator(\
     % if osc == 'walk':
-    thz.oscillators.RandomWalk(step_deg=${osc_step_deg}, block_len=${osc_block_len}).multiplied(${osc_multiplier})\
+    thz.oscillators.RandomWalk(${osc_step_deg}, ${osc_block_len}).multiplied(${osc_multiplier})\
     % elif osc == 'uniform':
-    thz.oscillators.BlockPhase(block_len=${osc_hold_len}, lead_len=${osc_lead_len}).multiplied(${osc_multiplier})\
+    thz.oscillators.BlockPhase(${osc_hold_len}, ${osc_lead_len}).multiplied(${osc_multiplier})\
     % elif osc == 'wiener':
-    thz.oscillators.Wiener(linewidth_hz=${osc_linewidth_hz}, sample_rate=${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Wiener(${osc_linewidth_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'mask':
-    thz.oscillators.Mask(offsets_hz=${osc_offsets_hz}, levels_dbc_hz=${osc_levels_dbc_hz}, sample_rate=${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Mask(${osc_offsets_hz}, ${osc_levels_dbc_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'file':
     thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'tr38803':
-    thz.oscillators.Tr38803(carrier_hz=${osc_carrier_hz}, sample_rate=${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Tr38803(${osc_carrier_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'off':
     None\
     % endif
@@ -309,15 +324,15 @@ templates:
   - |-
     set_rx_iq(\
     % if rx_iq == 'receiver':
-    thz.IqMismatch.receiver(gain=${rx_iq_gain}, phase_deg=${rx_iq_phase_deg})\
+    thz.IqMismatch.receiver(${rx_iq_gain}, ${rx_iq_phase_deg})\
     % elif rx_iq == 'symmetric':
-    thz.IqMismatch.symmetric(imbalance=${rx_iq_imbalance}, phase_deg=${rx_iq_turn_deg})\
+    thz.IqMismatch.symmetric(${rx_iq_imbalance}, ${rx_iq_turn_deg})\
     % elif rx_iq == 'matrix':
-    thz.IqMismatch(matrix=${rx_iq_matrix})\
+    thz.IqMismatch(${rx_iq_matrix})\
     % elif rx_iq == 'coefficients':
-    thz.IqMismatch.from_coefficients(mu=${rx_iq_mu}, nu=${rx_iq_nu})\
+    thz.IqMismatch.from_coefficients(${rx_iq_mu}, ${rx_iq_nu})\
     % elif rx_iq == 'rejection':
-    thz.IqMismatch.from_image_rejection(rejection_db=${rx_iq_rejection_db}, angle_deg=${rx_iq_angle_deg})\
+    thz.IqMismatch.from_image_rejection(${rx_iq_rejection_db}, ${rx_iq_angle_deg})\
     % elif rx_iq == 'off':
     None\
     % endif
@@ -337,64 +352,57 @@ documentation: |-
 
   In this dialog:
   • Transmit mixer: The form in which the I/Q imbalance is given.
-  • Gain imbalance: The amplitude of Q over that of I. A balanced mixer has 1. It is above 0 and at most 1000.
-  • Phase imbalance: How far the branches are from quadrature. It runs from -90 to 90.
-  • Amplitude imbalance ε: The branches have the gains 1 + ε and 1 − ε. It runs from -1 to 1.
-  • Phase imbalance φ: Each branch is turned by φ towards the other, or away from it. It runs from -45 to 45.
-  • Matrix: Its rows give the new I and the new Q.
-  • μ: The gain of the signal.
-  • ν: The gain of its image.
-  • Image rejection: How far the image lies below the signal. It is above 0.
-  • Angle of the image: The angle of ν. At 0 the cause is the gain, and at 90 the phase.
+  • Gain imbalance: [Gain and phase, transmitter] The amplitude of Q over that of I. A balanced mixer has 1. It is above 0 and at most 1000. Unit: ratio.
+  • Phase imbalance: [Gain and phase, transmitter] How far the branches are from quadrature. It runs from -90 to 90. Unit: deg.
+  • Amplitude imbalance ε: [ε and φ (Mao and Wang)] The branches have the gains 1 + ε and 1 − ε. It runs from -1 to 1.
+  • Phase imbalance φ: [ε and φ (Mao and Wang)] Each branch is turned by φ towards the other, or away from it. It runs from -45 to 45. Unit: deg.
+  • Matrix: [Matrix] Its rows give the new I and the new Q.
+  • μ: [μ·x + ν·conj(x)] The gain of the signal.
+  • ν: [μ·x + ν·conj(x)] The gain of its image.
+  • Image rejection: [Image rejection ratio] How far the image lies below the signal. It is above 0. Unit: dB.
+  • Angle of the image: [Image rejection ratio] The angle of ν. At 0 the cause is the gain, and at 90 the phase. Unit: deg.
   • Amplifier: The model of AM/AM and AM/PM.
-  • Odd coefficients of I: The odd coefficients of the I branch, lowest first. It has 1 to 32 values.
-  • Odd coefficients of Q: The odd coefficients of the Q branch. It has 1 to 32 values.
-  • Saturate at the peak: Holds the output at its peak, where it would otherwise fall again.
-  • Gain: The small-signal gain g. It runs from -200 to 200.
-  • Figure given: What the data sheet gives.
-  • Its value: The figure's value. A sample of power 1 stands for 0 dBm.
-  • Gain: The small-signal gain g, as a ratio of amplitudes. It runs from 1e-9 to 1e9.
-  • Largest output amplitude: The largest output amplitude s. It runs from 1e-9 to 1e9.
-  • Smoothness p: The larger p is, the sharper is the knee. It runs from 0.1 to 100.
-  • AM/PM α: The size α of the AM/PM conversion. Zero gives none. It runs from -1e12 to 1e12.
-  • AM/PM β: The input amplitude β at which the AM/PM curve bends. It runs from 1e-9 to 1e9.
-  • AM/PM q1: The exponent of the AM/PM curve's numerator. It runs from 0 to 10.
-  • AM/PM q2: The exponent of its denominator. It runs from 0 to 10.
-  • AM/AM αa: The small-signal gain αa. It runs from 1e-12 to 1e12.
-  • AM/AM βa: The compression βa. The output peaks at r = 1/√βa. It runs from 1e-12 to 1e12.
-  • AM/PM αφ: The size αφ of the AM/PM conversion. Zero gives none. It runs from -1e12 to 1e12.
-  • AM/PM βφ: The saturation βφ of the AM/PM conversion. It runs from 1e-12 to 1e12.
-  • AM/AM c1 to c4: c1 to c4 of the amplitude. The first three are positive, and c2 is from 1 to 10.
-  • AM/PM c1 to c4: c1 to c4 of the phase.
-  • Input: The input powers, in any order. At least two must differ. It has 1 to 100000 values.
-  • Output: The output power at each. It has 1 to 100000 values.
-  • Phase: The phase shift at each, or None for no AM/PM. It may wrap. It has 1 to 100000 values.
-  • Terms: Up to 1,024 triples of a delay, an envelope delay and coefficients, as in Term. Delays run from −128 to 128.
-  • Largest input amplitude: The largest input amplitude that the model holds for. It runs from 1e-15 to 1e15.
-  • File: A model from gr-thz fit-pa, or a power sweep as CSV.
-  • Input back-off: How far the mean input power lies below saturation. None leaves the amplifier as it is. It runs from -60 to 100.
+  • Odd coefficients of I: [Dual polynomial] The odd coefficients of the I branch, lowest first. It has 1 to 32 values.
+  • Odd coefficients of Q: [Dual polynomial] The odd coefficients of the Q branch. It has 1 to 32 values.
+  • Saturate at the peak: [Dual polynomial; Saleh] Holds the output at its peak, where it would otherwise fall again.
+  • Gain: [Cubic, from a data sheet; Tanh, from a data sheet] The small-signal gain g. It runs from -200 to 200. Unit: dB.
+  • Figure given: [Cubic, from a data sheet; Tanh, from a data sheet] What the data sheet gives.
+  • Its value: [Cubic, from a data sheet; Tanh, from a data sheet] The figure's value. A sample of power 1 stands for 0 dBm.
+  • Gain: [Rapp] The small-signal gain g, as a ratio of amplitudes. It runs from 1e-9 to 1e9. Unit: amplitude ratio.
+  • Largest output amplitude: [Rapp] The largest output amplitude s. It runs from 1e-9 to 1e9.
+  • Smoothness p: [Rapp] The larger p is, the sharper is the knee. It runs from 0.1 to 100.
+  • AM/PM α: [Rapp] The size α of the AM/PM conversion. Zero gives none. It runs from -1e12 to 1e12. Unit: deg.
+  • AM/PM β: [Rapp] The input amplitude β at which the AM/PM curve bends. It runs from 1e-9 to 1e9.
+  • AM/PM q1: [Rapp] The exponent of the AM/PM curve's numerator. It runs from 0 to 10.
+  • AM/PM q2: [Rapp] The exponent of its denominator. It runs from 0 to 10.
+  • AM/AM αa: [Saleh] The small-signal gain αa. It runs from 1e-12 to 1e12.
+  • AM/AM βa: [Saleh] The compression βa. The output peaks at r = 1/√βa. It runs from 1e-12 to 1e12.
+  • AM/PM αφ: [Saleh] The size αφ of the AM/PM conversion. Zero gives none. It runs from -1e12 to 1e12. Unit: rad.
+  • AM/PM βφ: [Saleh] The saturation βφ of the AM/PM conversion. It runs from 1e-12 to 1e12.
+  • AM/AM c1 to c4: [Ghorbani] c1 to c4 of the amplitude. The first three are positive, and c2 is from 1 to 10.
+  • AM/PM c1 to c4: [Ghorbani] c1 to c4 of the phase.
+  • Input: [Measured table] The input powers, in any order. At least two must differ. It has 2 to 100000 values. Unit: dBm.
+  • Output: [Measured table] The output power at each. It has 2 to 100000 values. Unit: dBm.
+  • Phase: [Measured table] The phase shift at each, or None for no AM/PM. It may wrap. It has 2 to 100000 values. Unit: deg.
+  • Terms: [Memory polynomial] Up to 1,024 triples of a delay, an envelope delay and coefficients, as in Term. Delays run from −128 to 128.
+  • Largest input amplitude: [Memory polynomial] The largest input amplitude that the model holds for. It runs from 1e-15 to 1e15.
+  • File: [From a file] A model from gr-thz fit-pa, or a power sweep as CSV.
+  • Input back-off: How far the mean input power lies below saturation. None leaves the amplifier as it is. It runs from -60 to 100. Unit: dB.
   • Back-off: input power: The mean power of the signal that the block gets. It runs from 1e-20 to 1e20.
   • Back-off: keep that power: Scales the output too, so that a steady signal of that power keeps it. The back-off then changes only the distortion.
   • Oscillator: The model of phase noise.
-  • Step: The standard deviation of a step. It runs from 0 to 360.
-  • Block: The samples over which the phase holds. It runs from 1 to 2**48.
-  • Block: The samples over which the phase holds. It runs from 1 to 2**48.
-  • Lead: The samples before the first block, such as a preamble: at most block_len. It runs from 0 to 2**48.
-  • Linewidth: The full width Δν at half power, up to the sample rate fs. It is at least 0.
-  • Sample rate: The samples in a second. It is above 0.
-  • Offsets: The offsets from the carrier, in any order, and within 15 decades of the sample rate. It has 1 to 100000 values.
-  • Levels: The level at each, from −300 to 100. It has 1 to 100000 values.
-  • File: A CSV file of offsets and levels in dBc/Hz.
-  • Carrier: The carrier frequency. It runs from 1e9 to 1e13.
+  • Step: [Block random walk] The standard deviation of a step. It runs from 0 to 360. Unit: deg rms.
+  • Block: [Block random walk] The samples over which the phase holds. It runs from 1 to 2**48. Unit: samples.
+  • Block: [Uniform in each block] The samples over which the phase holds. It runs from 1 to 2**48. Unit: samples.
+  • Lead: [Uniform in each block] The samples before the first block, such as a preamble: at most block_len. It runs from 0 to 2**48. Unit: samples.
+  • Linewidth: [Wiener, by linewidth] The full width Δν at half power, up to the sample rate fs. It is at least 0. Unit: Hz.
+  • Sample rate: [Wiener, by linewidth; Mask; Mask from a CSV file; 3GPP TR 38.803 (second-hand figures)] The signal's sample rate. It is above 0. Unit: samples/s.
+  • Offsets: [Mask] The offsets from the carrier, in any order, and within 15 decades of the sample rate. It has 1 to 100000 values. Unit: Hz.
+  • Levels: [Mask] The level at each, from −300 to 100. It has 1 to 100000 values. Unit: dBc/Hz.
+  • File: [Mask from a CSV file] A CSV file of offsets and levels in dBc/Hz.
+  • Carrier: [3GPP TR 38.803 (second-hand figures)] The carrier frequency. It runs from 1e9 to 1e13. Unit: Hz.
   • Frequency multiplier: A multiplier by N after the oscillator raises its phase noise by 20·log10(N) dB. It is above 0.
   • Receive mixer: The form in which the I/Q imbalance is given.
-  • Gain imbalance: The amplitude of Q over that of I. A balanced mixer has 1. It is above 0 and at most 1000.
-  • Phase imbalance: How far the branches are from quadrature. It runs from -90 to 90.
-  • Amplitude imbalance ε: The branches have the gains 1 + ε and 1 − ε. It runs from -1 to 1.
-  • Phase imbalance φ: Each branch is turned by φ towards the other, or away from it. It runs from -45 to 45.
-  • Matrix: Its rows give the new I and the new Q.
-  • μ: The gain of the signal.
-  • ν: The gain of its image.
-  • Image rejection: How far the image lies below the signal. It is above 0.
-  • Angle of the image: The angle of ν. At 0 the cause is the gain, and at 90 the phase.
+  • Gain imbalance: [Gain and phase, receiver] The amplitude of Q over that of I. A balanced mixer has 1. It is above 0 and at most 1000. Unit: ratio.
+  • Phase imbalance: [Gain and phase, receiver] How far the branches are from quadrature. It runs from -90 to 90. Unit: deg.
 file_format: 1

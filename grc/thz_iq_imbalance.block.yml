@@ -35,17 +35,17 @@ templates:
     thz.iq_imbalance(
         mismatch=\
     % if iq == 'transmitter':
-    thz.IqMismatch.transmitter(gain=${iq_gain}, phase_deg=${iq_phase_deg})\
+    thz.IqMismatch.transmitter(${iq_gain}, ${iq_phase_deg})\
     % elif iq == 'receiver':
-    thz.IqMismatch.receiver(gain=${iq_gain}, phase_deg=${iq_phase_deg})\
+    thz.IqMismatch.receiver(${iq_gain}, ${iq_phase_deg})\
     % elif iq == 'symmetric':
-    thz.IqMismatch.symmetric(imbalance=${iq_imbalance}, phase_deg=${iq_turn_deg})\
+    thz.IqMismatch.symmetric(${iq_imbalance}, ${iq_turn_deg})\
     % elif iq == 'matrix':
-    thz.IqMismatch(matrix=${iq_matrix})\
+    thz.IqMismatch(${iq_matrix})\
     % elif iq == 'coefficients':
-    thz.IqMismatch.from_coefficients(mu=${iq_mu}, nu=${iq_nu})\
+    thz.IqMismatch.from_coefficients(${iq_mu}, ${iq_nu})\
     % elif iq == 'rejection':
-    thz.IqMismatch.from_image_rejection(rejection_db=${iq_rejection_db}, angle_deg=${iq_angle_deg})\
+    thz.IqMismatch.from_image_rejection(${iq_rejection_db}, ${iq_angle_deg})\
     % elif iq == 'off':
     None\
     % endif
@@ -55,17 +55,17 @@ templates:
   - |-
     set_mismatch(\
     % if iq == 'transmitter':
-    thz.IqMismatch.transmitter(gain=${iq_gain}, phase_deg=${iq_phase_deg})\
+    thz.IqMismatch.transmitter(${iq_gain}, ${iq_phase_deg})\
     % elif iq == 'receiver':
-    thz.IqMismatch.receiver(gain=${iq_gain}, phase_deg=${iq_phase_deg})\
+    thz.IqMismatch.receiver(${iq_gain}, ${iq_phase_deg})\
     % elif iq == 'symmetric':
-    thz.IqMismatch.symmetric(imbalance=${iq_imbalance}, phase_deg=${iq_turn_deg})\
+    thz.IqMismatch.symmetric(${iq_imbalance}, ${iq_turn_deg})\
     % elif iq == 'matrix':
-    thz.IqMismatch(matrix=${iq_matrix})\
+    thz.IqMismatch(${iq_matrix})\
     % elif iq == 'coefficients':
-    thz.IqMismatch.from_coefficients(mu=${iq_mu}, nu=${iq_nu})\
+    thz.IqMismatch.from_coefficients(${iq_mu}, ${iq_nu})\
     % elif iq == 'rejection':
-    thz.IqMismatch.from_image_rejection(rejection_db=${iq_rejection_db}, angle_deg=${iq_angle_deg})\
+    thz.IqMismatch.from_image_rejection(${iq_rejection_db}, ${iq_angle_deg})\
     % elif iq == 'off':
     None\
     % endif
@@ -80,13 +80,13 @@ documentation: |-
 
   In this dialog:
   • I/Q imbalance: The form in which the I/Q imbalance is given.
-  • Gain imbalance: The amplitude of Q over that of I. A balanced mixer has 1. It is above 0 and at most 1000.
-  • Phase imbalance: How far the branches are from quadrature. It runs from -90 to 90.
-  • Amplitude imbalance ε: The branches have the gains 1 + ε and 1 − ε. It runs from -1 to 1.
-  • Phase imbalance φ: Each branch is turned by φ towards the other, or away from it. It runs from -45 to 45.
-  • Matrix: Its rows give the new I and the new Q.
-  • μ: The gain of the signal.
-  • ν: The gain of its image.
-  • Image rejection: How far the image lies below the signal. It is above 0.
-  • Angle of the image: The angle of ν. At 0 the cause is the gain, and at 90 the phase.
+  • Gain imbalance: [Gain and phase, transmitter; Gain and phase, receiver] The amplitude of Q over that of I. A balanced mixer has 1. It is above 0 and at most 1000. Unit: ratio.
+  • Phase imbalance: [Gain and phase, transmitter; Gain and phase, receiver] How far the branches are from quadrature. It runs from -90 to 90. Unit: deg.
+  • Amplitude imbalance ε: [ε and φ (Mao and Wang)] The branches have the gains 1 + ε and 1 − ε. It runs from -1 to 1.
+  • Phase imbalance φ: [ε and φ (Mao and Wang)] Each branch is turned by φ towards the other, or away from it. It runs from -45 to 45. Unit: deg.
+  • Matrix: [Matrix] Its rows give the new I and the new Q.
+  • μ: [μ·x + ν·conj(x)] The gain of the signal.
+  • ν: [μ·x + ν·conj(x)] The gain of its image.
+  • Image rejection: [Image rejection ratio] How far the image lies below the signal. It is above 0. Unit: dB.
+  • Angle of the image: [Image rejection ratio] The angle of ν. At 0 the cause is the gain, and at 90 the phase. Unit: deg.
 file_format: 1

@@ -5,7 +5,7 @@ category: '[THz]/Path'
 flags: [python]
 parameters:
 - {id: distance_m, label: Distance (m), dtype: real, default: '9', hide: none}
-- {id: sample_rate, label: Sample rate (Hz), dtype: real, default: 20e9, hide: none}
+- {id: sample_rate, label: Sample rate (samples/s), dtype: real, default: 20e9, hide: none}
 - {id: radio, label: Radio, dtype: raw, default: thz.propagation.Radio(), hide: part}
 - {id: tx_pointing_deg, label: Transmit pointing error (deg), dtype: real, default: '0.0', hide: part}
 - {id: rx_pointing_deg, label: Receive pointing error (deg), dtype: real, default: '0.0', hide: part}
@@ -16,7 +16,13 @@ parameters:
   options: [unit, physical]
   option_labels: [Unit power, Physical (mW)]
   hide: none
-- {id: carrier_phase, label: Turn by the carrier's phase, dtype: bool, default: 'False', hide: part}
+- id: carrier_phase
+  label: Turn by the carrier's phase
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - {id: seed, label: 'Seed (None: fresh)', dtype: raw, default: None, hide: part}
 asserts:
 - ${ 0 < distance_m <= 1e6 }
@@ -24,7 +30,7 @@ asserts:
 - ${ isinstance(radio, thz.propagation.Radio) }
 - ${ -180 <= tx_pointing_deg <= 180 }
 - ${ -180 <= rx_pointing_deg <= 180 }
-- ${ seed is None or isinstance(seed, int) }
+- ${ seed is None or hasattr(seed, '__index__') }
 templates:
   imports: from gnuradio import thz
   make: |-

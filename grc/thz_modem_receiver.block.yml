@@ -44,6 +44,6 @@ documentation: |-
 
   In this dialog:
   • Waveform: Both ends need the same one.
-  • Its object: A waveform from thz.modem, with settings of your own.
+  • Its object: [From thz.modem] A waveform from thz.modem, with settings of your own.
   • Model: For "onebit": a trained QPSK model as for onnx_demodulator. None weights the signs by the pulse.
 file_format: 1

@@ -38,5 +38,5 @@ documentation: |-
 
   In this dialog:
   • Waveform: Both ends need the same one.
-  • Its object: A waveform from thz.modem, with settings of your own.
+  • Its object: [From thz.modem] A waveform from thz.modem, with settings of your own.
 file_format: 1

@@ -13,14 +13,26 @@ parameters:
   options: [none, context-ts2, dfnn-ts2, context-ts1, dfnn-ts1]
   option_labels: [None, 'Context network, Ts = 2', 'The paper''s DFNN, Ts = 2', 'Context network, Ts = 1', 'The paper''s DFNN, Ts = 1']
   hide: ${ 'none' if not model else 'all' }
-- {id: rotate, label: Rotate here, dtype: bool, default: 'True', hide: none}
+- id: rotate
+  label: Rotate here
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: none
 - {id: seed, label: 'Seed (None: fresh)', dtype: raw, default: '0', hide: part}
-- {id: search, label: Search for the frame, dtype: bool, default: 'False', hide: none}
+- id: search
+  label: Search for the frame
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: none
 - {id: save_to, label: Save the training to, dtype: file_save, default: '', hide: part}
 - {id: frame_tag, label: Frame tag, dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ isinstance(frame, thz.onebit.Frame) }
-- ${ seed is None or isinstance(seed, int) }
+- ${ seed is None or hasattr(seed, '__index__') }
 - ${ not save_to or (save_to.endswith('.onnx') and not model and shipped == 'none') }
 templates:
   imports: from gnuradio import thz

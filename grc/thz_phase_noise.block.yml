@@ -16,7 +16,7 @@ parameters:
 - {id: osc_hold_len, label: Block (samples), dtype: int, default: '64', hide: '${ ''none'' if osc == ''uniform'' else ''all'' }'}
 - {id: osc_lead_len, label: Lead (samples), dtype: int, default: '2', hide: '${ ''none'' if osc == ''uniform'' else ''all'' }'}
 - {id: osc_linewidth_hz, label: Linewidth (Hz), dtype: real, default: 10e3, hide: '${ ''none'' if osc == ''wiener'' else ''all'' }'}
-- {id: osc_sample_rate, label: Sample rate (Hz), dtype: real, default: 1e9, hide: '${ ''none'' if osc == ''wiener'' or osc == ''mask'' or osc == ''file'' or osc == ''tr38803'' else ''all'' }'}
+- {id: osc_sample_rate, label: Sample rate (samples/s), dtype: real, default: 1e9, hide: '${ ''none'' if osc == ''wiener'' or osc == ''mask'' or osc == ''file'' or osc == ''tr38803'' else ''all'' }'}
 - {id: osc_offsets_hz, label: Offsets (Hz), dtype: real_vector, default: '[1e3, 1e5, 1e7]', hide: '${ ''none'' if osc == ''mask'' else ''all'' }'}
 - {id: osc_levels_dbc_hz, label: Levels (dBc/Hz), dtype: real_vector, default: '[-70, -85, -120]', hide: '${ ''none'' if osc == ''mask'' else ''all'' }'}
 - {id: osc_file, label: File, dtype: file_open, default: '', hide: '${ ''none'' if osc == ''file'' else ''all'' }'}
@@ -33,29 +33,30 @@ asserts:
 - ${ not (osc == 'mask') or (1 <= len(osc_offsets_hz) <= 100000) }
 - ${ not (osc == 'mask') or (1 <= len(osc_levels_dbc_hz) <= 100000) }
 - ${ not (osc == 'mask') or (osc_sample_rate > 0) }
+- ${ not (osc == 'mask') or (min(osc_offsets_hz) > 0) }
 - ${ not (osc == 'file') or (len(osc_file) > 0) }
 - ${ not (osc == 'file') or (osc_sample_rate > 0) }
 - ${ not (osc == 'tr38803') or (1e9 <= osc_carrier_hz <= 1e13) }
 - ${ not (osc == 'tr38803') or (0 < osc_sample_rate <= 1e13) }
 - ${ not (osc != 'off') or (osc_multiplier > 0) }
-- ${ seed is None or isinstance(seed, int) }
+- ${ seed is None or hasattr(seed, '__index__') }
 templates:
   imports: from gnuradio import thz
   make: |-
     thz.phase_noise(
         model=\
     % if osc == 'walk':
-    thz.oscillators.RandomWalk(step_deg=${osc_step_deg}, block_len=${osc_block_len}).multiplied(${osc_multiplier})\
+    thz.oscillators.RandomWalk(${osc_step_deg}, ${osc_block_len}).multiplied(${osc_multiplier})\
     % elif osc == 'uniform':
-    thz.oscillators.BlockPhase(block_len=${osc_hold_len}, lead_len=${osc_lead_len}).multiplied(${osc_multiplier})\
+    thz.oscillators.BlockPhase(${osc_hold_len}, ${osc_lead_len}).multiplied(${osc_multiplier})\
     % elif osc == 'wiener':
-    thz.oscillators.Wiener(linewidth_hz=${osc_linewidth_hz}, sample_rate=${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Wiener(${osc_linewidth_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'mask':
-    thz.oscillators.Mask(offsets_hz=${osc_offsets_hz}, levels_dbc_hz=${osc_levels_dbc_hz}, sample_rate=${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Mask(${osc_offsets_hz}, ${osc_levels_dbc_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'file':
     thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'tr38803':
-    thz.oscillators.Tr38803(carrier_hz=${osc_carrier_hz}, sample_rate=${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Tr38803(${osc_carrier_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'off':
     None\
     % endif
@@ -65,17 +66,17 @@ templates:
   - |-
     set_model(\
     % if osc == 'walk':
-    thz.oscillators.RandomWalk(step_deg=${osc_step_deg}, block_len=${osc_block_len}).multiplied(${osc_multiplier})\
+    thz.oscillators.RandomWalk(${osc_step_deg}, ${osc_block_len}).multiplied(${osc_multiplier})\
     % elif osc == 'uniform':
-    thz.oscillators.BlockPhase(block_len=${osc_hold_len}, lead_len=${osc_lead_len}).multiplied(${osc_multiplier})\
+    thz.oscillators.BlockPhase(${osc_hold_len}, ${osc_lead_len}).multiplied(${osc_multiplier})\
     % elif osc == 'wiener':
-    thz.oscillators.Wiener(linewidth_hz=${osc_linewidth_hz}, sample_rate=${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Wiener(${osc_linewidth_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'mask':
-    thz.oscillators.Mask(offsets_hz=${osc_offsets_hz}, levels_dbc_hz=${osc_levels_dbc_hz}, sample_rate=${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Mask(${osc_offsets_hz}, ${osc_levels_dbc_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'file':
     thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'tr38803':
-    thz.oscillators.Tr38803(carrier_hz=${osc_carrier_hz}, sample_rate=${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Tr38803(${osc_carrier_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'off':
     None\
     % endif
@@ -89,15 +90,15 @@ documentation: |-
 
   In this dialog:
   • Oscillator: The model of phase noise.
-  • Step: The standard deviation of a step. It runs from 0 to 360.
-  • Block: The samples over which the phase holds. It runs from 1 to 2**48.
-  • Block: The samples over which the phase holds. It runs from 1 to 2**48.
-  • Lead: The samples before the first block, such as a preamble: at most block_len. It runs from 0 to 2**48.
-  • Linewidth: The full width Δν at half power, up to the sample rate fs. It is at least 0.
-  • Sample rate: The samples in a second. It is above 0.
-  • Offsets: The offsets from the carrier, in any order, and within 15 decades of the sample rate. It has 1 to 100000 values.
-  • Levels: The level at each, from −300 to 100. It has 1 to 100000 values.
-  • File: A CSV file of offsets and levels in dBc/Hz.
-  • Carrier: The carrier frequency. It runs from 1e9 to 1e13.
+  • Step: [Block random walk] The standard deviation of a step. It runs from 0 to 360. Unit: deg rms.
+  • Block: [Block random walk] The samples over which the phase holds. It runs from 1 to 2**48. Unit: samples.
+  • Block: [Uniform in each block] The samples over which the phase holds. It runs from 1 to 2**48. Unit: samples.
+  • Lead: [Uniform in each block] The samples before the first block, such as a preamble: at most block_len. It runs from 0 to 2**48. Unit: samples.
+  • Linewidth: [Wiener, by linewidth] The full width Δν at half power, up to the sample rate fs. It is at least 0. Unit: Hz.
+  • Sample rate: [Wiener, by linewidth; Mask; Mask from a CSV file; 3GPP TR 38.803 (second-hand figures)] The signal's sample rate. It is above 0. Unit: samples/s.
+  • Offsets: [Mask] The offsets from the carrier, in any order, and within 15 decades of the sample rate. It has 1 to 100000 values. Unit: Hz.
+  • Levels: [Mask] The level at each, from −300 to 100. It has 1 to 100000 values. Unit: dBc/Hz.
+  • File: [Mask from a CSV file] A CSV file of offsets and levels in dBc/Hz.
+  • Carrier: [3GPP TR 38.803 (second-hand figures)] The carrier frequency. It runs from 1e9 to 1e13. Unit: Hz.
   • Frequency multiplier: A multiplier by N after the oscillator raises its phase noise by 20·log10(N) dB. It is above 0.
 file_format: 1

@@ -80,12 +80,18 @@ parameters:
   hide: none
 - {id: frame_tag, label: Frame tag, dtype: string, default: thz_frame, hide: part}
 asserts:
-- ${ not (layer1 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (size1 >= 1) }
-- ${ not (layer2 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (size2 >= 1) }
-- ${ not (layer3 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (size3 >= 1) }
-- ${ not (layer4 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (size4 >= 1) }
-- ${ not (layer5 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (size5 >= 1) }
-- ${ not (layer6 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (size6 >= 1) }
+- ${ not (layer1 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (1 <= size1 <= 512) }
+- ${ not (layer1 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (layer1 == 'Phase' or size1 <= 128) }
+- ${ not (layer2 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (1 <= size2 <= 512) }
+- ${ not (layer2 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (layer2 == 'Phase' or size2 <= 128) }
+- ${ not (layer3 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (1 <= size3 <= 512) }
+- ${ not (layer3 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (layer3 == 'Phase' or size3 <= 128) }
+- ${ not (layer4 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (1 <= size4 <= 512) }
+- ${ not (layer4 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (layer4 == 'Phase' or size4 <= 128) }
+- ${ not (layer5 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (1 <= size5 <= 512) }
+- ${ not (layer5 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (layer5 == 'Phase' or size5 <= 128) }
+- ${ not (layer6 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (1 <= size6 <= 512) }
+- ${ not (layer6 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (layer6 == 'Phase' or size6 <= 128) }
 - ${ 2 <= frame_len <= 65536 }
 - ${ 1 <= len(pilots) <= 65536 }
 - ${ len(pilots) < frame_len }
@@ -127,15 +133,10 @@ documentation: |-
 
   In this dialog:
   • Layer 1: The layers are applied in this order.
-  • Its taps or knots: The taps of a filter, or the knots of a phase. It is at least 1.
-  • Its taps or knots: It is at least 1.
-  • Its taps or knots: It is at least 1.
-  • Its taps or knots: It is at least 1.
-  • Its taps or knots: It is at least 1.
-  • Its taps or knots: It is at least 1.
+  • Its taps or knots: A filter has up to 128 taps, and a phase has knots. It runs from 1 to 512.
   • More layers: A list from thz.layers.
   • Pilot positions: Where the pilots lie in a frame.
-  • List of positions: One for each pilot, counted from 0.
+  • List of positions: [As listed] One for each pilot, counted from 0.
   • Frames: Whether a frame starts from the fit of the last, and whether every frame has pilots.
   • Frame tag: The key of the tag at which a frame starts. Leave it empty to ignore tags.
 file_format: 1

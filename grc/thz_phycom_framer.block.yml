@@ -49,6 +49,6 @@ documentation: |-
 
   In this dialog:
   • Pilot positions: Where the pilots lie in a frame.
-  • List of positions: One for each pilot, counted from 0.
+  • List of positions: [As listed] One for each pilot, counted from 0.
   • Frame tag: The key of the tag at which a frame starts. Leave it empty to ignore tags.
 file_format: 1

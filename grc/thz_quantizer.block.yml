@@ -15,7 +15,7 @@ asserts:
 - ${ 1e-15 <= step <= 1e15 }
 - ${ 1 <= branches <= 4096 }
 - ${ dither_power >= 0 }
-- ${ seed is None or isinstance(seed, int) }
+- ${ seed is None or hasattr(seed, '__index__') }
 - ${ offsets is None or len(offsets) == branches }
 templates:
   imports: from gnuradio import thz

@@ -12,11 +12,10 @@ parameters:
   options: [auto, cf32, cs16, cs8, cu8]
   option_labels: [By the extension, cf32, cs16, cs8, cu8]
   hide: part
-- {id: sample_rate, label: Sample rate (Hz), dtype: raw, default: None, hide: none}
+- {id: sample_rate, label: Sample rate (samples/s), dtype: raw, default: None, hide: none}
 - {id: frequency_hz, label: Carrier (Hz), dtype: raw, default: None, hide: none}
 asserts:
 - ${ len(target) > 0 }
-- ${ sample_rate is None or 0 <= sample_rate <= 1e15 }
 - ${ frequency_hz is None or -1e15 <= frequency_hz <= 1e15 }
 templates:
   imports: from gnuradio import thz

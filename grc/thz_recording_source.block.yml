@@ -5,7 +5,13 @@ category: '[THz]/Modem and Recordings'
 flags: [python]
 parameters:
 - {id: recording, label: File, dtype: file_open, default: '', hide: none}
-- {id: repeat, label: Repeat, dtype: bool, default: 'False', hide: none}
+- id: repeat
+  label: Repeat
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: none
 - id: format
   label: Format
   dtype: string

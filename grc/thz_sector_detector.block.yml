@@ -47,11 +47,11 @@ documentation: |-
 
   In this dialog:
   • Statistics from: Where the detector learns how each symbol looks. A simulation has 50,000 symbols.
-  • Eb/N0: That at which the statistics are taken.
-  • Waveform: A thz.onebit.Waveform. The default has Ts = 2τ and 20 samples per symbol.
-  • Hardware: The mixers and the amplifier. thz.onebit.Hardware() is ideal.
-  • Recording: Samples that start with a symbol.
-  • Sent symbols: Their symbol indices, one byte each.
-  • Samples per symbol: Those of the recording. It runs from 1 to 1024.
+  • Eb/N0: [A simulation] That at which the statistics are taken.
+  • Waveform: [A simulation] A thz.onebit.Waveform. The default has Ts = 2τ and 20 samples per symbol.
+  • Hardware: [A simulation] The mixers and the amplifier. thz.onebit.Hardware() is ideal.
+  • Recording: [A recording] Samples that start with a symbol.
+  • Sent symbols: [A recording] Their symbol indices, one byte each.
+  • Samples per symbol: [A recording] Those of the recording. It runs from 1 to 1024.
   • Frame tag: The key of the tag at which a frame starts. Leave it empty to ignore tags.
 file_format: 1

@@ -10,12 +10,37 @@ parameters:
 - {id: rolloff, label: Roll-off, dtype: real, default: '0.35', hide: none}
 - {id: max_clock_ppm, label: Largest clock error (ppm), dtype: real, default: '500', hide: part}
 - {id: frequency_range, label: Carrier range (cycles/sample), dtype: real_vector, default: '(-0.5, 0.5)', hide: part}
-- {id: mirrored, label: 'Mirrored spectrum (None: find out)', dtype: raw, default: None, hide: part}
+- id: mirrored
+  label: 'Mirrored spectrum (None: find out)'
+  dtype: raw
+  default: None
+  options: [None, 'False', 'True']
+  option_labels: [None, 'No', 'Yes']
+  hide: part
 - {id: false_alarm_rate, label: False alarms per sample, dtype: real, default: 1e-10, hide: part, category: Advanced}
-- {id: keep_word, label: Keep the word, dtype: bool, default: 'False', hide: part}
-- {id: output_samples_per_symbol, label: Output samples per symbol, dtype: int, default: '1', hide: part}
+- id: keep_word
+  label: Keep the word
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
+- id: output_samples_per_symbol
+  label: Output samples per symbol
+  dtype: int
+  default: '1'
+  options: ['1', '2']
+  option_labels: ['1', '2']
+  hide: part
 - {id: branches, label: Branches, dtype: int, default: '1', hide: part}
-- {id: balance_iq, label: Correct I/Q imbalance, dtype: bool, default: 'False', hide: part, category: Advanced}
+- id: balance_iq
+  label: Correct I/Q imbalance
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
+  category: Advanced
 - {id: pulse, label: 'Pulse taps (None: RRC)', dtype: raw, default: None, hide: part, category: Advanced}
 - {id: sign_window, label: 'One-bit window (None: symbols)', dtype: raw, default: None, hide: part, category: Advanced}
 asserts:

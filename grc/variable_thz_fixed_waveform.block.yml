@@ -17,15 +17,15 @@ parameters:
 asserts:
 - ${ 3 <= block_len <= 16384 }
 - ${ 2 <= pilots <= 64 }
-templates: {imports: from gnuradio import thz, var_make: 'self.${id} = ${id} = thz.im.FixedWaveform(block_len=${block_len}, constellation=${points if constellation() == ''other'' else constellation}, pilots=${pilots})'}
-value: ${ thz.im.FixedWaveform(block_len=block_len, constellation=points if constellation == 'other' else constellation, pilots=pilots) }
+templates: {imports: from gnuradio import thz, var_make: 'self.${id} = ${id} = thz.im.FixedWaveform(${block_len}, ${points if constellation() == ''other'' else constellation}, ${pilots})'}
+value: ${ thz.im.FixedWaveform(block_len, points if constellation == 'other' else constellation, pilots) }
 documentation: |-
   Blocks that open with their pilots: the baseline of Mao and Wang, section III-A.
 
   Give the same waveform to im_transmitter and fixed_pilot_receiver.
 
   Fields:
-  • Block: The symbols over which the channel and its phase hold still, with all pilots. It runs from 3 to 16384.
+  • Block: The symbols over which the channel and its phase hold still, with all pilots. It runs from 3 to 16384. Unit: symbols.
   • Constellation: The constellation of the data. It is scaled to the waveform's power.
   • Constellation object or points: A list of points, or the ID of a Constellation Object.
   • Pilots in a block: The first two are (1+j)/√2 and (−1+j)/√2. More repeat those, with alternating signs. It runs from 2 to 64.

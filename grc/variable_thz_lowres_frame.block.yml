@@ -11,8 +11,8 @@ asserts:
 - ${ 1 <= len(levels) <= 8 }
 - ${ 128 <= pilot_len <= 65536 }
 - ${ 1 <= data_len <= 2**24 }
-templates: {imports: from gnuradio import thz, var_make: 'self.${id} = ${id} = thz.lowres.Frame(levels=${levels}, pilot_len=${pilot_len}, data_len=${data_len})'}
-value: ${ thz.lowres.Frame(levels=levels, pilot_len=pilot_len, data_len=data_len) }
+templates: {imports: from gnuradio import thz, var_make: 'self.${id} = ${id} = thz.lowres.Frame(${levels}, ${pilot_len}, ${data_len})'}
+value: ${ thz.lowres.Frame(levels, pilot_len, data_len) }
 documentation: |-
   Pilots and then data. Give the same frame to the array's transmitter and its receiver.
 
@@ -20,6 +20,6 @@ documentation: |-
 
   Fields:
   • Positive levels of an axis: The constellation, by the positive levels that I and Q each take: [1, 3] is 16-QAM. It has 1 to 8 values.
-  • Pilots: The known symbols that open each frame. It runs from 128 to 65536.
-  • Data: The data symbols after them. It runs from 1 to 2**24.
+  • Pilots: The known symbols that open each frame. It runs from 128 to 65536. Unit: symbols.
+  • Data: The data symbols after them. It runs from 1 to 2**24. Unit: symbols.
 file_format: 1

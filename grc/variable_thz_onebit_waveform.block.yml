@@ -14,8 +14,8 @@ asserts:
 - ${ 0 <= rolloff <= 1 }
 - ${ 0 <= window_end <= 16 }
 - ${ window_end <= symbol_period }
-templates: {imports: from gnuradio import thz, var_make: 'self.${id} = ${id} = thz.onebit.Waveform(samples_per_symbol=${samples_per_symbol}, symbol_period=${symbol_period}, rolloff=${rolloff}, window_end=${window_end})'}
-value: ${ thz.onebit.Waveform(samples_per_symbol=samples_per_symbol, symbol_period=symbol_period, rolloff=rolloff, window_end=window_end) }
+templates: {imports: from gnuradio import thz, var_make: 'self.${id} = ${id} = thz.onebit.Waveform(${samples_per_symbol}, ${symbol_period}, ${rolloff}, ${window_end})'}
+value: ${ thz.onebit.Waveform(samples_per_symbol, symbol_period, rolloff, window_end) }
 documentation: |-
   QPSK on raised-cosine pulses of peak 1, cut at |t| ≥ 4 (He et al., eqs. 3 and 37).
 
@@ -23,7 +23,7 @@ documentation: |-
 
   Fields:
   • Samples per symbol: The oversampling factor Ns. It runs from 1 to 1024.
-  • Symbol period: The period Ts. The paper has 2, and 1 for pulses that overlap and so have ISI between the peaks. It runs from 0.25 to 16.
+  • Symbol period: The period Ts. The paper has 2, and 1 for pulses that overlap and so have ISI between the peaks. It runs from 0.25 to 16. Unit: τ.
   • Roll-off: The excess bandwidth of the pulse. It runs from 0 to 1.
-  • Window end: How long after the peak a symbol's last sample lies: at most Ts. With Ts/2 the samples are centred on the pulse. So the default is centred at Ts = 2, but not at 1. It runs from 0 to 16.
+  • Window end: How long after the peak a symbol's last sample lies: at most Ts. With Ts/2 the samples are centred on the pulse. So the default is centred at Ts = 2, but not at 1. It runs from 0 to 16. Unit: τ.
 file_format: 1

@@ -30,21 +30,21 @@ asserts:
 - ${ humidity_value >= 0 }
 templates:
   imports: from gnuradio import thz
-  var_make: self.${id} = ${id} = thz.propagation.Radio(frequency_hz=${frequency_hz}, tx_power_dbm=${tx_power_dbm}, tx_gain_dbi=${tx_gain_dbi}, rx_gain_dbi=${rx_gain_dbi}, noise_figure_db=${noise_figure_db}, air=thz.propagation.Air(${temperature_c}, ${pressure_hpa}, ${humidity}=${humidity_value}))
+  var_make: self.${id} = ${id} = thz.propagation.Radio(${frequency_hz}, ${tx_power_dbm}, ${tx_gain_dbi}, ${rx_gain_dbi}, ${noise_figure_db}, thz.propagation.Air(${temperature_c}, ${pressure_hpa}, ${humidity}=${humidity_value}))
   callbacks:
-  - self.set_${id}(thz.propagation.Radio(frequency_hz=${frequency_hz}, tx_power_dbm=${tx_power_dbm}, tx_gain_dbi=${tx_gain_dbi}, rx_gain_dbi=${rx_gain_dbi}, noise_figure_db=${noise_figure_db}, air=thz.propagation.Air(${temperature_c}, ${pressure_hpa}, ${humidity}=${humidity_value})))
-value: ${ thz.propagation.Radio(frequency_hz=frequency_hz, tx_power_dbm=tx_power_dbm, tx_gain_dbi=tx_gain_dbi, rx_gain_dbi=rx_gain_dbi, noise_figure_db=noise_figure_db, air=thz.propagation.Air(temperature_c, pressure_hpa, **dict([(str(humidity), humidity_value)]))) }
+  - self.set_${id}(thz.propagation.Radio(${frequency_hz}, ${tx_power_dbm}, ${tx_gain_dbi}, ${rx_gain_dbi}, ${noise_figure_db}, thz.propagation.Air(${temperature_c}, ${pressure_hpa}, ${humidity}=${humidity_value})))
+value: ${ thz.propagation.Radio(frequency_hz, tx_power_dbm, tx_gain_dbi, rx_gain_dbi, noise_figure_db, thz.propagation.Air(temperature_c, pressure_hpa, **dict([(str(humidity), humidity_value)]))) }
 documentation: |-
   The two ends of a link, and the air between. Give it to a channel.
 
   The defaults are those of Forsch et al., table II.
 
   Fields:
-  • Carrier: The carrier, from 1 GHz to 1 THz.
-  • Transmit power: The power that a signal of power 1 stands for. It runs from -100 to 100.
-  • Transmit horn: The transmitting horn's gain. It runs from -100 to 100.
-  • Receive horn: The gain of each receiving horn. It runs from -100 to 100.
-  • Noise figure: The receiver's noise over −174 dBm/Hz. With None there is no noise at all. It runs from 0 to 100.
+  • Carrier: The carrier, from 1 GHz to 1 THz. Unit: Hz.
+  • Transmit power: The power that a signal of power 1 stands for. It runs from -100 to 100. Unit: dBm.
+  • Transmit horn: The transmitting horn's gain. It runs from -100 to 100. Unit: dBi.
+  • Receive horn: The gain of each receiving horn. It runs from -100 to 100. Unit: dBi.
+  • Noise figure: The receiver's noise over −174 dBm/Hz. With None there is no noise at all. It runs from 0 to 100. Unit: dB.
   • Temperature: The temperature in °C. It runs from -100 to 100.
   • Total pressure: The total pressure, as a barometer shows it. With None, the dry air alone has 1013.25. It runs from 0.001 to 10000.
   • Humidity as: The unit of the next field.

@@ -19,17 +19,17 @@ asserts:
 - ${ 3 <= block_len <= 16384 }
 - ${ 1 <= taps <= 64 }
 - ${ 0.01 <= gamma <= 1000 }
-templates: {imports: from gnuradio import thz, var_make: 'self.${id} = ${id} = thz.im.SelectiveWaveform(block_len=${block_len}, taps=${taps}, constellation=${points if constellation() == ''other'' else constellation}, gamma=${gamma})'}
-value: ${ thz.im.SelectiveWaveform(block_len=block_len, taps=taps, constellation=points if constellation == 'other' else constellation, gamma=gamma) }
+templates: {imports: from gnuradio import thz, var_make: 'self.${id} = ${id} = thz.im.SelectiveWaveform(${block_len}, ${taps}, ${points if constellation() == ''other'' else constellation}, ${gamma})'}
+value: ${ thz.im.SelectiveWaveform(block_len, taps, points if constellation == 'other' else constellation, gamma) }
 documentation: |-
   Blocks with a cyclic prefix and a moving run of pilots, for multipath (Mao and Wang, III-D).
 
   Give the same waveform to im_transmitter and im_selective_receiver. A block is [prefix | data | the pilots' prefix | pilots | data]. Its first bits, up to 10, are the number of data symbols before the pilots. A stream opens with the pilots and their prefix.
 
   Fields:
-  • Block: The symbols over which the channel and its phase hold still, with all pilots. It runs from 3 to 16384.
-  • Channel length: The length of the channel's impulse response, and of each prefix. It runs from 1 to 64.
+  • Block: The symbols over which the channel and its phase hold still, with all pilots. It runs from 3 to 16384. Unit: symbols.
+  • Channel length: The length of the channel's impulse response, and of each prefix. It runs from 1 to 64. Unit: taps.
   • Constellation: The constellation of the data. It is scaled to the waveform's power.
   • Constellation object or points: A list of points, or the ID of a Constellation Object.
-  • Pilot power over data: The power γ of a pilot over the mean power of the data. It runs from 0.01 to 1000.
+  • Pilot power over data: The power γ of a pilot over the mean power of the data. It runs from 0.01 to 1000. Unit: linear.
 file_format: 1

@@ -33,6 +33,8 @@ USERS = {
 def choices():
     """Each block with its defaults, and with each other entry of each drop-down."""
     for key, definition in DEFINITIONS.items():
+        if key.startswith("thz_radio_"):  # Their examples run in tests/radios.
+            continue
         yield pytest.param(key, {}, id=key)
         for parameter in definition["parameters"]:
             for option in parameter.get("options", [])[1:]:

@@ -69,6 +69,7 @@ WIRINGS = {
     thz.recording_source: recording_source,
     thz.recording_sink: recording_sink,
 }
+RADIOS = thz.radio_source, thz.radio_sink  # They have no end of their own. See tests/radios.
 each_block = pytest.mark.parametrize("kind", WIRINGS, ids=lambda kind: kind.__name__)
 
 
@@ -79,7 +80,7 @@ def test_every_such_block_is_here():
         ports = case.make().message_ports_in()
         if any(str(pmt.vector_ref(ports, n)) != "system" for n in range(pmt.length(ports))):
             composite.add(case.block)
-    assert composite == set(WIRINGS)
+    assert composite == {*WIRINGS, *RADIOS}
 
 
 @each_block
@@ -93,7 +94,7 @@ def test_a_finite_source_ends_it_and_nothing_is_lost(kind, count, max_items, tmp
     np.testing.assert_array_equal(np.array(wired.output(), np.complex64), wired.expected)
 
 
-@each_block
+@pytest.mark.parametrize("kind", [*WIRINGS, *RADIOS], ids=lambda kind: kind.__name__)
 def test_parameters_are_documented_and_a_bad_one_is_named(kind, tmp_path):
     names = inspect.signature(kind.__init__).parameters.keys() - {"self"}
     assert text_of(kind).arguments.keys() == names
@@ -103,5 +104,6 @@ def test_parameters_are_documented_and_a_bad_one_is_named(kind, tmp_path):
     for name in names:
         suffix = {"variable": "mat", "columns": "csv", "decimal": "csv"}.get(name, "cf32")
         good = {"path": tmp_path / f"x.{suffix}"} if "path" in names else {}
+        good |= {"address": f"ipc://{tmp_path}/link"} if "address" in names else {}
         with pytest.raises(ValueError, match=name):
             kind(**good | {name: float("nan")})

@@ -52,10 +52,9 @@ def test_the_headless_example_reports_its_error_rate(folder, tmp_path):
     assert 3e-3 < float(re.search(r"in 1,000,000: rate (\S+),", printed)[1]) < 5.5e-3
 
 
-@both_folders
 @pytest.mark.parametrize("name", FOR_RADIOS)
-def test_examples_for_radios_compile(folder, tmp_path, name):
-    graph = platform().make_flow_graph(str(folder / f"{name}.grc"))
+def test_released_examples_compile_for_each_radio(tmp_path, name):
+    graph = platform().make_flow_graph(str(RELEASED / f"{name}.grc"))
     radios = [block for block in graph.blocks if block.key.startswith(("soapy", "uhd", "zeromq"))]
     assert len(radios) == 3
     for chosen in radios:
@@ -70,6 +69,9 @@ def test_examples_for_radios_compile(folder, tmp_path, name):
 def test_the_examples_for_radios_carry_a_file_by_way_of_a_recording(folder, tmp_path):
     (tmp_path / "in").write_bytes(bytes(range(256)) * 20)
 
+    def heard(link):
+        return link.nitems_written(0) if folder == RELEASED else link.status()["samples"]
+
     def join(sender, its_file, taker, file):
         with socket.create_server(("127.0.0.1", 0)) as probe:
             address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
@@ -81,7 +83,7 @@ def test_the_examples_for_radios_carry_a_file_by_way_of_a_recording(folder, tmp_
         ]
         tops[1].start()
         run_to_end(tops[0])
-        while tops[1].link.nitems_written(0) < 5 * thz.modem.Im().burst_len - 1:
+        while heard(tops[1].link) < 5 * thz.modem.Im().burst_len - 1:
             time.sleep(0.01)
         time.sleep(0.5)
         tops[1].stop()

@@ -16,8 +16,7 @@ import tempfile
 import warnings
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 

@@ -67,9 +67,11 @@ bool DeviceBlock::stop()
 }
 
 DeviceSource::DeviceSource(std::shared_ptr<Device> device, std::shared_ptr<RadioState> state,
-                           double timeout)
+                           size_t buffer_len, double timeout)
     : DeviceBlock("radio_source", std::move(device), std::move(state), false), d_timeout(timeout)
 {
+    // SoapyHackRF 0.3.3 gives stale samples if a transfer arrives while a buffer is partly read.
+    set_output_multiple(static_cast<int>(buffer_len));
 }
 
 void DeviceSource::begin()
@@ -96,7 +98,8 @@ size_t DeviceSource::transfer(size_t count, gr_vector_const_void_star& /*in*/,
             return given;
         }
         if (seconds_now() - d_silent_since > d_timeout) {
-            throw std::runtime_error(fmt::format("the device gave no samples for {:g} s", d_timeout));
+            throw std::runtime_error(
+                fmt::format("the device gave no samples for {:g} s", d_timeout));
         }
         boost::this_thread::interruption_point();
     }

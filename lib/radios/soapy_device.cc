@@ -20,13 +20,22 @@ std::shared_ptr<gr::thz::Device> gr::thz::open_soapy(const std::string& /*addres
 #include <SoapySDR/Formats.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <mutex>
+#include <optional>
 #include <set>
 
 namespace gr::thz {
 namespace {
 
 constexpr long wait_us = 100'000;
+constexpr double reference_hz = 10e6;
+// A transport loses whole packets, which are longer than this. Less is the rounding of a time.
+constexpr double least_lost = 64;
+// SoapyPlutoSDR gives the error of a radio that has vanished as a positive number, which looks like
+// so many samples. No radio takes so few for so many writes in a row.
+constexpr size_t crumb_len = 16;
+constexpr size_t most_crumbs = 1000;
 
 struct Unmake {
     void operator()(SoapySDR::Device* device) const { SoapySDR::Device::unmake(device); }
@@ -144,6 +153,9 @@ public:
     void choose(const std::string& choice, const std::string& name) override
     {
         if (choice == "clock") {
+            if (name != "internal") {
+                d_soapy->setReferenceClockRate(reference_hz);
+            }
             d_soapy->setClockSource(name);
             return;
         }
@@ -195,6 +207,8 @@ public:
 
     void activate() override
     {
+        d_due_ns.reset();
+        d_rate = value("rate");
         // A driver whose stream needs no starting may say that it cannot start one.
         const int result = d_soapy->activateStream(d_stream);
         if (result != 0 && result != SOAPY_SDR_NOT_SUPPORTED) {
@@ -208,8 +222,17 @@ public:
     {
         int flags = 0;
         long long time_ns = 0;
-        return outcome(d_soapy->readStream(d_stream, buffers, std::min(count, d_buffer_len), flags,
-                                           time_ns, wait_us));
+        Transfer done = outcome(d_soapy->readStream(
+            d_stream, buffers, std::min(count, d_buffer_len), flags, time_ns, wait_us));
+        // LimeSuite shows an overflow only by the time of the samples.
+        if (done.count > 0 && (flags & SOAPY_SDR_HAS_TIME) != 0 && d_rate > 0) {
+            const double late = static_cast<double>(time_ns - d_due_ns.value_or(time_ns)) * 1e-9;
+            done.is_broken = late * d_rate > least_lost;
+            d_due_ns = time_ns + std::llround(1e9 * static_cast<double>(done.count) / d_rate);
+        } else if (done.count > 0) {
+            d_due_ns.reset();
+        }
+        return done;
     }
 
     Transfer write(const Sample* samples, size_t count, bool ends_burst) override
@@ -218,6 +241,12 @@ public:
         int flags = ends_burst && count <= d_buffer_len ? SOAPY_SDR_END_BURST : 0;
         Transfer done = outcome(d_soapy->writeStream(
             d_stream, &buffer, std::min(count, d_buffer_len), flags, 0, wait_us));
+        const bool is_crumb = done.count > 0 && done.count < std::min(count, crumb_len);
+        d_crumbs = is_crumb ? d_crumbs + 1 : 0;
+        if (d_crumbs > most_crumbs) {
+            throw std::runtime_error("the driver takes only " + std::to_string(done.count) +
+                                     " samples at a time, as it does when the device is gone");
+        }
         if (d_has_status) {
             size_t mask = 0;
             long long time_ns = 0;
@@ -265,6 +294,9 @@ private:
     SoapySDR::Stream* d_stream = nullptr;
     size_t d_buffer_len = 1;
     bool d_has_status = true;
+    size_t d_crumbs = 0;
+    double d_rate = 0;
+    std::optional<long long> d_due_ns; ///< The time of the next sample.
 };
 
 } // namespace

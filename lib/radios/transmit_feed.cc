@@ -24,9 +24,10 @@ constexpr double pause_time = 0.05;
 constexpr double clock_margin = 1.0005;
 // The buffers between a driver's queue and the air: libhackrf has four in flight, and one waits.
 constexpr uint64_t hidden_buffers = 6;
-// A queue that seems longer belongs to a driver that does not keep time.
-constexpr double longest_queue = 1U << 23U;
-// In seconds. ZeroMQ drops what it still holds when it is closed, and does not say how much that is.
+// Twice LimeSuite's. A queue that seems longer belongs to a driver that does not keep time.
+constexpr double longest_queue = 1U << 24U;
+// In seconds. ZeroMQ drops what it still holds when it is closed, and does not say how much that
+// is.
 constexpr double linger_time = 1;
 constexpr auto nap = std::chrono::milliseconds(1);
 
@@ -49,7 +50,8 @@ TransmitFeed::TransmitFeed(std::shared_ptr<RadioState> state, const Settings& se
 void TransmitFeed::count_underflow(const pmt::pmt_t& message)
 {
     // gr-uhd sends (uhd_async_msg . {event_code: a list of names}).
-    const pmt::pmt_t events = pmt::dict_ref(pmt::cdr(message), pmt::intern("event_code"), pmt::PMT_NIL);
+    const pmt::pmt_t events =
+        pmt::dict_ref(pmt::cdr(message), pmt::intern("event_code"), pmt::PMT_NIL);
     if (pmt::list_has(events, pmt::intern("underflow")) ||
         pmt::list_has(events, pmt::intern("underflow_in_packet"))) {
         ++d_state->breaks;

@@ -48,6 +48,7 @@ from .onebit.waveform import onebit_modulator
 from .phycom.equalizer import phycom_equalizer
 from .phycom.frame import phycom_deframer, phycom_framer
 from .propagation.channels import los_channel, room_channel
+from .radios.blocks import radio_sink, radio_source
 from .recordings.blocks import recording_sink, recording_source
 from .sync.blocks import sync_inserter, synchronizer
 
@@ -99,6 +100,8 @@ __all__ = [
     "power_amplifier",
     "propagation",
     "quantizer",
+    "radio_sink",
+    "radio_source",
     "recording_sink",
     "recording_source",
     "recordings",

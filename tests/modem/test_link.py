@@ -196,3 +196,12 @@ def test_the_packet_parser(payload, sequence, bit, length, junk):
         junk,
     ):
         assert parse(bad) is None
+
+
+def test_a_burst_has_one_length_tag_whatever_the_input_has():
+    tags = [(n, key) for n in (0, 100, 1500) for key in ("packet_len", "tx_sob", "tx_eob")]
+    bench = Bench(thz.modem_transmitter(), [np.zeros(2048, np.uint8)], tags=tags).run()
+    length = thz.modem.Im().burst_len
+    found = sorted((tag.offset, str(tag.key)) for tag in bench.sinks[0].tags())
+    marks = (0, "packet_len"), (0, "tx_sob"), (length - 1, "tx_eob")
+    assert found == [(start + n, key) for start in (0, length) for n, key in marks]

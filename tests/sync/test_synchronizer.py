@@ -263,3 +263,13 @@ def test_other_peoples_frames(name, file, rate, rolloff, word_len, first, count)
     starts = [each["sample"] for each in bench.frames().values()]
     assert (round(starts[0]), len(starts)) == (first, count)
     assert np.ptp(np.diff(starts)) < 0.5
+
+
+def test_a_frame_with_an_overflow_in_it_is_dropped_and_the_next_is_found():
+    word, symbols = thz.sync.word(), gaussian(8000)
+    sent = thz.sync_inserter(word, 1000).process(symbols)
+    gap = 2 * (3 * 1128 + 400)
+    block = thz.synchronizer(word, 1000)
+    bench = Bench(block, [np.delete(sent, slice(gap, gap + 1001))], tags=[(gap, "thz_overflow")])
+    (found,) = bench.run().outputs()
+    np.testing.assert_allclose(found, np.delete(symbols, slice(3000, 4000)), atol=0.1)

@@ -25,7 +25,7 @@ SPELLINGS = {
     r"gnuradio\.thz\._native\.": "",
     r"Annotated\[(.+?), FixedSize\(\d+\)\]": r"\1",
     r"\[\d+\]": "",
-    r"\b(List|Tuple)\[": lambda match: match[0].lower(),
+    r"\b(List|Tuple|Dict)\[": lambda match: match[0].lower(),
     r"\b(function\b|Callable\b(?!\[))": "Callable[..., Any]",
     r"\b(object|handle)\b": "Any",
     r"\btuple\b(?!\[)": "tuple[Any, ...]",

@@ -35,16 +35,17 @@ void bind_radios(py::module_& module)
 
     using State = std::shared_ptr<RadioState>;
     Class<DeviceSource, gr::block, gr::basic_block>(module, "DeviceSource")
-        .def(py::init<std::shared_ptr<Device>, State, double>());
+        .def(py::init<std::shared_ptr<Device>, State, size_t, double>());
     Class<DeviceSink, gr::block, gr::basic_block>(module, "DeviceSink")
         .def(py::init<std::shared_ptr<Device>, State, size_t>());
     Class<ReceiveMonitor, gr::block, gr::basic_block>(module, "ReceiveMonitor")
         .def(py::init<State, size_t, double, double, float>());
     Class<TransmitFeed, gr::block, gr::basic_block>(module, "TransmitFeed")
-        .def(py::init([](State state, double rate, size_t buffer_len, double offset, double timeout) {
-            return std::make_shared<TransmitFeed>(
-                std::move(state), TransmitFeed::Settings{rate, buffer_len, offset, timeout});
-        }));
+        .def(py::init(
+            [](State state, double rate, size_t buffer_len, double offset, double timeout) {
+                return std::make_shared<TransmitFeed>(
+                    std::move(state), TransmitFeed::Settings{rate, buffer_len, offset, timeout});
+            }));
 }
 
 } // namespace gr::thz::bindings

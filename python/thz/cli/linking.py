@@ -68,7 +68,9 @@ def uses_radio(options: argparse.Namespace, recording: str | None) -> bool:
     if options.device is not None:
         checks.positive("--timeout", options.timeout, 1e9)
         if has_clock(options) and None in (options.rate, options.frequency):
-            raise ValueError("a radio needs its sample rate and its frequency: --rate and --frequency")
+            raise ValueError(
+                "a radio needs its sample rate and its frequency: --rate and --frequency"
+            )
     return options.device is not None
 
 

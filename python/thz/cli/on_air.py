@@ -57,7 +57,9 @@ def open_radio(kind: Any, address: str, timeout: float, **settings: Any) -> Any:
         try:
             while not wait([opening], POLL_SECONDS).done:
                 if time.monotonic() > deadline:
-                    raise OSError(errno.ETIMEDOUT, f"the device did not open in {timeout:g} s", address)
+                    raise OSError(
+                        errno.ETIMEDOUT, f"the device did not open in {timeout:g} s", address
+                    )
         finally:
             gr.logging().set_default_level(level)
             abandoned.extend([] if opening.done() else [opening])
@@ -170,7 +172,9 @@ def received(
             if samples != (samples := radio.status()["samples"]):
                 heard = time.monotonic()
         if (silence := time.monotonic() - heard) > min(timeout / 2, START_SECONDS):
-            raise OSError(errno.ETIMEDOUT, f"the device gave no samples for {silence:.2g} s", address)
+            raise OSError(
+                errno.ETIMEDOUT, f"the device gave no samples for {silence:.2g} s", address
+            )
 
     with running(radio, address, radio, receiver, tap) as is_running, display:
         yield pieces(is_running)

@@ -47,7 +47,9 @@ class RadioDisplay:
     def _check(self, status: dict[str, Any]) -> None:
         if status.get("underflows"):
             self._warn("the radio ran out of samples, which damages packets: lower --rate")
-        if status.get("overflows") or ("overflows" in status and self._is_behind(status["samples"])):
+        if status.get("overflows") or (
+            "overflows" in status and self._is_behind(status["samples"])
+        ):
             self._warn("the receiver cannot keep up, and samples are lost: lower --rate")
         if status["clipped"] > MOST_CLIPPED_SHARE * status["samples"] > 0:
             self._warn("the signal is clipped: lower --gain")

@@ -69,7 +69,8 @@ def run(options: argparse.Namespace) -> None:
 
 def _receive_file(options: argparse.Namespace, waveform: modem.Waveform) -> None:
     kernel = receiver_kernel(waveform, options.model, True)
-    collector, counts, fault = Collector(options.output, waveform.payload_len), {}, ""
+    collector, fault = Collector(options.output, waveform.payload_len), ""
+    counts: dict[str, int] = {}
 
     def status() -> dict[str, Any]:
         return (report_fields(kernel.status()) or {}) | collector.status() | counts
@@ -124,7 +125,9 @@ def _found(
 
     radio = linking.radio(radio_source, options, agc=options.agc)
     rate = radio.settings()["sample_rate"]
-    display = RadioDisplay(radio, lambda: _line(progress(), status(), rate), linking.has_clock(options))
+    display = RadioDisplay(
+        radio, lambda: _line(progress(), status(), rate), linking.has_clock(options)
+    )
     try:
         with on_air.received(
             radio, options.device, receiver, unit, progress, options.timeout, display

@@ -51,7 +51,9 @@ def _record(options: argparse.Namespace, waveform: Any, file: BinaryIO | None) -
         if file is None
         else modem.file_bursts(file, waveform, options.repeat)
     )
-    count = writing.write(options.output, (x.conj() if options.invert else x for x in bursts), options)
+    count = writing.write(
+        options.output, (x.conj() if options.invert else x for x in bursts), options
+    )
     writing.tell(
         options.output,
         f"{count // waveform.burst_len:,} bursts, {count:,} samples, are in {options.output}",

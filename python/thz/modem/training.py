@@ -43,7 +43,10 @@ class TrainingRecord:
         most = MAX_SAMPLES // self.burst_len
         self._most = most if bursts is None else checks.integer("bursts", bursts, 1, most)
         synchronizer = burst.synchronizer()
-        self.receiver, self.status = chain(synchronizer, burst.receivers(None)[0]), synchronizer.status
+        self.receiver, self.status = (
+            chain(synchronizer, burst.receivers(None)[0]),
+            synchronizer.status,
+        )
         self._rough = onnx_demodulator(matched_network(waveform.pulse))
         self._found: list[NDArray[np.complex64]] = []
 

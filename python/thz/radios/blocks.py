@@ -5,7 +5,6 @@ import math
 from collections.abc import Sequence
 from typing import Annotated, Any
 
-import numpy as np
 from gnuradio import gr
 
 from .. import _native
@@ -85,8 +84,8 @@ _CLOCK_SOURCE = Parameter(
     "Clock source",
     dtype="string",
     tab="RF",
-    help='The frequency reference, by the driver\'s name for it, such as "external". A reference '
-    "that does not lock is an error.",
+    help='The frequency reference: "external" for 10 MHz, or any name that the driver has. A '
+    "reference that the radio reports as not locked is an error.",
 )
 _CHANNEL = Whole("Channel", 0, MAX_CHANNEL, tab="RF", help="The radio's channel, counted from 0.")
 _TIMEOUT = Positive(
@@ -120,7 +119,8 @@ class _Radio(gr.hier_block2):  # type: ignore[misc]
         self._is_real = self._kind != "zeromq"
         self._lo_offset_hz = lo_offset_hz if self._is_real else 0
         self._timeout = timeout or (RADIO_TIMEOUT if self._is_real else math.inf)
-        self._channels, self._tuner = channels, None
+        self._channels, self._has_agc = channels, False
+        self._tuner: Tuner | None = None
         self._sample_rate: float | None = None
         self._frequency_hz: float | None = None
 
@@ -161,6 +161,10 @@ class _Radio(gr.hier_block2):  # type: ignore[misc]
                 self._tuner.set_antenna(port, self._tuning_hz(frequency_hz))
                 self._tuner.set_bandwidth(bandwidth_hz, self._sample_rate)
         self.set_frequency_hz(frequency_hz)
+        if self._tuner and not self._transmits:
+            # Some start with it on while they say that it is off, and then take no gain.
+            with drivers.reporting(self._address, "cannot set the device up"):
+                self._tuner.set_mode("agc", self._has_agc, "AGC")
         self.set_gain_db(gain_db)
 
     def _tuning_hz(self, frequency_hz: float) -> float:
@@ -183,8 +187,8 @@ class _Radio(gr.hier_block2):  # type: ignore[misc]
         self._state.tune(frequency_hz or 0, self._converter.mirrors(frequency_hz))
 
     def set_gain_db(self, gain_db: float | None) -> None:
-        """Changes the gain. One that the radio cannot do is refused."""
-        if self._tuner:
+        """Changes the gain, unless the AGC is on. One that the radio cannot do is refused."""
+        if self._tuner and not self._has_agc:
             with drivers.reporting(self._address, "cannot set the gain"):
                 if gain_db is not None:
                     self._tuner.check_gain(gain_db)
@@ -196,7 +200,7 @@ class _Radio(gr.hier_block2):  # type: ignore[misc]
         That is its `hardware`, `tuning_hz`, `gain_db`, `bandwidth_hz` and `antenna`.
         """
         with drivers.reporting(self._address, "cannot read the device's settings"):
-            found = self._tuner.settings() if self._tuner else {}
+            found: dict[str, Any] = self._tuner.settings() if self._tuner else {}
         return {"sample_rate": self._sample_rate, "frequency_hz": self._frequency_hz} | found
 
     def status(self) -> dict[str, Any]:
@@ -270,32 +274,23 @@ class radio_source(_Radio):
             checks.refuse("gain_db", gain_db, "None with the AGC on")
         channels, converter = _channels_of(channel), Converter(converter_hz * multiplier, invert)
         super().__init__(address, channels, converter, lo_offset_hz, timeout)
-        self._has_agc = False
+        self._has_agc = agc
         source = self._open(sample_rate, frequency_hz)
+        self._configure(frequency_hz, gain_db, antenna, bandwidth_hz, clock_source)
         with drivers.reporting(address, "cannot set the device up"):
             if self._tuner:
-                self._tuner.set_mode("agc", False, "AGC")  # Some take no gain while it is on.
-            self._configure(frequency_hz, gain_db, antenna, bandwidth_hz, clock_source)
-            if self._tuner:
-                self._tuner.set_mode("agc", agc, "AGC")
                 self._tuner.set_mode("dc_removal", dc_removal, "DC removal")
             if isinstance(source, _native.Device):
-                source.open_stream()
-                source = _native.DeviceSource(source, self._state, self._timeout)
-        self._has_agc = agc
+                buffer_len = source.open_stream()
+                source = _native.DeviceSource(source, self._state, buffer_len, self._timeout)
         rate, offset = self._rates()
         full_scale = FULL_SCALE if self._is_real else math.inf
         monitor = _native.ReceiveMonitor(self._state, len(channels), rate, offset, full_scale)
         for port in range(len(channels)):
             # A driver's own queue may be short, and this rides out a busy moment downstream.
-            source.set_min_output_buffer(port, int(np.clip(rate / 4, 2**16, 2**22)))
+            source.set_min_output_buffer(port, int(min(max(rate / 4, 2**19), 2**22)))
             self.connect((source, port), (monitor, port))
         self.connect(monitor, self)
-
-    def set_gain_db(self, gain_db: float | None) -> None:
-        """Changes the gain, unless the AGC is on. One that the radio cannot do is refused."""
-        if not self._has_agc:
-            super().set_gain_db(gain_db)
 
 
 @palette("Radio Sink", "Modem and Recordings", outputs=[])

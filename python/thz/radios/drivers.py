@@ -77,7 +77,9 @@ class Usrp:
         stream = uhd.stream_args(cpu_format="fc32", channels=list(channels))
         # With no length tag the sink follows tx_sob and tx_eob, and takes endless streams too.
         self.block = (
-            uhd.usrp_sink(arguments, stream, "") if transmits else uhd.usrp_source(arguments, stream)
+            uhd.usrp_sink(arguments, stream, "")
+            if transmits
+            else uhd.usrp_source(arguments, stream)
         )
         self._transmits, self._channels = transmits, range(len(channels))
 

@@ -125,7 +125,9 @@ class Tuner:
         widest = max((high for _, high in ranges), default=0)
         if bandwidth_hz is not None and not min(ranges, default=(0,))[0] <= bandwidth_hz <= widest:
             has = f"filters of {_listed(ranges, 'Hz')}" if ranges else "no filter to set"
-            raise ValueError(f"the bandwidth is {in_units(bandwidth_hz, 'Hz')}, and the device has {has}")
+            raise ValueError(
+                f"the bandwidth is {in_units(bandwidth_hz, 'Hz')}, and the device has {has}"
+            )
         if widest > 0:
             wanted = min(bandwidth_hz or sample_rate, widest)
             self._driver.set("bandwidth", min(max(a, wanted) for a, b in ranges if b >= wanted))
@@ -158,6 +160,8 @@ class Tuner:
             if found != name:
                 raise ValueError(f"the device picks its own reference, and has the {found} one")
             return
+        if name == "external" and "ref_in" in self._driver.options("clock"):
+            name = "ref_in"  # The bladeRF's word for it.
         self._choose("clock", name, "the clock source")
         deadline = time.monotonic() + _LOCK_SECONDS
         while name != "internal" and self._driver.facts().get("ref_locked", "true") != "true":

@@ -38,7 +38,8 @@ private:
 class DeviceSource final : public DeviceBlock {
 public:
     /// It fails if no sample comes for `timeout` seconds.
-    DeviceSource(std::shared_ptr<Device> device, std::shared_ptr<RadioState> state, double timeout);
+    DeviceSource(std::shared_ptr<Device> device, std::shared_ptr<RadioState> state,
+                 size_t buffer_len, double timeout);
 
 private:
     size_t transfer(size_t count, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
