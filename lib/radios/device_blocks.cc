@@ -15,6 +15,8 @@ namespace {
 // come back would overflow. So it waits for samples itself, as long as it can afford to miss that
 // its readers have ended.
 constexpr double longest_wait = 1;
+// In seconds. SoapyRTLSDR hides a start that failed, and then only stays silent.
+constexpr double first_wait = 3;
 
 gr::io_signature::sptr ports(size_t count)
 {
@@ -46,7 +48,7 @@ int DeviceBlock::work(int count, gr_vector_const_void_star& in, gr_vector_void_s
         }
         return static_cast<int>(transfer(static_cast<size_t>(count), in, out));
     } catch (const std::exception& error) {
-        const char* what = d_is_active ? "the stream failed: " : "the stream did not start: ";
+        const char* what = has_started() ? "the stream failed: " : "the stream did not start: ";
         d_state->fail(what + std::string(error.what()));
         d_state->is_starting = false;
         d_logger->error("{}", d_state->error());
@@ -96,6 +98,10 @@ size_t DeviceSource::transfer(size_t count, gr_vector_const_void_star& /*in*/,
             d_has_given = true;
             d_silent_since = 0;
             return given;
+        }
+        if (!d_has_given && seconds_now() - d_silent_since > first_wait) {
+            throw std::runtime_error(
+                fmt::format("no sample came in {:g} s", first_wait));
         }
         if (seconds_now() - d_silent_since > d_timeout) {
             throw std::runtime_error(

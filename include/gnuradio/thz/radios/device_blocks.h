@@ -24,6 +24,7 @@ protected:
                             gr_vector_void_star& out) = 0;
     /// The stream has just been started, or started again.
     virtual void begin() = 0;
+    virtual bool has_started() const { return d_is_active; }
 
     Device& device() { return *d_device; }
     RadioState& state() { return *d_state; }
@@ -44,6 +45,7 @@ public:
 private:
     size_t transfer(size_t count, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
     void begin() override;
+    bool has_started() const override { return d_has_given; }
 
     double d_timeout;
     double d_silent_since = 0; ///< Or 0 while samples come.
