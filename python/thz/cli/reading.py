@@ -6,23 +6,23 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .. import recordings
-from ..recordings import raw
-from ..recordings.encodings import RAW, Samples
-from ..recordings.samples import FORMATS, format_of
+from ..recordings.encodings import RAW, REAL_RAW, Samples
+from ..recordings.formats import FORMATS, to_read
+from ..recordings.readers import raw
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Adds those that settle what a file leaves open."""
     add = parser.add_argument_group("for recordings that are ambiguous").add_argument
     add("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
-    add("--channel", type=int, metavar="N", help="one of several, from 0")
-    add("--variable", metavar="NAME", help="the array in a .mat file")
+    add("--channel", type=positions, metavar="N", help="one of several, from 0, or I,Q")
+    add("--variable", metavar="NAME", help="in a MATLAB, HDF5 or .npz file, or I,Q")
     add("--columns", type=positions, metavar="I,Q", help="in a CSV file, such as 2,3")
     add("--decimal", choices=(".", ","), metavar="MARK", help="in a CSV file: '.' or ','")
 
 
 def positions(text: str) -> list[int]:
-    """Column numbers, separated by commas."""
+    """Numbers of columns or channels, separated by commas."""
     return [int(part) for part in text.split(",")]
 
 
@@ -47,6 +47,6 @@ def as_far_as_it_goes(path: str, options: argparse.Namespace) -> Iterator[Sample
         return recording(path, options).chunks()
     except ValueError:
         is_plain = Path(path).is_file() and Path(path).stat().st_size and not options.channel
-        if is_plain and (name := format_of(path, options.format)) in RAW:
-            return raw.from_pipe(path, name).chunks()
+        if is_plain and (datatype := (RAW | REAL_RAW).get(to_read(path, options.format).name)):
+            return raw.from_pipe(path, datatype).chunks()
         raise

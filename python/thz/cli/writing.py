@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from .. import recordings
 from ..core import files, units
 from ..recordings.encodings import Samples
-from ..recordings.samples import FORMATS
+from ..recordings.formats import WRITABLE
 from ..recordings.writing import check_recording
 
 
@@ -24,7 +24,7 @@ def hertz(text: str) -> float:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Adds the format, the rate and the frequency."""
     add = parser.add_argument
-    add("--output-format", choices=FORMATS, metavar="NAME", help="default: by the extension")
+    add("--output-format", choices=WRITABLE, metavar="NAME", help="default: by the extension")
     add("--rate", type=hertz, metavar="HZ", help="samples per second")
     add("--frequency", type=hertz, metavar="HZ", help="the carrier on the air")
 
@@ -45,15 +45,10 @@ def check(
 
 
 def write(path: str, pieces: Iterator[Samples], options: argparse.Namespace) -> int:
-    """Writes the samples, and gives any warning as a plain line."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        count = recordings.write_recording(
-            path, pieces, options.output_format, options.rate, options.frequency
-        )
-    for each in caught:
-        print(f"gr-thz {options.command}: {each.message}", file=sys.stderr)
-    return count
+    """Writes the samples, and returns their number."""
+    return recordings.write_recording(
+        path, pieces, options.output_format, options.rate, options.frequency
+    )
 
 
 def tell(path: str, text: str) -> None:

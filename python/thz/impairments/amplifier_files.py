@@ -8,7 +8,7 @@ from typing import Any
 
 from ..core import checks, files
 from ..recordings import text
-from ..recordings.samples import TEXT_SUFFIXES
+from ..recordings.readers.tabular import SUFFIXES as TEXT_SUFFIXES
 from .amplifiers import Amplifier, BackedOff, DualPolynomial
 from .memory import MemoryPolynomial
 from .memoryless import Cubic, Ghorbani, Rapp, Saleh, Table, Tanh

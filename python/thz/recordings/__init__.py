@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Recordings of samples, files of the symbols that were sent, and tables of measurements."""
 
-from .raw import read_symbols
+from .readers.raw import read_symbols
 from .recording import Recording
 from .samples import open_recording, read_samples
 from .writing import write_recording

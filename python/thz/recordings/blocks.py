@@ -14,9 +14,10 @@ from ..core import checks, files
 from ..core.block import Block
 from ..core.palette import palette
 from ..core.parameters import Flag, Parameter, Real
-from . import raw
+from .contents import Channel, mapped
 from .encodings import RAW
-from .samples import format_of, open_recording
+from .readers import raw
+from .samples import open_recording
 from .writing import check_recording, write_recording
 
 
@@ -63,7 +64,7 @@ class recording_source(gr.hier_block2):  # type: ignore[misc]
         super().__init__("recording_source", _ports(0), _ports(1))
         self.sample_rate, self.frequency_hz = recording.sample_rate, recording.frequency_hz
         with tempfile.NamedTemporaryFile(suffix=".cf32") as copy:
-            is_plain = Path(path).is_file() and format_of(path, format) == "cf32"
+            is_plain = isinstance(recording, Channel) and (layout := recording.layout) is not None and (layout.start, layout.datatype, layout.channels) == (0, RAW["cf32"], 1)
             for piece in () if is_plain else recording.chunks():
                 copy.write(piece.tobytes())
             copy.flush()
@@ -109,8 +110,8 @@ class recording_sink(gr.hier_block2):  # type: ignore[misc]
         spool = tempfile.TemporaryFile(dir=target.parent)  # noqa: SIM115
 
         def save() -> None:
-            data = raw.mapped(spool)
-            pieces = raw.from_bytes(data, RAW["cf32"], 1, None).chunks() if data else iter(())
+            data = mapped(spool)
+            pieces = raw.from_bytes(data, RAW["cf32"], 1)[0].chunks() if data else iter(())
             write_recording(target, pieces, format, sample_rate, frequency_hz)
 
         self.connect(self, Block(_native.Spool(spool.fileno(), save)))

@@ -19,6 +19,8 @@ RAW = {
     "cs1": "cs1",
 }
 """The raw formats, with their names as SigMF datatypes."""
+REAL_RAW = {"f32": "rf32_le", "f64": "rf64_le", "s16": "ri16_le", "s8": "ri8", "u8": "ru8"}
+"""Those of one real channel, which are only read."""
 
 
 def scaled(values: NDArray[Any]) -> NDArray[Any]:
@@ -67,6 +69,16 @@ class Encoding:
     def item_bytes(self) -> int:
         """Of a sample, or of four that are packed."""
         return self.dtype.itemsize * self.parts
+
+    @property
+    def item_samples(self) -> int:
+        """The samples in an item."""
+        return 4 if self.is_packed else 1
+
+    @property
+    def is_real(self) -> bool:
+        """Whether the samples have no Q."""
+        return self.parts == 1 and not self.is_packed
 
     def items(self, data: Any, channels: int = 1) -> NDArray[Any]:
         """The buffer as an array by item and channel, and for complex samples by part."""

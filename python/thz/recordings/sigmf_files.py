@@ -17,11 +17,13 @@ from typing import IO, Any, BinaryIO
 
 from .. import _native
 from ..core import checks, files
-from . import raw, text
-from .recording import Recording
+from . import text
+from .contents import Contents, Options, mapped
+from .readers import raw
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+SUFFIXES = (META, DATA, *ARCHIVES)
 MAX_META_BYTES = 2**26
 MAX_PACKED_BYTES = 2**33
 HIGHEST_CORE_HZ = 1e12  # The schema's limit. Higher carriers go into an extension.
@@ -38,11 +40,13 @@ def pair(path: files.PathLike) -> tuple[Path, Path]:
     return Path(stem + META), Path(stem + DATA)
 
 
-def open_pair(path: files.PathLike, channel: int | None) -> Recording:
-    """Named by either of its files."""
+def read(path: Path, _: Options) -> Contents:
+    """An archive, or a pair that is named by either of its files."""
+    if not is_pair(path):
+        return _read_archive(path)
     meta, data_path = _described(path)
     with files.reading("its data", data_path) as file:
-        return _recording(meta, file, 0, None, channel)
+        return _recording(meta, file, 0, None)
 
 
 def files_of(path: files.PathLike) -> list[Path]:
@@ -63,7 +67,7 @@ def _described(path: files.PathLike) -> tuple[dict[str, Any], Path]:
     return meta, data_path
 
 
-def open_archive(path: files.PathLike, channel: int | None) -> Recording:
+def _read_archive(path: Path) -> Contents:
     """Nothing in it is unpacked under its own name."""
     try:
         with files.reading("the archive", path) as file:
@@ -71,15 +75,15 @@ def open_archive(path: files.PathLike, channel: int | None) -> Recording:
                 with zipfile.ZipFile(file) as archive:
                     meta, data = (archive.getinfo(name) for name in _members(archive.namelist()))
                     content = _parse(archive.open(meta).read(MAX_META_BYTES))
-                    return _unpacked(content, archive.open(data), data.file_size, channel)
+                    return _unpacked(content, archive.open(data), data.file_size)
             is_plain = str(path).lower().endswith(".sigmf")
             with tarfile.open(fileobj=file) as tar:
                 entries = {each.name: each for each in tar if each.isreg()}
                 head, body = (entries[name] for name in _members(list(entries)))
                 content = _parse((tar.extractfile(head) or io.BytesIO()).read(MAX_META_BYTES))
                 if is_plain and tar.fileobj is file and not body.issparse():
-                    return _recording(content, file, body.offset_data, body.size, channel)
-                return _unpacked(content, tar.extractfile(body) or io.BytesIO(), body.size, channel)
+                    return _recording(content, file, body.offset_data, body.size)
+                return _unpacked(content, tar.extractfile(body) or io.BytesIO(), body.size)
     except (
         tarfile.TarError,
         zipfile.BadZipFile,
@@ -103,12 +107,12 @@ def _members(names: list[str]) -> tuple[str, str]:
     return metas[0], data
 
 
-def _unpacked(meta: dict[str, Any], data: IO[bytes], size: int, channel: int | None) -> Recording:
+def _unpacked(meta: dict[str, Any], data: IO[bytes], size: int) -> Contents:
     checks.integer("the size of compressed data", size, 0, MAX_PACKED_BYTES)
     with tempfile.TemporaryFile() as file:
         shutil.copyfileobj(data, file)
         file.flush()
-        return _recording(meta, file, 0, None, channel)
+        return _recording(meta, file, 0, None)
 
 
 def _parse(content: bytes) -> dict[str, Any]:
@@ -125,10 +129,10 @@ def _parse(content: bytes) -> dict[str, Any]:
 
 
 def _recording(
-    meta: dict[str, Any], file: BinaryIO, start: int, size: int | None, channel: int | None
-) -> Recording:
+    meta: dict[str, Any], file: BinaryIO, start: int, size: int | None
+) -> Contents:
     fields, (first, *others) = meta["global"], meta["captures"] or [{}]
-    data = raw.mapped(file)[start:][:size]
+    data = mapped(file)[start:][:size]
     if size is not None and len(data) < size:
         raise ValueError("it is cut short")
     if "core:sha512" in fields:
@@ -149,13 +153,11 @@ def _recording(
         fields.get("core:sample_rate"),
         first.get("thz:frequency", first.get("core:frequency")),
     )
-    return replace(
-        raw.from_bytes(
-            data[head : len(data) - tail], fields.get("core:datatype"), channels, channel
-        ),
-        sample_rate=None if rate is None else checks.positive("core:sample_rate", rate),
-        frequency_hz=None if frequency is None else checks.number("core:frequency", frequency),
-    )
+    rate = None if rate is None else checks.positive("core:sample_rate", rate)
+    frequency = None if frequency is None else checks.number("core:frequency", frequency)
+    found = raw.from_bytes(data[head : len(data) - tail], fields.get("core:datatype"), channels)
+    described = [replace(each, sample_rate=rate, frequency_hz=frequency) for each in found]
+    return Contents(described, (0,) if channels == 1 else None)
 
 
 def metadata(

@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import checks, files
-from . import arrays, sigmf_files
+from . import formats, headers, sigmf_files
+from .readers import arrays
 from .encodings import RAW, Encoding, Samples
 from .recording import Recording
-from .samples import files_of, format_of
+from .samples import files_of
 
 
 def check_recording(
@@ -30,7 +31,7 @@ def check_recording(
 
     `option` is what the user calls `format`, if they can give it at all.
     """
-    name = format_of(path, None if _is_sigmf(path) else format, option)
+    name = formats.to_write(path, None if _is_sigmf(path) else format, option)
     if (suffix := Path(path).suffix[1:].lower()) in ("wav", "npy", "mat") and name != suffix:
         raise ValueError(f"cannot write {path} as {name}: its extension says {suffix}")
     for target in _files_of(path):
@@ -52,7 +53,7 @@ def check_recording(
     if frequency_hz is not None:
         checks.number("the frequency", frequency_hz, -1e15, 1e15)
     if name == "wav":
-        arrays.wav_header(0, sample_rate)
+        headers.wav_header(0, sample_rate)
     return name
 
 
@@ -93,10 +94,10 @@ def write_recording(
             return _write_raw(file.write, pieces, RAW[name])
         if name == "wav":
             return _write_headed(
-                file, pieces, RAW["cf32"], lambda n: arrays.wav_header(n, sample_rate)
+                file, pieces, RAW["cf32"], lambda n: headers.wav_header(n, sample_rate)
             )
         if name == "npy":
-            return _write_headed(file, pieces, RAW["cf32"], arrays.npy_header)
+            return _write_headed(file, pieces, RAW["cf32"], headers.npy_header)
         return (_write_mat if name == "mat" else _write_csv)(file, pieces)
 
 

@@ -14,61 +14,52 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core import checks, files
-from .recording import Recording, channel_of, chunks_of
+from ...core import checks, files
+from ..contents import Channel, Contents, Options, chunks_of, parsing
 
 MAX_MAT_VALUES = 2**27
 
 
-@contextmanager
-def _parsing(kind: str) -> Iterator[None]:
-    """These libraries answer a damaged file with many kinds of error, or only with a warning."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            warnings.filterwarnings("error", ".*(EOF|Incomplete chunk)")
-            yield
-    except Exception as error:
-        raise ValueError(f"it is cut short, damaged or no {kind} file ({error})") from None
-
-
-def _from_array(
-    array: NDArray[Any], channel: int | None, sample_rate: float | None = None
-) -> Recording:
+def _from_array(array: NDArray[Any], sample_rate: float | None = None) -> Contents:
     """The longer axis is time. Two real channels are I and Q, unless one is chosen."""
     if array.dtype.kind not in "iufc" or array.ndim not in (1, 2) or array.size == 0:
         raise ValueError(f"it holds {array.dtype} of shape {array.shape}, and not samples")
     table = array[:, None] if array.ndim == 1 else array
     if sample_rate is None and table.shape[0] < table.shape[1] > 2:
         table = table.T
-    is_pairs = table.shape[1] == 2 and table.dtype.kind != "c" and channel is None
-    return Recording(chunks_of(table if is_pairs else channel_of(table, channel)), sample_rate)
+    is_real = table.dtype.kind != "c"
+    channels = [
+        Channel(chunks_of(column), sample_rate, length=len(table), is_real=is_real)
+        for column in table.T
+    ]
+    return Contents(channels, {1: (0,), 2: (0, 1) if is_real else None}.get(len(channels)))
 
 
-def open_wav(path: files.PathLike, channel: int | None) -> Recording:
+def read_wav(path: Path, _: Options) -> Contents:
     """Left is I and right is Q."""
     from scipy.io import wavfile
 
-    with _parsing("WAV"):
+    with parsing("WAV"):
         try:
             rate, array = wavfile.read(path, mmap=True)
         except ValueError:  # 24 bits cannot be mapped.
             rate, array = wavfile.read(path)
-    return _from_array(array, channel, float(rate))
+    return _from_array(array, float(rate))
 
 
-def open_npy(path: files.PathLike, channel: int | None) -> Recording:
+def read_npy(path: Path, _: Options) -> Contents:
     """It is never unpickled."""
-    with _parsing(".npy"):
+    with parsing(".npy"):
         array = np.lib.format.open_memmap(path, "r")
-    return _from_array(array, channel)
+    return _from_array(array)
 
 
-def open_mat(path: files.PathLike, channel: int | None, variable: str | None) -> Recording:
+def read_mat(path: Path, options: Options) -> Contents:
     """The one array of numbers in it, or the one that is named."""
     from scipy.io import matlab
 
-    with _parsing("MATLAB"), files.reading("the recording", path) as file:
+    variable = options.variables[0] if options.variables else None
+    with parsing("MATLAB"), files.reading("the recording", path) as file:
         is_hdf5 = matlab.matfile_version(file)[0] == 2
         listed = [] if is_hdf5 else matlab.whosmat(file)
     if is_hdf5:
@@ -89,30 +80,6 @@ def open_mat(path: files.PathLike, channel: int | None, variable: str | None) ->
         program = sys.executable, "-P", Path(__file__).with_name("mat_to_npy.py")
         if subprocess.run([*program, path, name, copy.name], capture_output=True).returncode:
             raise ValueError("it is cut short or damaged")
-        return open_npy(copy.name, channel)
+        return read_npy(Path(copy.name), options)
 
 
-def wav_header(count: int, sample_rate: float | None) -> bytes:
-    """For so many samples as stereo float32."""
-    if sample_rate is None or not 1 <= sample_rate < 2**29:
-        raise ValueError(
-            "a WAV file needs a sample rate, from 1 to 536,870,911: give the option rate"
-        )
-    if 8 * count > 2**32 - 64:
-        raise ValueError("a WAV file cannot hold more than 4 GiB")
-    rate = round(sample_rate)
-    layout = struct.pack("<4sIHHIIHH", b"fmt ", 16, 3, 2, rate, 8 * rate, 8, 32)
-    return (
-        b"RIFF"
-        + struct.pack("<I", 36 + 8 * count)
-        + b"WAVE"
-        + layout
-        + b"data"
-        + struct.pack("<I", 8 * count)
-    )
-
-
-def npy_header(count: int) -> bytes:
-    """For so many complex64 samples. Its length does not depend on them."""
-    text = f"{{'descr': '<c8', 'fortran_order': False, 'shape': ({count},), }}"
-    return b"\x93NUMPY\x01\x00" + struct.pack("<H", 118) + text.ljust(117).encode() + b"\n"

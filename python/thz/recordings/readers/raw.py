@@ -1,51 +1,59 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Raw files and pipes, as GNU Radio's File Sink and most radios' tools write them."""
 
-import mmap
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import nullcontext
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core import files
-from .encodings import RAW, Encoding, Samples
-from .recording import CHUNK_LEN, Recording, channel_of, chunks_of
+from ...core import files
+from ..contents import CHUNK_LEN, Channel, Contents, Layout, Options, chunks_of, mapped
+from ..encodings import Encoding, Samples
 
 MAX_SYMBOLS = 2**28
 
 
-def mapped(file: BinaryIO) -> memoryview:
-    """The bytes of an open file, which stay readable once it is closed."""
-    if os.fstat(file.fileno()).st_size == 0:
-        return memoryview(b"")
-    return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+def read(datatype: str, path: Path, _: Options) -> Contents:
+    """One channel of a datatype."""
+    if files.is_stream(path):
+        return Contents([from_pipe(path, datatype)])
+    with files.reading("the recording", path) as file:
+        return Contents(from_bytes(mapped(file), datatype, 1, (path, 0)))
 
 
-def from_bytes(data: memoryview, datatype: object, channels: int, channel: int | None) -> Recording:
-    """Samples whose channels take turns."""
+def from_bytes(
+    data: memoryview, datatype: object, channels: int, place: tuple[Path, int] | None = None
+) -> list[Channel]:
+    """Channels that take turns. `place` is the plain file that has them, and their first byte."""
     encoding = Encoding.named(datatype)
     if len(data) % (size := encoding.item_bytes * channels):
         raise ValueError(
             f"it has {len(data):,} bytes, which is no whole number of {size}-byte samples: it is "
             f"cut short, or is not {datatype}"
         )
-    return Recording(
-        chunks_of(channel_of(encoding.items(data, channels), channel), encoding.decode)
-    )
+    items = encoding.items(data, channels)
+    return [
+        Channel(
+            chunks_of(items[:, n], encoding.decode),
+            length=len(items) * encoding.item_samples,
+            is_real=encoding.is_real,
+            layout=place and Layout(*place, str(datatype), channels, n),
+        )
+        for n in range(channels)
+    ]
 
 
-def from_pipe(path: files.PathLike, format: str) -> Recording:
+def from_pipe(path: files.PathLike, datatype: str) -> Channel:
     """Standard input or a named pipe, which can be read once."""
-    encoding = Encoding.named(RAW[format])
+    encoding = Encoding.named(datatype)
 
     def chunks() -> Iterator[Samples]:
         rest = b""
-        with nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as file:
+        with nullcontext(sys.stdin.buffer) if str(path) == "-" else Path(path).open("rb") as file:
             while more := os.read(file.fileno(), CHUNK_LEN * encoding.item_bytes):
                 data = rest + more
                 whole = len(data) - len(data) % encoding.item_bytes
@@ -54,10 +62,10 @@ def from_pipe(path: files.PathLike, format: str) -> Recording:
         if rest:
             raise ValueError(
                 f"the samples from {path} end in the middle of one: they are cut short, or are "
-                f"not {format}"
+                f"not {datatype}"
             )
 
-    return Recording(chunks)
+    return Channel(chunks, is_real=encoding.is_real)
 
 
 def read_symbols(path: files.PathLike) -> NDArray[np.uint8]:
