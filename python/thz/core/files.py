@@ -49,7 +49,7 @@ def read_bytes(what: str, path: PathLike, limit: int) -> bytes:
 def is_stream(path: PathLike) -> bool:
     """True for a pipe, a device, and "-", which stands for standard input or output."""
     target = Path(str(path))
-    return str(path) == "-" or (target.exists() and not (target.is_file() or target.is_dir()))
+    return path == "-" or (target.exists() and not (target.is_file() or target.is_dir()))
 
 
 def make_folder(path: PathLike) -> Path:

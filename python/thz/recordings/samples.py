@@ -10,7 +10,8 @@ from pathlib import Path
 from ..core import checks, files
 from . import formats, selection, sigmf_files
 from .contents import Channel, Contents, Options
-from .encodings import Samples
+from .encodings import RAW, REAL_RAW, Samples
+from .readers import raw
 from .recording import Recording
 
 
@@ -63,7 +64,10 @@ def options_of(
 
 def contents_of(path: files.PathLike, format: str | None, options: Options) -> Contents:
     """All that the file holds. Call it within ``naming``."""
-    return formats.to_read(path, format).read(Path(path), options)
+    found = formats.to_read(path, format)
+    if files.is_stream(path):
+        return Contents([raw.from_pipe(path, (RAW | REAL_RAW)[found.name])])
+    return found.read(Path(path), options)
 
 
 def open_channel(

@@ -19,8 +19,6 @@ MAX_SYMBOLS = 2**28
 
 def read(datatype: str, path: Path, _: Options) -> Contents:
     """One channel of a datatype."""
-    if files.is_stream(path):
-        return Contents([from_pipe(path, datatype)])
     with files.reading("the recording", path) as file:
         return Contents(from_bytes(mapped(file), datatype, 1, (path, 0)))
 
@@ -53,7 +51,7 @@ def from_pipe(path: files.PathLike, datatype: str) -> Channel:
 
     def chunks() -> Iterator[Samples]:
         rest = b""
-        with nullcontext(sys.stdin.buffer) if str(path) == "-" else Path(path).open("rb") as file:
+        with nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as file:
             while more := os.read(file.fileno(), CHUNK_LEN * encoding.item_bytes):
                 data = rest + more
                 whole = len(data) - len(data) % encoding.item_bytes
