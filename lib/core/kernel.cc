@@ -104,8 +104,9 @@ void Kernel::restart_frame(Outlet& out)
 void Kernel::hold(Tag tag, uint64_t step)
 {
     // A radio's sink would take the input's burst for ours, and cut ours off.
-    const bool is_replaced = signature().tagging == Tagging::bursts &&
-                             (tag.key == "packet_len" || tag.key == "tx_sob" || tag.key == "tx_eob");
+    const bool is_replaced =
+        signature().tagging == Tagging::bursts &&
+        (tag.key == "packet_len" || tag.key == "tx_sob" || tag.key == "tx_eob");
     if (signature().tagging != Tagging::none && !is_replaced) {
         tag.offset = step;
         const auto is_before = [](uint64_t place, const Tag& other) {

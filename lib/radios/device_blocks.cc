@@ -100,8 +100,7 @@ size_t DeviceSource::transfer(size_t count, gr_vector_const_void_star& /*in*/,
             return given;
         }
         if (!d_has_given && seconds_now() - d_silent_since > first_wait) {
-            throw std::runtime_error(
-                fmt::format("no sample came in {:g} s", first_wait));
+            throw std::runtime_error(fmt::format("no sample came in {:g} s", first_wait));
         }
         if (seconds_now() - d_silent_since > d_timeout) {
             throw std::runtime_error(

@@ -54,7 +54,8 @@ void ReceiveMonitor::pass_tags(size_t count)
 {
     const double frequency = d_state->frequency_hz;
     if (std::exchange(d_tagged_frequency, frequency) != frequency) {
-        for (const auto& [key, value] : {std::pair{"rx_freq", frequency}, {"rx_rate", d_sample_rate}}) {
+        for (const auto& [key, value] :
+             {std::pair{"rx_freq", frequency}, {"rx_rate", d_sample_rate}}) {
             if (value > 0) {
                 add_item_tag(0, nitems_written(0), pmt::intern(key), pmt::from_double(value));
             }
@@ -79,10 +80,14 @@ bool ReceiveMonitor::skips_time(const gr::tag_t& tag)
     if (!last) {
         return false;
     }
-    const auto whole = [](const gr::tag_t& of) { return pmt::to_uint64(pmt::tuple_ref(of.value, 0)); };
-    const auto part = [](const gr::tag_t& of) { return pmt::to_double(pmt::tuple_ref(of.value, 1)); };
-    const double passed =
-        static_cast<double>(static_cast<int64_t>(whole(tag) - whole(*last))) + part(tag) - part(*last);
+    const auto whole = [](const gr::tag_t& of) {
+        return pmt::to_uint64(pmt::tuple_ref(of.value, 0));
+    };
+    const auto part = [](const gr::tag_t& of) {
+        return pmt::to_double(pmt::tuple_ref(of.value, 1));
+    };
+    const double passed = static_cast<double>(static_cast<int64_t>(whole(tag) - whole(*last))) +
+                          part(tag) - part(*last);
     return std::abs(passed * d_sample_rate - static_cast<double>(tag.offset - last->offset)) > 0.5;
 }
 

@@ -5,6 +5,7 @@ import os
 import signal
 import socket
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -167,13 +168,12 @@ def test_the_examples_receive_with_only_their_address_changed(start, tmp_path, n
         assert process.returncode == 0
 
     def spooled(process):
-        files = [f"/proc/{process.pid}/fd/{n}" for n in os.listdir(f"/proc/{process.pid}/fd")]
-        return any(map(holds_the_bursts, files))
+        return any(map(holds_the_bursts, Path(f"/proc/{process.pid}/fd").iterdir()))
 
     def holds_the_bursts(path):
         try:
-            is_spool = str(tmp_path) in os.readlink(path) and "air0" not in os.readlink(path)
-            return is_spool and os.stat(path).st_size > 2 * sent.nbytes + 2**21
+            is_spool = str(tmp_path) in str(path.readlink()) and "air0" not in str(path.readlink())
+            return is_spool and path.stat().st_size > 2 * sent.nbytes + 2**21
         except FileNotFoundError:
             return False
 

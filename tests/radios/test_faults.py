@@ -141,7 +141,8 @@ def test_underflows_are_counted_within_a_burst_and_not_between_two(tmp_path):
                     if self.pieces == 3:
                         return -1
                     for key, value in self.keys[self.pieces - 1].items():
-                        self.add_item_tag(0, self.nitems_written(0), pmt.intern(key), pmt.to_pmt(value))
+                        tag = pmt.intern(key), pmt.to_pmt(value)
+                        self.add_item_tag(0, self.nitems_written(0), *tag)
                 count = min(len(output_items[0]), 300_000 * self.pieces - self.nitems_written(0))
                 output_items[0][:count] = 0.5
                 return count

@@ -63,8 +63,8 @@ private:
         bool is_in_span = false;
         double last_input = 0;
         double last_progress = 0;
-        double dry_at = 0;      ///< When the radio will have sent all that it has taken.
-        double queue_len = 0;   ///< The most that it has been seen to hold.
+        double dry_at = 0;    ///< When the radio will have sent all that it has taken.
+        double queue_len = 0; ///< The most that it has been seen to hold.
     } d_run;
 };
 
