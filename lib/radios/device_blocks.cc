@@ -15,8 +15,6 @@ namespace {
 // come back would overflow. So it waits for samples itself, as long as it can afford to miss that
 // its readers have ended.
 constexpr double longest_wait = 1;
-// In seconds. SoapyRTLSDR hides a start that failed, and then only stays silent.
-constexpr double first_wait = 3;
 
 gr::io_signature::sptr ports(size_t count)
 {
@@ -48,7 +46,7 @@ int DeviceBlock::work(int count, gr_vector_const_void_star& in, gr_vector_void_s
         }
         return static_cast<int>(transfer(static_cast<size_t>(count), in, out));
     } catch (const std::exception& error) {
-        const char* what = has_started() ? "the stream failed: " : "the stream did not start: ";
+        const char* what = d_is_active ? "the stream failed: " : "the stream did not start: ";
         d_state->fail(what + std::string(error.what()));
         d_state->is_starting = false;
         d_logger->error("{}", d_state->error());
@@ -69,8 +67,8 @@ bool DeviceBlock::stop()
 }
 
 DeviceSource::DeviceSource(std::shared_ptr<Device> device, std::shared_ptr<RadioState> state,
-                           size_t buffer_len, double timeout)
-    : DeviceBlock("radio_source", std::move(device), std::move(state), false), d_timeout(timeout)
+                           size_t buffer_len)
+    : DeviceBlock("radio_source", std::move(device), std::move(state), false)
 {
     // SoapyHackRF 0.3.3 gives stale samples if a transfer arrives while a buffer is partly read.
     set_output_multiple(static_cast<int>(buffer_len));
@@ -78,17 +76,14 @@ DeviceSource::DeviceSource(std::shared_ptr<Device> device, std::shared_ptr<Radio
 
 void DeviceSource::begin()
 {
-    d_silent_since = seconds_now();
     d_has_gap = d_has_given; // What was on the air while the stream was stopped is missing too.
 }
 
 size_t DeviceSource::transfer(size_t count, gr_vector_const_void_star& /*in*/,
                               gr_vector_void_star& out)
 {
-    // The time that the readers kept this block waiting is not the radio's.
     const double start = seconds_now();
-    d_silent_since = d_silent_since > 0 ? d_silent_since : start;
-    while (seconds_now() - start < longest_wait) {
+    while (seconds_now() - start < longest_wait && !state().has_failed()) {
         const auto [given, is_broken] = device().read(out.data(), count);
         d_has_gap = d_has_gap || is_broken;
         if (given > 0) {
@@ -96,15 +91,7 @@ size_t DeviceSource::transfer(size_t count, gr_vector_const_void_star& /*in*/,
                 add_item_tag(0, nitems_written(0), pmt::intern(overflow_key), pmt::PMT_T);
             }
             d_has_given = true;
-            d_silent_since = 0;
             return given;
-        }
-        if (!d_has_given && seconds_now() - d_silent_since > first_wait) {
-            throw std::runtime_error(fmt::format("no sample came in {:g} s", first_wait));
-        }
-        if (seconds_now() - d_silent_since > d_timeout) {
-            throw std::runtime_error(
-                fmt::format("the device gave no samples for {:g} s", d_timeout));
         }
         boost::this_thread::interruption_point();
     }
@@ -125,8 +112,10 @@ size_t DeviceSink::transfer(size_t count, gr_vector_const_void_star& in,
     for (const gr::tag_t& end : d_ends) {
         count = std::min<size_t>(count, end.offset - nitems_read(0) + 1);
     }
+    state().writing_since = seconds_now();
     const auto [taken, is_broken] =
         device().write(static_cast<const gr_complex*>(in[0]), count, !d_ends.empty());
+    state().writing_since = 0;
     // A driver also reports the silence before a span, until it has been given a whole buffer.
     if (is_broken && d_span_len >= d_buffer_len) {
         ++state().breaks;

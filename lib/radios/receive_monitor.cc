@@ -2,6 +2,8 @@
 #include <gnuradio/thz/core/stage.h>
 #include <gnuradio/thz/radios/receive_monitor.h>
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 
 #include <algorithm>
@@ -9,33 +11,60 @@
 
 namespace gr::thz {
 
-ReceiveMonitor::ReceiveMonitor(std::shared_ptr<RadioState> state, size_t channels,
-                               double sample_rate, double lo_offset, float full_scale)
-    : gr::sync_block("radio_source",
-                     gr::io_signature::make(static_cast<int>(channels), static_cast<int>(channels),
-                                            sizeof(gr_complex)),
-                     gr::io_signature::make(1, 1, static_cast<int>(channels * sizeof(gr_complex)))),
-      d_state(std::move(state)), d_sample_rate(sample_rate), d_has_offset(lo_offset != 0),
-      d_full_scale(full_scale), d_rotators(channels)
+ReceiveMonitor::ReceiveMonitor(std::shared_ptr<RadioState> state, const Settings& settings)
+    : gr::sync_block(
+          "radio_source",
+          gr::io_signature::make(static_cast<int>(settings.channels),
+                                 static_cast<int>(settings.channels), sizeof(gr_complex)),
+          gr::io_signature::make(1, 1, static_cast<int>(settings.channels * sizeof(gr_complex)))),
+      d_state(std::move(state)), d_settings(settings), d_rotators(settings.channels)
 {
     set_tag_propagation_policy(TPP_DONT);
     for (gr::blocks::rotator& rotator : d_rotators) {
-        rotator.set_phase_incr(gr_complex(std::polar(1.0, 2 * M_PI * lo_offset)));
+        rotator.set_phase_incr(gr_complex(std::polar(1.0, 2 * M_PI * settings.lo_offset)));
     }
+}
+
+bool ReceiveMonitor::start()
+{
+    d_last_heard = seconds_now();
+    return true;
+}
+
+void ReceiveMonitor::forecast(int noutput_items, gr_vector_int& required)
+{
+    // The scheduler asks four times a second while the input is empty, and calls nothing else.
+    const gr::buffer_reader_sptr reader = detail()->input(0);
+    gr::thread::scoped_lock lock(*reader->mutex());
+    const bool is_waiting = reader->items_available() == 0 && !reader->done();
+    lock.unlock();
+    const bool has_started = d_state->samples > 0;
+    const double limit = has_started ? d_settings.timeout : d_settings.first_timeout;
+    if (!is_waiting || d_state->is_starting) {
+        d_last_heard = seconds_now();
+    } else if (seconds_now() - d_last_heard > limit && !std::exchange(d_has_timed_out, true)) {
+        d_state->fail(fmt::format("{}the device gave no samples for {:g} s",
+                                  has_started ? "" : "the stream did not start: ", limit));
+        d_logger->error("{}", d_state->error());
+    }
+    std::fill(required.begin(), required.end(), d_has_timed_out ? 0 : noutput_items);
 }
 
 int ReceiveMonitor::work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out)
 {
+    if (d_has_timed_out) {
+        return WORK_DONE;
+    }
     const auto length = static_cast<size_t>(count);
     const size_t channels = in.size();
     const float sign = d_state->mirrors ? -1 : 1;
     for (size_t channel = 0; channel < channels; ++channel) {
         const auto* samples = static_cast<const gr_complex*>(in[channel]);
         d_state->clipped += static_cast<uint64_t>(
-            std::count_if(samples, samples + length, [limit = d_full_scale](gr_complex x) {
+            std::count_if(samples, samples + length, [limit = d_settings.full_scale](gr_complex x) {
                 return std::max(std::abs(x.real()), std::abs(x.imag())) >= limit;
             }));
-        if (d_has_offset) {
+        if (d_settings.lo_offset != 0) {
             d_turned.resize(std::max(d_turned.size(), length));
             d_rotators[channel].rotateN(d_turned.data(), samples, count);
             samples = d_turned.data();
@@ -55,7 +84,7 @@ void ReceiveMonitor::pass_tags(size_t count)
     const double frequency = d_state->frequency_hz;
     if (std::exchange(d_tagged_frequency, frequency) != frequency) {
         for (const auto& [key, value] :
-             {std::pair{"rx_freq", frequency}, {"rx_rate", d_sample_rate}}) {
+             {std::pair{"rx_freq", frequency}, {"rx_rate", d_settings.sample_rate}}) {
             if (value > 0) {
                 add_item_tag(0, nitems_written(0), pmt::intern(key), pmt::from_double(value));
             }
@@ -88,7 +117,8 @@ bool ReceiveMonitor::skips_time(const gr::tag_t& tag)
     };
     const double passed = static_cast<double>(static_cast<int64_t>(whole(tag) - whole(*last))) +
                           part(tag) - part(*last);
-    return std::abs(passed * d_sample_rate - static_cast<double>(tag.offset - last->offset)) > 0.5;
+    return std::abs(passed * d_settings.sample_rate -
+                    static_cast<double>(tag.offset - last->offset)) > 0.5;
 }
 
 void ReceiveMonitor::mark_overflow(uint64_t item)

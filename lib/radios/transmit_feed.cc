@@ -29,6 +29,8 @@ constexpr double longest_queue = 1U << 24U;
 // In seconds. ZeroMQ drops what it still holds when it is closed, and does not say how much that
 // is.
 constexpr double linger_time = 1;
+// About what two radios' references may differ by.
+constexpr double rate_tolerance = 1e-4;
 constexpr auto nap = std::chrono::milliseconds(1);
 
 } // namespace
@@ -99,7 +101,10 @@ int TransmitFeed::general_work(int noutput_items, gr_vector_int& counts,
                      std::min(room, static_cast<size_t>(counts[0])), samples);
         d_run.last_input = now;
     } else if (!input_has_ended()) {
-        d_run.zeros_due = must_flush(now) ? flush_len() : 0;
+        if (must_flush(now)) {
+            d_run.zeros_due = flush_len();
+            d_run.has_gap = nitems_read(0) != d_run.burst_end;
+        }
     } else if (has_drained(now)) {
         return finish();
     } else if (has_clock()) {
@@ -127,7 +132,8 @@ void TransmitFeed::follow_radio(double now)
     if (has_clock()) {
         const double rate = clock_margin * d_settings.sample_rate;
         d_run.dry_at = std::max(d_run.dry_at, now) + static_cast<double>(more) / rate;
-        d_run.queue_len = std::clamp((d_run.dry_at - now) * rate, d_run.queue_len, longest_queue);
+        d_run.queue_len = std::clamp((d_run.dry_at - now) * rate, d_run.queue_len,
+                                     d_settings.is_hardware ? longest_queue : 0);
     }
 
     // A receiver on ZeroMQ may well leave before the zeros.
@@ -176,6 +182,9 @@ size_t TransmitFeed::pass(const gr_complex* in, size_t count, gr_complex* out)
     if (d_run.taken == d_run.written) { // The radio owed nothing until now.
         d_run.last_progress = 0;
     }
+    if (std::exchange(d_run.has_gap, false)) {
+        ++d_state->breaks;
+    }
     follow_bursts(count);
     consume_each(static_cast<int>(count));
     d_run.signal_end = d_run.written + count;
@@ -194,10 +203,21 @@ void TransmitFeed::follow_bursts(size_t count)
             d_run.burst_end = d_run.burst_end > tag.offset ? d_run.burst_end : UINT64_MAX;
         } else if (key == "tx_eob") {
             d_run.burst_end = tag.offset + 1;
+        } else if (key == "rx_rate" && pmt::is_real(tag.value)) {
+            check_rate(pmt::to_double(tag.value));
         } else {
             tag.offset += d_run.written - nitems_read(0);
             add_item_tag(0, tag);
         }
+    }
+}
+
+void TransmitFeed::check_rate(double sample_rate)
+{
+    if (has_clock() && std::abs(sample_rate / d_settings.sample_rate - 1) > rate_tolerance &&
+        !std::exchange(d_has_warned_of_rate, true)) {
+        d_logger->warn("the samples were recorded at {:g} S/s, and are sent at {:g}", sample_rate,
+                       d_settings.sample_rate);
     }
 }
 

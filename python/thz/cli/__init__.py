@@ -85,7 +85,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         commands.choices[options.command].error(f"unrecognized arguments: {' '.join(unknown)}")
 
     status = _run(options)
-    if on_air.abandoned:
+    if not on_air.close():
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)

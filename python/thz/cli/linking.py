@@ -79,8 +79,8 @@ def has_clock(options: argparse.Namespace) -> bool:
     return kind_of(options.device) != "zeromq"
 
 
-def radio(kind: type, options: argparse.Namespace, **more: Any) -> Any:
-    """Opens the source or the sink that the options name."""
+def radio(kind: type, options: argparse.Namespace, **more: Any) -> tuple[Any, float | None]:
+    """Opens the source or the sink that the options name, and gives its true rate."""
     return on_air.open_radio(
         kind,
         options.device,

@@ -6,12 +6,11 @@ the time. A driver that has failed may hang again as it is closed, so it never i
 """
 
 import errno
+import gc
 import os
 import queue
-import sys
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
@@ -26,11 +25,13 @@ from .radio_display import RadioDisplay
 T = TypeVar("T")
 
 POLL_SECONDS = 0.05
-START_SECONDS = 3.5
+START_SECONDS = 3.0
 STOP_SECONDS = 1.0
+CLOSE_SECONDS = 3.0
 
-abandoned: list[object] = []
-"""What a driver may be stuck in. With any, the process must exit without cleaning up."""
+# Closing a radio calls its driver, so only `close` lets go of them.
+_opened: list[object] = []
+_abandoned: list[object] = []
 
 
 def _in_background(job: Callable[[], T]) -> Future[T]:
@@ -46,26 +47,43 @@ def _in_background(job: Callable[[], T]) -> Future[T]:
     return future
 
 
-def open_radio(kind: Any, address: str, timeout: float, **settings: Any) -> Any:
-    """A ``radio_source`` or a ``radio_sink``, whose warnings and errors the command shows."""
+def open_radio(
+    kind: Any, address: str, timeout: float, **settings: Any
+) -> tuple[Any, float | None]:
+    """A ``radio_source`` or a ``radio_sink``, whose errors the command shows, and its true rate."""
     os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")  # Standard output may carry a file.
     level = gr.logging().default_level()
     gr.logging().set_default_level(gr.log_levels.off)
     deadline = time.monotonic() + max(timeout, START_SECONDS)
-    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
-        opening = _in_background(lambda: kind(address, timeout=timeout, **settings))
-        try:
-            while not wait([opening], POLL_SECONDS).done:
-                if time.monotonic() > deadline:
-                    raise OSError(
-                        errno.ETIMEDOUT, f"the device did not open in {timeout:g} s", address
-                    )
-        finally:
-            gr.logging().set_default_level(level)
-            abandoned.extend([] if opening.done() else [opening])
-    for each in caught or ():
-        print(f"Warning: {each.message}", file=sys.stderr)
+
+    def open_it() -> tuple[Any, float | None]:
+        _opened.append(radio := kind(address, timeout=timeout, **settings))
+        return radio, radio.settings()["sample_rate"]
+
+    opening = _in_background(open_it)
+    try:
+        while not wait([opening], POLL_SECONDS).done:
+            if time.monotonic() > deadline:
+                raise OSError(errno.ETIMEDOUT, f"the device did not open in {timeout:g} s", address)
+    finally:
+        gr.logging().set_default_level(level)
+        _abandoned.extend([] if opening.done() else [opening])
     return opening.result()
+
+
+def close() -> bool:
+    """Closes the radios. False means that the process must exit without cleaning up."""
+
+    def let_go() -> None:
+        _opened.clear()
+        gc.collect()
+
+    if _abandoned or not _opened:
+        return not _abandoned
+    try:
+        return bool(wait([_in_background(let_go)], CLOSE_SECONDS).done)
+    except KeyboardInterrupt:
+        return False
 
 
 @contextmanager
@@ -76,6 +94,7 @@ def running(radio: Any, address: str, *row: Any) -> Iterator[Callable[[], bool]]
     """
     graph, started = gr.top_block(catch_exceptions=True), threading.Event()
     graph.connect(*row)
+    _opened.extend([graph, *row])  # A block in Python dies with its last name.
 
     def run() -> None:
         graph.start()
@@ -93,7 +112,8 @@ def running(radio: Any, address: str, *row: Any) -> Iterator[Callable[[], bool]]
         elif time.monotonic() - last_fine > START_SECONDS:
             error = f"the stream did not start in {START_SECONDS:g} s"
         if error:
-            abandoned.append(graph)
+            wait([ending], STOP_SECONDS if status["samples"] else 0)  # For those on their way.
+            _abandoned.append(graph)
             raise OSError(errno.EIO, error, address)
         if has_ended:
             ending.result()
@@ -103,9 +123,8 @@ def running(radio: Any, address: str, *row: Any) -> Iterator[Callable[[], bool]]
         yield is_running
     finally:
         _in_background(graph.stop)
-        if not wait([ending], STOP_SECONDS if started.is_set() else 0).done:
-            abandoned.append(graph)
-        abandoned.extend(row if abandoned else ())  # A block in Python dies with its last name.
+        if not wait([ending], STOP_SECONDS if started.is_set() and not _abandoned else 0).done:
+            _abandoned.append(graph)
 
 
 class Pieces(gr.sync_block):  # type: ignore[misc]

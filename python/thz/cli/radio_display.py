@@ -14,11 +14,14 @@ MOST_CLIPPED_SHARE = 1e-3
 
 
 class RadioDisplay:
-    """Use it in a `with` statement. `describe` gives the start of the line."""
+    """Use it in a `with` statement. `describe` gives the start of the line.
 
-    def __init__(self, radio: Any, describe: Callable[[], str], has_clock: bool) -> None:
+    `rate` is what a receiver must keep up with.
+    """
+
+    def __init__(self, radio: Any, describe: Callable[[], str], rate: float | None) -> None:
         self._radio, self._describe = radio, describe
-        self._rate = radio.settings()["sample_rate"] if has_clock else None
+        self._rate = rate
         self._is_terminal = sys.stderr.isatty()
         self._period = TERMINAL_SECONDS if self._is_terminal else LOG_SECONDS
         self._shown, self._warned = radio.status(), set[str]()

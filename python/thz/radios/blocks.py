@@ -17,6 +17,8 @@ from .tuner import Converter, Tuner
 # The converters of radios have 8 to 16 bits, so their largest value is above this.
 FULL_SCALE = 0.98
 RADIO_TIMEOUT = 10.0
+# In seconds, for the first sample. SoapyRTLSDR hides a start that failed, and only stays silent.
+FIRST_TIMEOUT = 2.5
 MAX_CHANNEL = 63
 
 _ADDRESS = Parameter(
@@ -170,6 +172,10 @@ class _Radio(gr.hier_block2):  # type: ignore[misc]
     def _tuning_hz(self, frequency_hz: float) -> float:
         return self._converter.intermediate_hz(frequency_hz) + self._lo_offset_hz
 
+    def _is_hardware(self) -> bool:
+        """A driver that cannot tell its rate has files or sockets behind it, and keeps no time."""
+        return self._tuner is not None and self._tuner.tells_rate
+
     def _rates(self) -> tuple[float, float]:
         """The sample rate, and the LO offset in cycles per sample."""
         rate = self._sample_rate or 0
@@ -208,6 +214,8 @@ class _Radio(gr.hier_block2):  # type: ignore[misc]
 
         `error` is why the stream has ended, or None. It is `starting` while the driver starts it.
         """
+        if self._state.blocked_for() > self._timeout:
+            self._state.fail(f"the device took no samples for {self._timeout:g} s")
         samples, breaks, clipped = self._state.counts()
         return {
             "samples": samples,
@@ -282,10 +290,13 @@ class radio_source(_Radio):
                 self._tuner.set_mode("dc_removal", dc_removal, "DC removal")
             if isinstance(source, _native.Device):
                 buffer_len = source.open_stream()
-                source = _native.DeviceSource(source, self._state, buffer_len, self._timeout)
+                source = _native.DeviceSource(source, self._state, buffer_len)
         rate, offset = self._rates()
         full_scale = FULL_SCALE if self._is_real else math.inf
-        monitor = _native.ReceiveMonitor(self._state, len(channels), rate, offset, full_scale)
+        first = min(FIRST_TIMEOUT, self._timeout) if self._is_hardware() else self._timeout
+        monitor = _native.ReceiveMonitor(
+            self._state, len(channels), rate, offset, full_scale, first, self._timeout
+        )
         for port in range(len(channels)):
             # A driver's own queue may be short, and this rides out a busy moment downstream.
             source.set_min_output_buffer(port, int(min(max(rate / 4, 2**19), 2**22)))
@@ -334,7 +345,9 @@ class radio_sink(_Radio):
                 buffer_len = sink.open_stream()
             sink = _native.DeviceSink(sink, self._state, buffer_len)
         rate, offset = self._rates() if self._is_real else (0, 0)
-        feed = _native.TransmitFeed(self._state, rate, buffer_len, offset, self._timeout)
+        feed = _native.TransmitFeed(
+            self._state, rate, buffer_len, offset, self._timeout, self._is_hardware()
+        )
         self.connect(self, feed, sink)
         if self._kind == "uhd":
             self.msg_connect(sink, "async_msgs", feed, "async_msgs")

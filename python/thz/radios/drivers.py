@@ -55,7 +55,7 @@ def reporting(address: str, failure: str) -> Iterator[None]:
     """Gives what a driver throws as an OSError that names the device."""
     try:
         yield
-    except (RuntimeError, ImportError) as error:
+    except (RuntimeError, ImportError, IndexError) as error:
         raise OSError(errno.ENODEV, f"{failure}: {error}", address) from None
 
 

@@ -23,7 +23,11 @@ _LIME_PORTS = {
 _TUNING_TOLERANCE_HZ = 1e3
 # The coarsest steps of gain are 8 dB.
 _GAIN_TOLERANCE_DB = 8
+# The modem's pulses fill two thirds of the sample rate.
+_LEAST_BANDWIDTH_SHARE = 0.7
 _LOCK_SECONDS = 2.0
+# UHD lists only the rates of the present master clock, which a B200 changes to suit the rate.
+_CLOCK_FOLLOWS_RATE = ("uhd", "b200")
 
 
 def in_units(value: float, unit: str) -> str:
@@ -59,10 +63,11 @@ class Converter:
 
 
 class Tuner:
-    """The settings of one direction of a radio."""
+    """The settings of one direction of a radio. One that reads back as 0 or "" is not told."""
 
     def __init__(self, driver: Driver, transmits: bool) -> None:
         self._driver, self._way = driver, "transmit" if transmits else "receive"
+        self.tells_rate = True
 
     def _check(self, number: str, value: float, unit: str, what: str, hint: str = "") -> None:
         ranges = self._driver.ranges(number)
@@ -84,13 +89,19 @@ class Tuner:
 
     def check_gain(self, gain_db: float) -> None:
         """Refuses one that is out of range."""
-        self._check("gain", gain_db, "dB", "the gain")
+        if self._driver.ranges("gain") == [(0, 0)]:
+            warnings.warn("the device lists no gain to set", stacklevel=1)
+        else:
+            self._check("gain", gain_db, "dB", "the gain")
 
     def set_rate(self, sample_rate: float) -> float:
         """Returns the rate that the radio runs at."""
+        if self._driver.facts()["driver"] in _CLOCK_FOLLOWS_RATE:
+            self._driver.set("rate", sample_rate)
         self._check("rate", sample_rate, "S/s", "the sample rate")
         self._driver.set("rate", sample_rate)
-        actual = self._driver.value("rate") or sample_rate  # Zero is a driver that does not tell.
+        self.tells_rate = bool(actual := self._driver.value("rate"))
+        actual = actual or sample_rate
         if abs(error_ppm := 1e6 * (actual / sample_rate - 1)) > 0.01:
             warnings.warn(
                 f"the device rounded the sample rate from {in_units(sample_rate, 'S/s')} to "
@@ -103,7 +114,11 @@ class Tuner:
         """Raises a ValueError if the radio does not go there."""
         self._driver.set("frequency", tuning_hz)
         actual = self._driver.value("frequency")
-        if self._driver.ranges("frequency") and abs(actual - tuning_hz) > _TUNING_TOLERANCE_HZ:
+        if (
+            actual
+            and self._driver.ranges("frequency")
+            and abs(actual - tuning_hz) > _TUNING_TOLERANCE_HZ
+        ):
             raise ValueError(
                 f"the device did not tune to {in_units(tuning_hz, 'Hz')}, and is at "
                 f"{in_units(actual, 'Hz')}: its hardware has less range than its driver says"
@@ -112,25 +127,28 @@ class Tuner:
     def set_gain(self, gain_db: float | None) -> None:
         """None is the middle of the range: at their ends radios are deaf, or overdriven."""
         ((low, high),) = self._driver.ranges("gain")
-        if low == high:
+        if low == high and gain_db is None:
             return
         gain_db = (low + high) // 2 if gain_db is None else gain_db
         self._driver.set("gain", gain_db)
-        if abs((actual := self._driver.value("gain")) - gain_db) > _GAIN_TOLERANCE_DB:
+        if (actual := self._driver.value("gain")) and abs(actual - gain_db) > _GAIN_TOLERANCE_DB:
             warnings.warn(f"the device set a gain of {actual:g} dB for {gain_db:g}", stacklevel=1)
 
     def set_bandwidth(self, bandwidth_hz: float | None, sample_rate: float) -> None:
         """The narrowest filter that is as wide. None asks for the sample rate."""
-        ranges = self._driver.ranges("bandwidth")
-        widest = max((high for _, high in ranges), default=0)
-        if bandwidth_hz is not None and not min(ranges, default=(0,))[0] <= bandwidth_hz <= widest:
+        ranges, wanted = self._driver.ranges("bandwidth"), bandwidth_hz or sample_rate
+        if ranges:  # The Pluto has wider filters than it lists, so those are tried.
+            fitting = [max(low, wanted) for low, high in ranges if high >= wanted]
+            self._driver.set("bandwidth", min(fitting, default=wanted))
+        actual = self._driver.value("bandwidth") if ranges else 0
+        is_narrow = 0 < actual < _LEAST_BANDWIDTH_SHARE * wanted
+        if bandwidth_hz is not None and (is_narrow or not ranges or wanted < min(ranges)[0]):
             has = f"filters of {_listed(ranges, 'Hz')}" if ranges else "no filter to set"
-            raise ValueError(
-                f"the bandwidth is {in_units(bandwidth_hz, 'Hz')}, and the device has {has}"
+            raise ValueError(f"the bandwidth is {in_units(wanted, 'Hz')}, and the device has {has}")
+        if is_narrow:
+            warnings.warn(
+                f"the device's widest filter passes only {in_units(actual, 'Hz')}", stacklevel=1
             )
-        if widest > 0:
-            wanted = min(bandwidth_hz or sample_rate, widest)
-            self._driver.set("bandwidth", min(max(a, wanted) for a, b in ranges if b >= wanted))
 
     def _choose(self, choice: str, name: str, what: str) -> None:
         options = self._driver.options(choice)
@@ -138,7 +156,7 @@ class Tuner:
             has = f"only {', '.join(options)}" if options else "none to choose"
             raise ValueError(f"{what} is {name!r}, and the device has {has}")
         self._driver.choose(choice, name)
-        if (actual := self._driver.chosen(choice)) != name and name != "Auto":
+        if (actual := self._driver.chosen(choice)) not in (name, "") and name != "Auto":
             raise ValueError(f"the device did not take {what} {name!r}, and has {actual!r}")
 
     def set_antenna(self, antenna: str | None, tuning_hz: float) -> None:

@@ -24,7 +24,6 @@ protected:
                             gr_vector_void_star& out) = 0;
     /// The stream has just been started, or started again.
     virtual void begin() = 0;
-    virtual bool has_started() const { return d_is_active; }
 
     Device& device() { return *d_device; }
     RadioState& state() { return *d_state; }
@@ -38,17 +37,13 @@ private:
 /// Gives each channel on an output of its own, and tags the first sample after an overflow.
 class DeviceSource final : public DeviceBlock {
 public:
-    /// It fails if no sample comes for `timeout` seconds.
     DeviceSource(std::shared_ptr<Device> device, std::shared_ptr<RadioState> state,
-                 size_t buffer_len, double timeout);
+                 size_t buffer_len);
 
 private:
     size_t transfer(size_t count, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
     void begin() override;
-    bool has_started() const override { return d_has_given; }
 
-    double d_timeout;
-    double d_silent_since = 0; ///< Or 0 while samples come.
     bool d_has_given = false;
     bool d_has_gap = false;
 };

@@ -34,6 +34,13 @@ public:
         const std::lock_guard lock(d_mutex);
         return d_error;
     }
+    /// For how long the driver has been in one call that writes. Nothing in the flowgraph can act
+    /// on that, since the scheduler lets the block upstream wait for the call too.
+    double blocked_for() const
+    {
+        const double since = writing_since;
+        return since > 0 ? seconds_now() - since : 0;
+    }
 
     void tune(double new_frequency_hz, bool is_mirrored)
     {
@@ -45,6 +52,7 @@ public:
     std::atomic<bool> mirrors{false};
 
     std::atomic<bool> is_starting{false}; ///< The driver is in the call that starts its stream.
+    std::atomic<double> writing_since{0}; ///< Or 0 between such calls.
     std::atomic<uint64_t> samples{0};     ///< That the radio has given or taken.
     std::atomic<uint64_t> breaks{0};      ///< Overflows, or underflows.
     std::atomic<uint64_t> clipped{0};     ///< Samples at or beyond full scale.

@@ -11,17 +11,26 @@
 namespace gr::thz {
 
 /// What follows any radio's source. It takes out the LO offset and any mirroring, makes vectors of
-/// the channels, and counts samples, clipping and overflows.
+/// the channels, and counts samples, clipping and overflows. It ends the stream if the radio falls
+/// silent.
 ///
 /// gr-uhd shows an overflow by an rx_time tag that does not fit the one before. That becomes the
 /// module's own tag here.
 class ReceiveMonitor final : public gr::sync_block {
 public:
-    /// `lo_offset` is in cycles per sample. `full_scale` is infinite if there is no converter, and
-    /// `sample_rate` is 0 if nobody knows it.
-    ReceiveMonitor(std::shared_ptr<RadioState> state, size_t channels, double sample_rate,
-                   double lo_offset, float full_scale);
+    struct Settings {
+        size_t channels;
+        double sample_rate;   ///< 0 if nobody knows it.
+        double lo_offset;     ///< In cycles per sample.
+        float full_scale;     ///< Infinite if there is no converter.
+        double first_timeout; ///< In seconds, for the first sample.
+        double timeout;       ///< The same, for every later one.
+    };
 
+    ReceiveMonitor(std::shared_ptr<RadioState> state, const Settings& settings);
+
+    bool start() override;
+    void forecast(int noutput_items, gr_vector_int& required) override;
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
 
 private:
@@ -30,9 +39,9 @@ private:
     void mark_overflow(uint64_t item);
 
     std::shared_ptr<RadioState> d_state;
-    double d_sample_rate;
-    bool d_has_offset;
-    float d_full_scale;
+    Settings d_settings;
+    double d_last_heard = 0;
+    bool d_has_timed_out = false;
     std::vector<gr::blocks::rotator> d_rotators;
     std::vector<gr_complex> d_turned;
     std::vector<gr::tag_t> d_tags;

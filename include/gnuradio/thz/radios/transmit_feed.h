@@ -23,6 +23,7 @@ public:
         size_t buffer_len;  ///< The driver's.
         double lo_offset;   ///< In cycles per sample.
         double timeout;     ///< It fails if the radio takes nothing for so many seconds.
+        bool is_hardware;   ///< Or else it has no queue, whatever it takes at once.
     };
 
     TransmitFeed(std::shared_ptr<RadioState> state, const Settings& settings);
@@ -39,6 +40,7 @@ private:
     void follow_radio(double now);
     size_t pass(const gr_complex* in, size_t count, gr_complex* out);
     void follow_bursts(size_t count);
+    void check_rate(double sample_rate);
     size_t pad(size_t room, gr_complex* out);
     bool must_flush(double now);
     uint64_t flush_len() const;
@@ -53,6 +55,7 @@ private:
     uint64_t d_warned_breaks = 0;
     Seldom d_underflow_warning;
     bool d_has_warned_of_clipping = false;
+    bool d_has_warned_of_rate = false;
 
     struct Run {
         uint64_t written = 0;
@@ -61,6 +64,7 @@ private:
         uint64_t burst_end = 0;  ///< In the input.
         uint64_t zeros_due = 0;
         bool is_in_span = false;
+        bool has_gap = false; ///< Zeros went into a stream that had not ended a burst.
         double last_input = 0;
         double last_progress = 0;
         double dry_at = 0;    ///< When the radio will have sent all that it has taken.
