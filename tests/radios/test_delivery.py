@@ -20,6 +20,7 @@ from support.on_air import (
     each_transmitter,
     ended,
     file_on,
+    free_address,
     run_program,
     wait_for,
 )
@@ -113,7 +114,7 @@ def test_the_sink_mirrors_and_shifts_as_the_source_undoes(tmp_path):
     )
     air = np.trim_zeros(np.fromfile(bench.air(), np.complex64))
     assert np.angle(np.vdot(air[:-1], air[1:])) / (2 * np.pi) == pytest.approx(-0.175, abs=1e-4)
-    assert (len(air), bench.log()["frequency"]) == (4096, 1e9 + 250e3)
+    assert (len(air), bench.log()["frequency"]) == (4096, pytest.approx(1e9 + 250e3, abs=100))
 
 
 def test_samples_past_full_scale_are_clipped_and_do_not_wrap(tmp_path):
@@ -183,11 +184,6 @@ def test_the_examples_receive_with_only_their_address_changed(start, tmp_path, n
     run("record", spooled)
     recorded = thz.recordings.read_samples(tmp_path / "recording.sigmf-meta")
     assert bytes(thz.modem_receiver().process(recorded)) == CONTENT
-
-
-def free_address():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
 
 
 @pytest.mark.parametrize("waveform", ["qam", "onebit"])

@@ -5,7 +5,7 @@ import signal
 import numpy as np
 import pytest
 
-from support.on_air import bursts_of, each_receiver, ended, run_program, wait_for
+from support.on_air import bursts_of, each_receiver, ended, free_address, run_program, wait_for
 from support.radios import STAND_INS
 
 CONTENT = np.random.default_rng(0).bytes(40_000)
@@ -92,6 +92,14 @@ def test_a_flowgraph_ends_with_the_drivers_error(tmp_path):
     assert (40_000 < count < 60_000, "STREAM_ERROR" in error) == (True, True)
 
 
+def test_a_flowgraph_ends_when_any_kind_of_source_stays_silent(tmp_path):
+    program = f"""
+        listen(radio := thz.radio_source("{free_address()}", timeout=0.5), 1000)
+        result = radio.status()["error"]
+    """
+    assert "gave no samples for 0.5 s" in run_program(STAND_INS["lime"].setup(tmp_path), program)
+
+
 @pytest.mark.parametrize("name", ["hackrf", "rtlsdr", "lime", "bladerf"])
 def test_an_overflow_is_counted_and_tagged_where_the_samples_are_missing(tmp_path, name):
     bench = STAND_INS[name].setup(tmp_path, overflow_after=400_000, dc=0, pace=0.5)
@@ -106,9 +114,9 @@ def test_an_overflow_is_counted_and_tagged_where_the_samples_are_missing(tmp_pat
         gaps = [tag.offset for tag in heard.tags() if str(tag.key) == "thz_overflow"]
         result = radio.status()["overflows"], gaps
     """
-    count, (gap,) = run_program(bench, program)
+    count, (gap, *more) = run_program(bench, program)
     heard, sent = (np.fromfile(x, np.complex64) for x in (tmp_path / "heard", bench.air()))
-    assert count == 1
+    assert count == 1 + len(more)  # A driver may drop several transfers, and report each.
     assert np.abs(heard[:gap] - sent[:gap]).max() < 0.05
     assert np.abs(heard[gap : gap + 1000] - sent[gap : gap + 1000]).mean() > 0.3
 

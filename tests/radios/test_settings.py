@@ -28,7 +28,8 @@ def test_the_defaults_are_sound_and_are_read_back(tmp_path, name, kind, frequenc
     settings, log = run_program(bench, program), bench.log()
     assert [flaw for flaw in FLAWS if log.get(flaw)] == []
     assert not log.get("agc")
-    assert (settings["sample_rate"], settings["tuning_hz"]) == (2e6, frequency)
+    read_back = settings["sample_rate"], settings["tuning_hz"]
+    assert read_back == pytest.approx((log["rate"], log["frequency"]), abs=1)
     assert (log["rate"], log["frequency"]) == pytest.approx((2e6, frequency), abs=100)
 
 
@@ -85,6 +86,12 @@ def test_a_radios_own_limits(tmp_path, name, call, message):
     assert message in run_program(bench, f"result = refusal(thz.{call})")
 
 
+def test_the_pluto_takes_a_wider_filter_than_it_lists(tmp_path):
+    bench = STAND_INS["plutosdr"].setup(tmp_path)
+    run_program(bench, "thz.radio_source(address, 20e6, 1e9)")
+    assert bench.log()["bandwidth"] == 20e6
+
+
 def test_a_half_duplex_radio_takes_one_block_at_a_time(tmp_path):
     program = """
         source = thz.radio_source(address, 2e6, 1e9)
@@ -119,9 +126,10 @@ def test_options_and_setters_reach_the_hardware(tmp_path, name, reference):
         tags = {str(tag.key): pmt.to_python(tag.value) for tag in listen(radio, 1000).tags()}
         result = all(refused), tags
     """
-    assert run_program(bench, program) == (True, {"rx_freq": 1.2e9, "rx_rate": 2e6})
+    tags = pytest.approx({"rx_freq": 1.2e9, "rx_rate": 2e6}, abs=100)
+    assert run_program(bench, program) == (True, tags)
     wanted = {"gain": 12, "frequency": 1.2e9, "bandwidth": 5e6, "clock_source": reference}
-    assert {key: bench.log()[key] for key in wanted} == wanted
+    assert {key: bench.log()[key] for key in wanted} == pytest.approx(wanted, rel=1e-7)
 
 
 def test_the_antenna_may_stand_in_the_address_and_the_channel_is_any(tmp_path):

@@ -9,6 +9,7 @@ from gnuradio import blocks, gr, thz
 
 from support import gaussian
 from support.flowgraph import run_to_end
+from support.on_air import wait_for
 
 uhd = pytest.importorskip("gnuradio.uhd")
 
@@ -48,7 +49,7 @@ class Board(gr.hier_block2):
         self.connect(*((self, inner) if is_sink else (inner, self)))
         self.real, self.arguments = real, arguments
         self.answers = {
-            "samp_rates": uhd.meta_range_t(62.5e3, 61.44e6, 0),
+            "samp_rates": uhd.meta_range_t(31.25e3, 16e6, 0),
             "freq_range": uhd.meta_range_t(70e6, 6e9, 0),
             "gain_range": uhd.meta_range_t(0, 76, 1),
             "bandwidth_range": uhd.meta_range_t(200e3, 56e6, 0),
@@ -73,6 +74,8 @@ class Board(gr.hier_block2):
             assert_fits(getattr(self.real, name), arguments)
             if way == "set":
                 self.answers[setting] = arguments[0]
+            if name == "set_samp_rate":  # The master clock follows it.
+                self.answers["samp_rates"] = uhd.meta_range_t(62.5e3, 61.44e6, 0)
             return self.answers[setting]
 
         return call
@@ -119,6 +122,13 @@ def test_the_source_is_set_up_and_takes_a_jump_in_time_for_an_overflow(board):
     assert radio.status()["overflows"] == 1
 
 
+def test_a_rate_above_the_present_master_clock_is_taken(board):
+    board("usrp_source", blocks.null_source(8))
+    assert thz.radio_source("uhd", 20e6, 1e9).settings()["sample_rate"] == 20e6
+    with pytest.raises(ValueError, match="61.44 MS/s"):
+        thz.radio_source("uhd", 100e6, 1e9)
+
+
 def test_a_reference_that_does_not_lock_is_an_error(board, monkeypatch):
     monkeypatch.setattr("gnuradio.thz.radios.tuner._LOCK_SECONDS", 0.1)
     board("usrp_source", blocks.null_source(8), is_locked=False)
@@ -138,12 +148,10 @@ def test_the_sink_gets_spans_and_no_length_tag_and_counts_underflows(board):
     graph.connect(blocks.vector_source_b([7] * 3000), thz.modem_transmitter(), radio)
     graph.start()
     expected = thz.modem_transmitter().process([7] * 3000)
-    while radio.status()["samples"] < 10 * len(expected) and not radio.status()["underflows"] > 20:
-        pass
+    wait_for(lambda: radio.status()["samples"] > len(expected) and radio.status()["underflows"])
+    wait_for(lambda: np.count_nonzero(air.sink.data()) == np.count_nonzero(expected))
     graph.stop()
     graph.wait()
     assert made[0].arguments[2] == ""
     assert {str(tag.key) for tag in air.sink.tags()} <= {"tx_sob", "tx_eob"}
     assert air.sink.tags()[0].offset == 0
-    assert np.count_nonzero(air.sink.data()) == np.count_nonzero(expected)
-    assert radio.status()["underflows"] > 0

@@ -2,6 +2,7 @@
 
 import ast
 import io
+import socket
 import subprocess
 import sys
 import textwrap
@@ -73,6 +74,11 @@ def wait_for(condition, process=None, seconds=60):
         assert time.monotonic() < deadline
         assert process is None or process.poll() is None, process.stderr.read()
         time.sleep(0.01)
+
+
+def free_address():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
 
 
 def bursts_of(content, waveform="im"):

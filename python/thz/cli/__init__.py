@@ -6,6 +6,7 @@ import os
 import re
 import signal
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
@@ -72,6 +73,21 @@ def _ending_in_order() -> Iterator[None]:
             signal.signal(number, signal.SIG_DFL)
 
 
+@contextmanager
+def _plain_warnings(command: str) -> Iterator[None]:
+    """Each is one line, given once, with no place in the source."""
+    shown = set[str]()
+
+    def show(message: Warning | str, *_: object) -> None:
+        if (line := " ".join(str(message).splitlines())) not in shown:
+            shown.add(line)
+            print(f"gr-thz {command}: warning: {line}", file=sys.stderr)
+
+    with warnings.catch_warnings(action="always", category=UserWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status."""
     parser = _Parser(prog="gr-thz", description="Terahertz links in GNU Radio.")
@@ -98,7 +114,7 @@ def _run(options: argparse.Namespace) -> int:
         return status
 
     try:
-        with _ending_in_order():
+        with _ending_in_order(), _plain_warnings(options.command):
             COMMANDS[options.command].run(options)
     except ValueError as error:
         return fail(2, error)

@@ -123,10 +123,11 @@ def _found(
                     pass
         return
 
-    radio = linking.radio(radio_source, options, agc=options.agc)
-    rate = radio.settings()["sample_rate"]
+    radio, rate = linking.radio(radio_source, options, agc=options.agc)
     display = RadioDisplay(
-        radio, lambda: _line(progress(), status(), rate), linking.has_clock(options)
+        radio,
+        lambda: _line(progress(), status(), rate),
+        rate if linking.has_clock(options) else None,
     )
     try:
         with on_air.received(

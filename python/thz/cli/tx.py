@@ -71,7 +71,7 @@ def _transmit(options: argparse.Namespace, waveform: Any, file: BinaryIO | None)
     else:
         count, payloads = file_payloads(file, waveform, options.repeat)
         row = [on_air.Pieces(payloads), modem_transmitter(waveform)]
-    radio = linking.radio(radio_sink, options)
+    radio, _ = linking.radio(radio_sink, options)
 
     def describe() -> str:
         sent = min(row[-1].nitems_written(0) // waveform.burst_len, count)
@@ -79,7 +79,7 @@ def _transmit(options: argparse.Namespace, waveform: Any, file: BinaryIO | None)
 
     with (
         on_air.running(radio, options.device, *row, radio) as is_running,
-        RadioDisplay(radio, describe, linking.has_clock(options)) as display,
+        RadioDisplay(radio, describe, None) as display,
     ):
         while is_running():
             display.update()
