@@ -24,7 +24,7 @@ from support.on_air import (
     run_program,
     wait_for,
 )
-from support.radios import STAND_INS
+from support.radios import STAND_INS, loopback
 
 CONTENT = np.random.default_rng(0).bytes(5000)
 TUNED = "--waveform", "im", "--frequency", "1G"
@@ -184,6 +184,17 @@ def test_the_examples_receive_with_only_their_address_changed(start, tmp_path, n
     run("record", spooled)
     recorded = thz.recordings.read_samples(tmp_path / "recording.sigmf-meta")
     assert bytes(thz.modem_receiver().process(recorded)) == CONTENT
+
+
+def test_a_driver_that_tells_nothing_of_itself_still_carries_a_file(start, tmp_path):
+    bench = loopback(tmp_path)
+    (tmp_path / "in").write_bytes(CONTENT)
+    link = *TUNED, "--rate", "2M", "--gain", 20, "--device"
+    receiver = start(bench, "rx", *link, bench.address + ",overflow_at=40000", "-o", "out")
+    status, errors = ended(start(bench, "tx", "in", *link, bench.address, "--repeat", 2))
+    assert (status, errors, ended(receiver)[0]) == (0, "", 0)
+    assert (tmp_path / "out").read_bytes() == CONTENT
+    assert bench.air().stat().st_size < 2 * bursts_of(CONTENT).nbytes + 2**23
 
 
 @pytest.mark.parametrize("waveform", ["qam", "onebit"])

@@ -164,6 +164,13 @@ class StandIn:
         return bench
 
 
+def loopback(folder: Path) -> Bench:
+    """The least that a driver can be: it has no clock, and reads no setting back."""
+    plugins = str(build("loopback", ["-lSoapySDR"]))
+    environment = os.environ | {"SOAPY_SDR_ROOT": plugins, "SOAPY_SDR_PLUGIN_PATH": plugins}
+    return Bench(folder, "driver=thz_loopback,path=air0.cf32", environment)
+
+
 def build(name: str, linker_options: list[str]) -> Path:
     """Returns a folder that holds only this plugin, which is compiled if its sources changed."""
     source = SOURCES / f"{name}.cc"
