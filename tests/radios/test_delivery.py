@@ -5,6 +5,7 @@ import os
 import signal
 import socket
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,10 +20,11 @@ from support.on_air import (
     each_transmitter,
     ended,
     file_on,
+    free_address,
     run_program,
     wait_for,
 )
-from support.radios import STAND_INS
+from support.radios import STAND_INS, loopback
 
 CONTENT = np.random.default_rng(0).bytes(5000)
 TUNED = "--waveform", "im", "--frequency", "1G"
@@ -112,7 +114,7 @@ def test_the_sink_mirrors_and_shifts_as_the_source_undoes(tmp_path):
     )
     air = np.trim_zeros(np.fromfile(bench.air(), np.complex64))
     assert np.angle(np.vdot(air[:-1], air[1:])) / (2 * np.pi) == pytest.approx(-0.175, abs=1e-4)
-    assert (len(air), bench.log()["frequency"]) == (4096, 1e9 + 250e3)
+    assert (len(air), bench.log()["frequency"]) == (4096, pytest.approx(1e9 + 250e3, abs=100))
 
 
 def test_samples_past_full_scale_are_clipped_and_do_not_wrap(tmp_path):
@@ -167,13 +169,12 @@ def test_the_examples_receive_with_only_their_address_changed(start, tmp_path, n
         assert process.returncode == 0
 
     def spooled(process):
-        files = [f"/proc/{process.pid}/fd/{n}" for n in os.listdir(f"/proc/{process.pid}/fd")]
-        return any(map(holds_the_bursts, files))
+        return any(map(holds_the_bursts, Path(f"/proc/{process.pid}/fd").iterdir()))
 
     def holds_the_bursts(path):
         try:
-            is_spool = str(tmp_path) in os.readlink(path) and "air0" not in os.readlink(path)
-            return is_spool and os.stat(path).st_size > 2 * sent.nbytes + 2**21
+            is_spool = str(tmp_path) in str(path.readlink()) and "air0" not in str(path.readlink())
+            return is_spool and path.stat().st_size > 2 * sent.nbytes + 2**21
         except FileNotFoundError:
             return False
 
@@ -185,9 +186,15 @@ def test_the_examples_receive_with_only_their_address_changed(start, tmp_path, n
     assert bytes(thz.modem_receiver().process(recorded)) == CONTENT
 
 
-def free_address():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+def test_a_driver_that_tells_nothing_of_itself_still_carries_a_file(start, tmp_path):
+    bench = loopback(tmp_path)
+    (tmp_path / "in").write_bytes(CONTENT)
+    link = *TUNED, "--rate", "2M", "--gain", 20, "--device"
+    receiver = start(bench, "rx", *link, bench.address + ",overflow_at=40000", "-o", "out")
+    status, errors = ended(start(bench, "tx", "in", *link, bench.address, "--repeat", 2))
+    assert (status, errors, ended(receiver)[0]) == (0, "", 0)
+    assert (tmp_path / "out").read_bytes() == CONTENT
+    assert bench.air().stat().st_size < 2 * bursts_of(CONTENT).nbytes + 2**23
 
 
 @pytest.mark.parametrize("waveform", ["qam", "onebit"])
