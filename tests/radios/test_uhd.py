@@ -1,6 +1,8 @@
 """The calls into gr-uhd, against the signatures of its installed bindings. No USRP is opened."""
 
 import re
+import signal
+import sys
 
 import numpy as np
 import pmt
@@ -155,3 +157,17 @@ def test_the_sink_gets_spans_and_no_length_tag_and_counts_underflows(board):
     assert made[0].arguments[2] == ""
     assert {str(tag.key) for tag in air.sink.tags()} <= {"tx_sob", "tx_eob"}
     assert air.sink.tags()[0].offset == 0
+
+
+def test_ctrl_c_works_while_the_constructor_holds_the_interpreter(start):
+    program = """if True:
+        import ctypes
+        from gnuradio import uhd
+        from gnuradio.thz.cli import main
+        uhd.usrp_source = lambda *_: (print(flush=True), ctypes.PyDLL(None).sleep(600))
+        main("rx --waveform im --device uhd --rate 2M --frequency 1G -o out".split())
+    """
+    process = start(None, "-c", program, program=[sys.executable])
+    process.stdout.readline()
+    process.send_signal(signal.SIGINT)
+    assert process.wait(30) == -signal.SIGINT

@@ -9,17 +9,19 @@ import errno
 import gc
 import os
 import queue
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar
 
 import numpy as np
 from gnuradio import gr
 from numpy.typing import DTypeLike, NDArray
 
+from ..radios.drivers import kind_of
 from .radio_display import RadioDisplay
 
 T = TypeVar("T")
@@ -47,6 +49,18 @@ def _in_background(job: Callable[[], T]) -> Future[T]:
     return future
 
 
+@contextmanager
+def _ended_by_any_signal() -> Iterator[None]:
+    """gr-uhd keeps Python from running while it opens a USRP, so no handler would be called."""
+    numbers = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
+    handlers = {n: signal.signal(n, signal.SIG_DFL) for n in numbers if callable(signal.getsignal(n))}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
 def open_radio(
     kind: Any, address: str, timeout: float, **settings: Any
 ) -> tuple[Any, float | None]:
@@ -60,14 +74,16 @@ def open_radio(
         _opened.append(radio := kind(address, timeout=timeout, **settings))
         return radio, radio.settings()["sample_rate"]
 
-    opening = _in_background(open_it)
-    try:
-        while not wait([opening], POLL_SECONDS).done:
-            if time.monotonic() > deadline:
-                raise OSError(errno.ETIMEDOUT, f"the device did not open in {timeout:g} s", address)
-    finally:
-        gr.logging().set_default_level(level)
-        _abandoned.extend([] if opening.done() else [opening])
+    with _ended_by_any_signal() if kind_of(address) == "uhd" else nullcontext():
+        opening = _in_background(open_it)
+        try:
+            while not wait([opening], POLL_SECONDS).done:
+                if time.monotonic() > deadline:
+                    cause = f"the device did not open in {timeout:g} s"
+                    raise OSError(errno.ETIMEDOUT, cause, address)
+        finally:
+            gr.logging().set_default_level(level)
+            _abandoned.extend([] if opening.done() else [opening])
     return opening.result()
 
 

@@ -2,7 +2,7 @@
 """Receive a file from a recording, a pipe or a radio. It succeeds only if the file is whole."""
 
 import argparse
-import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -187,7 +187,7 @@ def _record_training(
     except OSError as error:
         if not record.progress():
             raise
-        print(f"Warning: {error.strerror or error}; the bursts so far are kept", file=sys.stderr)
+        warnings.warn(f"{error.strerror or error}; the bursts so far are kept", stacklevel=1)
     try:
         examples = record.examples()
     except LookupError as error:
