@@ -53,7 +53,9 @@ def _in_background(job: Callable[[], T]) -> Future[T]:
 def _ended_by_any_signal() -> Iterator[None]:
     """gr-uhd keeps Python from running while it opens a USRP, so no handler would be called."""
     numbers = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
-    handlers = {n: signal.signal(n, signal.SIG_DFL) for n in numbers if callable(signal.getsignal(n))}
+    handlers = {
+        n: signal.signal(n, signal.SIG_DFL) for n in numbers if callable(signal.getsignal(n))
+    }
     try:
         yield
     finally:

@@ -3,6 +3,7 @@
 
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -72,7 +73,7 @@ class RadioDisplay:
         if text not in self._warned:
             self._warned.add(text)
             self._print("")
-            print(f"Warning: {text}", file=sys.stderr)
+            warnings.warn(text, stacklevel=1)
 
     def _print(self, line: str) -> None:
         if self._is_terminal:

@@ -22,7 +22,7 @@ class Loopback : public SoapySDR::Device {
 public:
     explicit Loopback(const Kwargs& arguments)
         : d_path(arguments.at("path")), d_log(d_path + ".log", std::ios::app),
-          
+
           d_overflow_at(arguments.count("overflow_at") ? std::stol(arguments.at("overflow_at"))
                                                        : -1)
     {
@@ -50,8 +50,8 @@ public:
     }
     size_t getStreamMTU(SoapySDR::Stream*) const override { return 4096; }
 
-    int writeStream(SoapySDR::Stream*, const void* const* buffers, size_t count, int&,
-                    long long, long) override
+    int writeStream(SoapySDR::Stream*, const void* const* buffers, size_t count, int&, long long,
+                    long) override
     {
         if (++d_calls % 5 == 0) {
             return SOAPY_SDR_TIMEOUT;
