@@ -102,23 +102,35 @@ def test_a_flowgraph_ends_when_any_kind_of_source_stays_silent(tmp_path):
 
 @pytest.mark.parametrize("name", ["hackrf", "rtlsdr", "lime", "bladerf"])
 def test_an_overflow_is_counted_and_tagged_where_the_samples_are_missing(tmp_path, name):
-    bench = STAND_INS[name].setup(tmp_path, overflow_after=400_000, dc=0, pace=0.5)
-    # A chirp, whose frequency tells which sample it is.
-    place = np.arange(2**21)
-    (0.7 * np.exp(1j * np.pi * 0.4 * place**2 / len(place))).astype(np.complex64).tofile(
-        bench.air()
-    )
-    program = """
-        heard = listen(radio := thz.radio_source(address, 2e6, 1e9), 800_000)
-        np.array(heard.data(), np.complex64).tofile("heard")
-        gaps = [tag.offset for tag in heard.tags() if str(tag.key) == "thz_overflow"]
+    """Debian's modules overflow because their reader stops, and the profiles when they are told."""
+    is_real = STAND_INS[name].library is not None
+    faults = {} if is_real else {"overflow_after": 400_000}
+    bench = STAND_INS[name].setup(tmp_path, dc=0, **faults)
+    sent = np.random.default_rng(0).integers(2, size=2**24, dtype=np.uint8)
+    (sent - np.float32(0.5)).tofile(bench.air())
+    program = f"""
+        class Pause(gr.sync_block):
+            def work(self, input_items, output_items):
+                time.sleep({2.0 * is_real} * (self.nitems_read(0) == 0))
+                output_items[0][:] = input_items[0]
+                return len(input_items[0])
+
+        graph, sink, file = gr.top_block(), blocks.vector_sink_c(), blocks.file_sink(8, "heard")
+        radio, pause = thz.radio_source(address, 2e6, 1e9), Pause("", *[[np.complex64]] * 2)
+        graph.connect(radio, pause, head := blocks.head(8, 1_500_000), sink)
+        graph.connect(head, file)
+        graph.run()
+        file.close()
+        gaps = [tag.offset for tag in sink.tags() if str(tag.key) == "thz_overflow"]
         result = radio.status()["overflows"], gaps
     """
-    count, (gap, *more) = run_program(bench, program)
-    heard, sent = (np.fromfile(x, np.complex64) for x in (tmp_path / "heard", bench.air()))
-    assert count == 1 + len(more)  # A driver may drop several transfers, and report each.
-    assert np.abs(heard[:gap] - sent[:gap]).max() < 0.05
-    assert np.abs(heard[gap : gap + 1000] - sent[gap : gap + 1000]).mean() > 0.3
+    count, gaps = run_program(bench, program)
+    assert count >= len(gaps) > 0
+    heard, end = np.fromfile(tmp_path / "heard", np.float32) > 0, -1
+    for piece in np.split(heard, 2 * np.array(gaps)):
+        start = sent.tobytes().find(piece.tobytes())
+        assert start > end
+        end = start + len(piece)
 
 
 @each_receiver

@@ -112,7 +112,10 @@ def test_a_rounded_rate_is_reported(tmp_path):
     """
     (warning,), rate = run_program(bench, program)
     assert "rounded the sample rate" in warning
-    assert rate == pytest.approx(bench.log()["rate"], abs=1) != 1_234_567.8
+    assert (rate, abs(rate - 1_234_567.8) > 0.5) == (
+        pytest.approx(bench.log()["rate"], abs=1),
+        True,
+    )
 
 
 @pytest.mark.parametrize(("name", "reference"), [("lime", "external"), ("bladerf", "ref_in")])
@@ -128,7 +131,12 @@ def test_options_and_setters_reach_the_hardware(tmp_path, name, reference):
     """
     tags = pytest.approx({"rx_freq": 1.2e9, "rx_rate": 2e6}, abs=100)
     assert run_program(bench, program) == (True, tags)
-    wanted = {"gain": 12, "frequency": 1.2e9, "bandwidth": 5e6, "clock_source": reference}
+    wanted = {
+        "gain": 12,
+        "frequency": 1.2e9,
+        "bandwidth": 5e6,
+    }
+    assert bench.log()["clock_source"] == reference
     assert {key: bench.log()[key] for key in wanted} == pytest.approx(wanted, rel=1e-7)
 
 

@@ -95,6 +95,13 @@ def test_a_signal_leaves_whole_if_enough_zeros_follow(name, tmp_path):
         """,
     )
     np.testing.assert_allclose(radiated(bench)[: len(SIGNAL)], SIGNAL, atol=1.5 / 127)
+
+
+@pytest.mark.parametrize("name", ["plutosdr", "lime", "bladerf"])
+def test_what_is_queued_when_a_stream_closes_never_leaves(name, tmp_path):
+    bench = STAND_INS[name].setup(tmp_path, tolerance=30)
+    send(bench, SIGNAL)
+    assert len(radiated(bench)) < len(SIGNAL)
     assert bench.log()["dropped"] > 0
 
 

@@ -127,7 +127,7 @@ def test_the_source_is_set_up_and_takes_a_jump_in_time_for_an_overflow(board):
 def test_a_rate_above_the_present_master_clock_is_taken(board):
     board("usrp_source", blocks.null_source(8))
     assert thz.radio_source("uhd", 20e6, 1e9).settings()["sample_rate"] == 20e6
-    with pytest.raises(ValueError, match="61.44 MS/s"):
+    with pytest.raises(ValueError, match=r"61\.44 MS/s"):
         thz.radio_source("uhd", 100e6, 1e9)
 
 

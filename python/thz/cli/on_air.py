@@ -14,7 +14,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -34,6 +34,7 @@ CLOSE_SECONDS = 3.0
 # Closing a radio calls its driver, so only `close` lets go of them.
 _opened: list[object] = []
 _abandoned: list[object] = []
+_threads: list[threading.Thread] = []
 
 
 def _in_background(job: Callable[[], T]) -> Future[T]:
@@ -45,7 +46,8 @@ def _in_background(job: Callable[[], T]) -> Future[T]:
         except Exception as error:
             future.set_exception(error)
 
-    threading.Thread(target=run, daemon=True).start()
+    _threads.append(thread := threading.Thread(target=run, daemon=True))
+    thread.start()
     return future
 
 
@@ -98,10 +100,14 @@ def close() -> bool:
 
     if _abandoned or not _opened:
         return not _abandoned
-    try:
-        return bool(wait([_in_background(let_go)], CLOSE_SECONDS).done)
-    except KeyboardInterrupt:
-        return False
+    # Any of the threads may be the last to hold a radio, and must not outlive the interpreter.
+    _in_background(let_go)
+    deadline = time.monotonic() + CLOSE_SECONDS
+    with suppress(KeyboardInterrupt):
+        for thread in _threads:
+            thread.join(max(deadline - time.monotonic(), 0))
+    _threads[:] = [thread for thread in _threads if thread.is_alive()]
+    return not _threads
 
 
 @contextmanager

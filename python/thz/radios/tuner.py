@@ -25,6 +25,7 @@ _TUNING_TOLERANCE_HZ = 1e3
 _GAIN_TOLERANCE_DB = 8
 # The modem's pulses fill two thirds of the sample rate.
 _LEAST_BANDWIDTH_SHARE = 0.7
+_PLUTO = "plutosdr"
 _LOCK_SECONDS = 2.0
 # UHD lists only the rates of the present master clock, which a B200 changes to suit the rate.
 _CLOCK_FOLLOWS_RATE = ("uhd", "b200")
@@ -137,10 +138,13 @@ class Tuner:
     def set_bandwidth(self, bandwidth_hz: float | None, sample_rate: float) -> None:
         """The narrowest filter that is as wide. None asks for the sample rate."""
         ranges, wanted = self._driver.ranges("bandwidth"), bandwidth_hz or sample_rate
-        if ranges:  # The Pluto has wider filters than it lists, so those are tried.
+        actual = 0.0
+        if ranges:
+            # The Pluto has wider filters than it lists. Others would only repeat what they are told.
+            widest = wanted if self._driver.facts()["driver"] == _PLUTO else max(ranges)[1]
             fitting = [max(low, wanted) for low, high in ranges if high >= wanted]
-            self._driver.set("bandwidth", min(fitting, default=wanted))
-        actual = self._driver.value("bandwidth") if ranges else 0
+            self._driver.set("bandwidth", min(fitting, default=widest))
+            actual = self._driver.value("bandwidth")
         is_narrow = 0 < actual < _LEAST_BANDWIDTH_SHARE * wanted
         if bandwidth_hz is not None and (is_narrow or not ranges or wanted < min(ranges)[0]):
             has = f"filters of {_listed(ranges, 'Hz')}" if ranges else "no filter to set"
