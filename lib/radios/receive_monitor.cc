@@ -3,6 +3,7 @@
 #include <gnuradio/thz/radios/receive_monitor.h>
 
 #include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 
@@ -53,6 +54,8 @@ void ReceiveMonitor::forecast(int noutput_items, gr_vector_int& required)
 int ReceiveMonitor::work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out)
 {
     if (d_has_timed_out) {
+        // A source learns that its readers have ended only when its buffer is full.
+        ask_to_end(*detail()->input(0)->buffer()->link());
         return WORK_DONE;
     }
     const auto length = static_cast<size_t>(count);

@@ -209,6 +209,7 @@ public:
     {
         d_due_ns.reset();
         d_rate = value("rate");
+        d_is_lime = d_soapy->getHardwareKey().rfind("Lime", 0) == 0;
         // A driver whose stream needs no starting may say that it cannot start one.
         const int result = d_soapy->activateStream(d_stream);
         if (result != 0 && result != SOAPY_SDR_NOT_SUPPORTED) {
@@ -224,8 +225,9 @@ public:
         long long time_ns = 0;
         Transfer done = outcome(d_soapy->readStream(
             d_stream, buffers, std::min(count, d_buffer_len), flags, time_ns, wait_us));
-        // LimeSuite shows an overflow only by the time of the samples.
-        if (done.count > 0 && (flags & SOAPY_SDR_HAS_TIME) != 0 && d_rate > 0) {
+        // LimeSuite shows an overflow only by the time of the samples. That of others cannot be
+        // trusted: SoapyRTLSDR's runs twice too fast.
+        if (done.count > 0 && (flags & SOAPY_SDR_HAS_TIME) != 0 && d_is_lime && d_rate > 0) {
             const double late = static_cast<double>(time_ns - d_due_ns.value_or(time_ns)) * 1e-9;
             done.is_broken = late * d_rate > least_lost;
             d_due_ns = time_ns + std::llround(1e9 * static_cast<double>(done.count) / d_rate);
@@ -296,6 +298,7 @@ private:
     bool d_has_status = true;
     size_t d_crumbs = 0;
     double d_rate = 0;
+    bool d_is_lime = false;
     std::optional<long long> d_due_ns; ///< The time of the next sample.
 };
 

@@ -286,8 +286,7 @@ void TransmitFeed::mark(const char* key, uint64_t item)
 int TransmitFeed::finish()
 {
     // A stock sink would otherwise go on offering its last samples to a peer that has gone.
-    const pmt::pmt_t done = pmt::cons(pmt::intern("done"), pmt::from_long(1));
-    detail()->output(0)->reader(0)->link()->post(pmt::intern("system"), done);
+    ask_to_end(*detail()->output(0)->reader(0)->link());
     return WORK_DONE;
 }
 

@@ -25,7 +25,7 @@ _TUNING_TOLERANCE_HZ = 1e3
 _GAIN_TOLERANCE_DB = 8
 # The modem's pulses fill two thirds of the sample rate.
 _LEAST_BANDWIDTH_SHARE = 0.7
-_PLUTO = "plutosdr"
+_PLUTO = "PlutoSDR"
 _LOCK_SECONDS = 2.0
 # UHD lists only the rates of the present master clock, which a B200 changes to suit the rate.
 _CLOCK_FOLLOWS_RATE = ("uhd", "b200")
@@ -140,7 +140,7 @@ class Tuner:
         ranges, wanted = self._driver.ranges("bandwidth"), bandwidth_hz or sample_rate
         actual = 0.0
         if ranges:
-            # The Pluto has wider filters than it lists. Others would only repeat what they are told.
+            # The Pluto has wider filters than it lists. Others repeat whatever they are told.
             widest = wanted if self._driver.facts()["driver"] == _PLUTO else max(ranges)[1]
             fitting = [max(low, wanted) for low, high in ranges if high >= wanted]
             self._driver.set("bandwidth", min(fitting, default=widest))

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/block.h>
+
 #include <atomic>
 #include <chrono>
 #include <complex>
@@ -77,5 +79,11 @@ public:
 private:
     double d_next = 0;
 };
+
+/// Ends a neighbour the next time that it has nothing to give or take.
+inline void ask_to_end(gr::block& block)
+{
+    block.post(pmt::intern("system"), pmt::cons(pmt::intern("done"), pmt::from_long(1)));
+}
 
 } // namespace gr::thz
