@@ -1,6 +1,8 @@
 """The calls into gr-uhd, against the signatures of its installed bindings. No USRP is opened."""
 
 import re
+import signal
+import sys
 
 import numpy as np
 import pmt
@@ -125,7 +127,7 @@ def test_the_source_is_set_up_and_takes_a_jump_in_time_for_an_overflow(board):
 def test_a_rate_above_the_present_master_clock_is_taken(board):
     board("usrp_source", blocks.null_source(8))
     assert thz.radio_source("uhd", 20e6, 1e9).settings()["sample_rate"] == 20e6
-    with pytest.raises(ValueError, match="61.44 MS/s"):
+    with pytest.raises(ValueError, match=r"61\.44 MS/s"):
         thz.radio_source("uhd", 100e6, 1e9)
 
 
@@ -155,3 +157,17 @@ def test_the_sink_gets_spans_and_no_length_tag_and_counts_underflows(board):
     assert made[0].arguments[2] == ""
     assert {str(tag.key) for tag in air.sink.tags()} <= {"tx_sob", "tx_eob"}
     assert air.sink.tags()[0].offset == 0
+
+
+def test_ctrl_c_works_while_the_constructor_holds_the_interpreter(start):
+    program = """if True:
+        import ctypes
+        from gnuradio import uhd
+        from gnuradio.thz.cli import main
+        uhd.usrp_source = lambda *_: (print(flush=True), ctypes.PyDLL(None).sleep(600))
+        main("rx --waveform im --device uhd --rate 2M --frequency 1G -o out".split())
+    """
+    process = start(None, "-c", program, program=[sys.executable])
+    process.stdout.readline()
+    process.send_signal(signal.SIGINT)
+    assert process.wait(30) == -signal.SIGINT
