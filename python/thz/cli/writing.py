@@ -3,7 +3,6 @@
 
 import argparse
 import sys
-import warnings
 from collections.abc import Iterator
 
 from .. import recordings

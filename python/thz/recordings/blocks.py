@@ -64,7 +64,11 @@ class recording_source(gr.hier_block2):  # type: ignore[misc]
         super().__init__("recording_source", _ports(0), _ports(1))
         self.sample_rate, self.frequency_hz = recording.sample_rate, recording.frequency_hz
         with tempfile.NamedTemporaryFile(suffix=".cf32") as copy:
-            is_plain = isinstance(recording, Channel) and (layout := recording.layout) is not None and (layout.start, layout.datatype, layout.channels) == (0, RAW["cf32"], 1)
+            is_plain = (
+                isinstance(recording, Channel)
+                and (layout := recording.layout) is not None
+                and (layout.start, layout.datatype, layout.channels) == (0, RAW["cf32"], 1)
+            )
             for piece in () if is_plain else recording.chunks():
                 copy.write(piece.tobytes())
             copy.flush()

@@ -61,7 +61,9 @@ def _by_suffix(path: files.PathLike) -> Format | None:
 
 def to_read(path: files.PathLike, format: str | None) -> Format:
     """By its content, or else the format that is given, or else by its name. Pipes carry cf32."""
-    named = _by_suffix(path) if format is None else FORMATS[checks.choice("format", format, FORMATS)]
+    named = (
+        _by_suffix(path) if format is None else FORMATS[checks.choice("format", format, FORMATS)]
+    )
     if files.is_stream(path):
         name = named.name if named else "cf32"
         return FORMATS[checks.choice("the format of a pipe", name, RAW | REAL_RAW)]
@@ -69,10 +71,14 @@ def to_read(path: files.PathLike, format: str | None) -> Format:
         head = file.read(HEAD_LEN)
     # The data of a SigMF pair may well be a file of another format, with its header declared.
     is_described = named is FORMATS["sigmf"] and sigmf_files.is_pair(path)
-    matching = [] if is_described else [x for x in _TABLE if x.matches and x.matches(Path(path), head)]
+    matching = (
+        [] if is_described else [x for x in _TABLE if x.matches and x.matches(Path(path), head)]
+    )
     if matching and named not in matching:
         if format is not None:
-            warnings.warn(f"it is read as what it is, {matching[0].title}, and not as {format}", stacklevel=1)
+            warnings.warn(
+                f"it is read as what it is, {matching[0].title}, and not as {format}", stacklevel=1
+            )
         return matching[0]
     if named is None:
         raise ValueError(

@@ -45,7 +45,9 @@ def _choice(channels: Sequence[Channel]) -> str:
     names = [each.name for each in channels[:_NAMED_CHANNELS] if each.name]
     named = f" ({', '.join(names + ['...'] * (len(channels) > _NAMED_CHANNELS))})" if names else ""
     pair = ", or two as I and Q," if sum(each.is_real for each in channels) > 1 else ""
-    return f"it has {len(channels):,} channels{named}: choose one from 0 to {len(channels) - 1}{pair}"
+    return (
+        f"it has {len(channels):,} channels{named}: choose one from 0 to {len(channels) - 1}{pair}"
+    )
 
 
 def common_rate(recordings: Sequence[Recording], what: str) -> float | None:

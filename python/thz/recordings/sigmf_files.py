@@ -128,9 +128,7 @@ def _parse(content: bytes) -> dict[str, Any]:
     return dict(meta)
 
 
-def _recording(
-    meta: dict[str, Any], file: BinaryIO, start: int, size: int | None
-) -> Contents:
+def _recording(meta: dict[str, Any], file: BinaryIO, start: int, size: int | None) -> Contents:
     fields, (first, *others) = meta["global"], meta["captures"] or [{}]
     data = mapped(file)[start:][:size]
     if size is not None and len(data) < size:

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from ..core import checks, files
 from . import formats, headers, sigmf_files
-from .readers import arrays
 from .encodings import RAW, Encoding, Samples
+from .readers import arrays
 from .recording import Recording
 from .samples import files_of
 

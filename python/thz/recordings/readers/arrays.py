@@ -1,13 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """WAV, NumPy and MATLAB files."""
 
-import struct
 import subprocess
 import sys
 import tempfile
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -81,5 +77,3 @@ def read_mat(path: Path, options: Options) -> Contents:
         if subprocess.run([*program, path, name, copy.name], capture_output=True).returncode:
             raise ValueError("it is cut short or damaged")
         return read_npy(Path(copy.name), options)
-
-

@@ -18,6 +18,8 @@ _IQ = (
 
 def read(path: Path, options: Options) -> Contents:
     """Columns of I and Q."""
-    table = np.column_stack(read_table("the recording", path, _IQ, options.columns, options.decimal))
+    table = np.column_stack(
+        read_table("the recording", path, _IQ, options.columns, options.decimal)
+    )
     checks.number("the largest value", np.abs(table).max())
     return Contents([Channel(chunks_of(table), length=len(table))])
