@@ -58,7 +58,8 @@ def run(options: argparse.Namespace) -> None:
         raise ValueError("the output must be a file")
     plot = plots.path_beside(options.output, options.plot, *inputs)
     stacks = None if options.layers is None else [[_layer(x) for x in options.layers.split(",")]]
-    pilots = reading.recording(options.pilots, options, options.pilot_channel).read()
+    channel = options.channel if options.pilot_channel is None else options.pilot_channel
+    pilots = reading.recording(options.pilots, options, channel=channel, q_file=None).read()
     if options.pilot_count is not None:
         if not 0 < options.pilot_count <= len(pilots):
             raise ValueError(
@@ -111,7 +112,7 @@ def run(options: argparse.Namespace) -> None:
         return
     output.print_text(f"Layers: {figures['layers']}")
     output.print_text(f"EVM against decisions: {100 * evm:.2f} % ({figures['evm_db']:.1f} dB)")
-    output.print_table(["In the last frame", ""], _findings(found), labels=1)
+    output.print_table(["In the last frame", ""], _findings(found, options.rate), labels=1)
     output.print_text(f"{count:,} symbols are in {options.output}, and the plot in {plot}")
 
 
@@ -128,7 +129,7 @@ def _name(layer: layers.Layer) -> str:
     return ":".join([name, *(str(getattr(layer, field)) for field in LAYERS[name][1])])
 
 
-def _findings(found: dict[str, Any]) -> list[tuple[str, str]]:
+def _findings(found: dict[str, Any], rate: float | None) -> list[tuple[str, str]]:
     rows = [("Phase", f"{math.degrees(found['phase']):.1f}°")]
     for name, value in found.items():
         if name.startswith("dc_offset"):
@@ -138,7 +139,7 @@ def _findings(found: dict[str, Any]) -> list[tuple[str, str]]:
         elif name.startswith("image_rejection_db"):
             rows.append(("Image rejection", f"{value:.1f} dB"))
         elif name.startswith("frequency_offset"):
-            rows.append(("Frequency offset", f"{value:.3g} cycles per symbol"))
+            rows.append(("Frequency offset", output.offset_text(value, rate, "symbol")))
         elif name.startswith("knots"):
             rows.append(("Phase noise", f"{math.degrees(np.std(value)):.1f}° rms"))
         elif name.startswith(("taps", "direct_taps")):

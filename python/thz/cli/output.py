@@ -11,6 +11,8 @@ from rich.console import Console
 from rich.progress import track
 from rich.table import Table
 
+from ..core.units import in_units
+
 T = TypeVar("T")
 
 
@@ -31,6 +33,13 @@ def print_json(figures: object) -> None:
 def print_text(text: str) -> None:
     """Prints a line as it is: brackets in a user's path are not markup."""
     _console().print(text, soft_wrap=True)
+
+
+def offset_text(cycles: float, rate: float | None, item: str = "sample") -> str:
+    """A frequency offset, in Hz if the rate of the items is known."""
+    return (
+        in_units(float(f"{cycles * rate:.3g}"), "Hz") if rate else f"{cycles:.3g} cycles per {item}"
+    )
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], labels: int = 0) -> None:

@@ -18,7 +18,6 @@ from ..modem.link import receiver_kernel
 from ..modem.training import TrainingRecord
 from ..modem.transfer import Collector
 from ..radios.blocks import radio_source
-from ..radios.tuner import in_units
 from ..recordings.samples import files_of
 from ..recordings.writing import check_recording
 from . import linking, on_air, output, reading, writing
@@ -98,8 +97,8 @@ def _receive_file(options: argparse.Namespace, waveform: modem.Waveform) -> None
             options.output,
             f"{found['size']:,} bytes are in {saved}, and their checksum holds.\n"
             f"Packets: {found['packets']:,} good, {found['damaged']:,} damaged. "
-            f"SNR {found['snr_db']:.1f} dB, carrier offset {found['frequency_offset']:.3g} "
-            f"cycles per sample, clock error {found['clock_error_ppm']:.0f} ppm."
+            f"SNR {found['snr_db']:.1f} dB, carrier offset "
+            f"{output.offset_text(found['frequency_offset'], options.rate)}, clock error {found['clock_error_ppm']:.0f} ppm."
             + (f" Overflows: {counts['overflows']:,}." if counts else ""),
         )
 
@@ -115,7 +114,8 @@ def _found(
 ) -> Iterator[Iterator[NDArray[Any]]]:
     """What the receiver finds in the recording or on the air. A radio fills in its `counts`."""
     if options.device is None:
-        chunks = reading.as_far_as_it_goes(options.recording, options)
+        recording = reading.as_far_as_it_goes(options.recording, options)
+        chunks, options.rate = recording.chunks(), options.rate or recording.sample_rate
         yield receiver.process_chunks(x.conj() if options.invert else x for x in chunks)
         if files.is_stream(options.recording):
             with suppress(ValueError):
@@ -142,8 +142,7 @@ def _line(count: int, status: dict[str, Any], rate: float | None) -> str:
     total = f" of {status['file_packets']:,}" if "file_packets" in status else ""
     if not (count or status.get("damaged") or status.get("packets")):
         return "no signal yet"
-    offset = status["frequency_offset"]
-    shown = in_units(float(f"{offset * rate:.3g}"), "Hz") if rate else f"{offset:.2g} cycles/sample"
+    shown = output.offset_text(status["frequency_offset"], rate)
     return f"{count:,}{total} packets, SNR {status['snr_db']:.1f} dB, offset {shown}"
 
 

@@ -38,7 +38,7 @@ def _recorded(options: argparse.Namespace) -> neural.Examples:
         raise ValueError("--ebn0-db and --symbol-period belong to --simulate")
     files.check_output(options.output, *files_of(options.recording), options.symbols)
     return neural.Examples(
-        reading.samples(options.recording, options),
+        reading.recording(options.recording, options).read(),
         recordings.read_symbols(options.symbols),
         options.samples_per_symbol,
     )

@@ -80,3 +80,13 @@ def parse(name: str, text: str, units: Units) -> float:
             f"{name} must be a number, with a unit from {', '.join(units)}; got {text!r}"
         )
     return value
+
+
+def in_units(value: float, unit: str) -> str:
+    """With a prefix, as in 2.4 GHz."""
+    if unit == "dB":
+        return f"{value:g} dB"
+    scale, prefix = next(
+        (each for each in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if abs(value) >= each[0]), (1, "")
+    )
+    return f"{value / scale:.10g} {prefix}{unit}"

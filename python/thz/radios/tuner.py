@@ -9,6 +9,7 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
+from ..core.units import in_units
 from .drivers import Driver, Ranges
 
 # Ports that are no antenna: none, loopbacks and calibration.
@@ -29,16 +30,6 @@ _PLUTO = "PlutoSDR"
 _LOCK_SECONDS = 2.0
 # UHD lists only the rates of the present master clock, which a B200 changes to suit the rate.
 _CLOCK_FOLLOWS_RATE = ("uhd", "b200")
-
-
-def in_units(value: float, unit: str) -> str:
-    """With a prefix, as in 2.4 GHz."""
-    if unit == "dB":
-        return f"{value:g} dB"
-    scale, prefix = next(
-        (each for each in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if abs(value) >= each[0]), (1, "")
-    )
-    return f"{value / scale:.10g} {prefix}{unit}"
 
 
 def _listed(ranges: Ranges, unit: str) -> str:

@@ -1,0 +1,107 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Say what a file holds, and how it would be read."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core import files
+from ..core.units import in_units
+from ..recordings import formats, samples, selection
+from ..recordings.contents import AmbiguousError, Channel
+from . import output, reading
+
+SHOWN_CHANNELS = 16
+SHOWN_SAMPLES = 4
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the options."""
+    parser.add_argument("file", metavar="FILE", help="a recording, a table or a model")
+    reading.add_arguments(parser)
+    output.add_json_flag(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    """Runs the command."""
+    if files.is_stream(options.file):
+        raise ValueError("this needs a file, since a pipe can be read only once")
+    path = Path(samples.with_extension(options.file))
+    files.opened("the file", path).close()
+    found = _recording(path, options)
+    if options.json:
+        output.print_json(found)
+    else:
+        output.print_text("\n".join(_lines(found)))
+
+
+def _recording(path: Path, options: argparse.Namespace) -> dict[str, Any]:
+    """A file that is sound but ambiguous is described too, with the `question` that it leaves."""
+    given = samples.options_of(options.channel, options.variable, options.columns, options.decimal)
+    found: dict[str, Any] = {"kind": "recording", "channels": [], "notes": []}
+    with samples.naming(path):
+        form = formats.to_read(path, options.format)
+        found |= {"format": form.name, "title": form.title}
+        try:
+            contents = form.read(path, given)
+            found |= {"channels": list(map(_facts, contents.channels)), "notes": contents.notes}
+            channel = selection.selected(contents, options.channel)
+        except AmbiguousError as error:
+            return found | {"notes": error.notes, "question": str(error)}
+    if options.q_file is not None:
+        other = samples.open_channel(options.q_file, options.format, options.channel, given)
+        channel = selection.paired(channel, other)
+    with samples.naming(path):
+        first = next(channel.chunks(), np.empty(0, np.complex64))[:SHOWN_SAMPLES]
+    picked = contents.default if options.channel is None else options.channel
+    tags = [{"offset": tag.offset, "key": tag.key} for tag in channel.tags]
+    shown = [complex(x) if np.isfinite(x) else None for x in first]
+    return found | _facts(channel) | {"read": picked, "first": shown, "tags": tags}
+
+
+def _facts(channel: Channel) -> dict[str, Any]:
+    return {
+        "name": channel.name,
+        "real": channel.is_real,
+        "length": channel.length,
+        "sample_rate": channel.sample_rate,
+        "frequency_hz": channel.frequency_hz,
+    }
+
+
+def _lines(found: dict[str, Any]) -> Iterator[str]:
+    yield f"Format: {found['title']}"
+    yield from found["notes"]
+    channels = found.get("channels", ())
+    for number, channel in enumerate(channels[:SHOWN_CHANNELS] if len(channels) > 1 else ()):
+        name = channel["name"] and f" ({channel['name']})"
+        yield f"Channel {number}{name}: {_samples(channel)}"
+    if len(channels) > SHOWN_CHANNELS:
+        yield f"It has {len(channels) - SHOWN_CHANNELS:,} more channels."
+    if "question" in found:
+        yield f"It cannot be read yet: {found['question']}"
+    if "read" not in found:
+        return
+    source = " and ".join(map(str, found["read"]))
+    source = f"channels {source} as I and Q" if len(found["read"]) > 1 else f"channel {source}"
+    source = source if len(channels) > 1 else found["name"]
+    yield f"Read: {_samples(found)}" + (source and f", from {source}")
+    rate, carrier = found["sample_rate"], found["frequency_hz"]
+    span = f", so it lasts {found['length'] / rate:.6g} s" if rate and found["length"] else ""
+    yield f"Sample rate: {in_units(rate, 'S/s') if rate else 'not in the file'}{span}"
+    yield f"Carrier: {'not in the file' if carrier is None else in_units(carrier, 'Hz')}"
+    keys = [tag["key"] for tag in found["tags"]]
+    if keys:
+        yield "Tags: " + ", ".join(f"{keys.count(key):,} {key}" for key in dict.fromkeys(keys))
+    yield "First samples: " + ", ".join(
+        "not finite" if x is None else f"{x.real if found['real'] else x:.6g}"
+        for x in found["first"]
+    )
+
+
+def _samples(channel: dict[str, Any]) -> str:
+    count = "" if channel["length"] is None else f"{channel['length']:,} "
+    return f"{count}{'real' if channel['real'] else 'complex'} samples"

@@ -1,0 +1,67 @@
+"""Every file that an expected.json lists among the public measurements reads as it says."""
+
+import json
+import warnings
+
+import numpy as np
+import pytest
+from gnuradio import thz
+
+from support.measurements import FOLDER, measurement
+
+
+def entries(kind):
+    """A missing folder gives one case, which skips."""
+    found = [
+        pytest.param(f"{listing.parent.name}/{name}", entry, id=name)
+        for listing in sorted(FOLDER.glob("*/expected.json"))
+        for name, entry in json.loads(listing.read_text()).items()
+        if entry["kind"] == kind
+    ]
+    return pytest.mark.parametrize(("name", "entry"), found or [("forms/expected.json", {})])
+
+
+def read(reader, name, entry, *arguments):
+    """None if the file may be answered with a message, and is."""
+    try:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            found = reader(measurement(name), *arguments, **entry.get("options", {}))
+    except ValueError:
+        if entry.get("or_message"):
+            return None
+        raise
+    return None if caught and entry.get("or_message") else found
+
+
+@entries("recording")
+def test_a_recording(name, entry):
+    if recording := read(thz.recordings.open_recording, name, entry):
+        samples, first = recording.read(), np.array(entry["first"]) @ [1, 1j]
+        assert len(samples) == entry["length"]
+        np.testing.assert_allclose(samples[: len(first)], first, rtol=1e-5, atol=1e-9)
+        assert recording.sample_rate == pytest.approx(entry.get("sample_rate"), rel=1e-6)
+        later = [tag.value for tag in recording.tags if tag.key == "rx_freq" and tag.offset]
+        carriers = [recording.frequency_hz, *later] if later else recording.frequency_hz
+        assert carriers == entry.get("frequency_hz")
+
+
+@entries("mask")
+def test_a_mask(name, entry):
+    if mask := read(thz.oscillators.Mask.load, name, entry, 1e9):
+        for key in "offsets_hz", "levels_dbc_hz":
+            np.testing.assert_allclose(getattr(mask, key), entry[key], rtol=1e-6)
+
+
+@entries("amplifier")
+def test_an_amplifier_table(name, entry):
+    if table := read(thz.amplifiers.Table.load, name, entry):
+        for key in "input_dbm", "output_dbm", "phase_deg":
+            np.testing.assert_allclose(getattr(table, key), entry.get(key, 0), atol=2e-3)
+
+
+@entries("mat73")
+def test_the_members_of_a_matlab_struct(name, entry):
+    path = measurement(name)
+    for variable, parts in entry["values"].items():
+        samples = thz.recordings.read_samples(path, variable=variable)
+        np.testing.assert_allclose(samples, [complex(*parts)], rtol=1e-6)
