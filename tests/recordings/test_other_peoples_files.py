@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from gnuradio import thz
 
-from support.measurements import FOLDER, measurement
+from support.measurements import FOLDER, folder
 
 
 def entries(kind):
@@ -19,6 +19,10 @@ def entries(kind):
         if entry["kind"] == kind
     ]
     return pytest.mark.parametrize(("name", "entry"), found or [("forms/expected.json", {})])
+
+
+def measurement(name):
+    return folder(name.partition("/")[0]).parent / name
 
 
 def read(reader, name, entry, *arguments):

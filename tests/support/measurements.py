@@ -7,9 +7,11 @@ import pytest
 
 from . import ROOT
 
+FOLDER = Path(os.environ.get("GR_THZ_DATA", ROOT.parent / "shared/data"))
+
 
 def folder(name):
-    path = Path(os.environ.get("GR_THZ_DATA", ROOT.parent / "shared/data")) / name
+    path = FOLDER / name
     if not path.is_dir():
         pytest.skip(f"the measurements in {name}/ are missing: set GR_THZ_DATA to the folder above")
     return path

@@ -98,7 +98,8 @@ def _receive_file(options: argparse.Namespace, waveform: modem.Waveform) -> None
             f"{found['size']:,} bytes are in {saved}, and their checksum holds.\n"
             f"Packets: {found['packets']:,} good, {found['damaged']:,} damaged. "
             f"SNR {found['snr_db']:.1f} dB, carrier offset "
-            f"{output.offset_text(found['frequency_offset'], options.rate)}, clock error {found['clock_error_ppm']:.0f} ppm."
+            f"{output.offset_text(found['frequency_offset'], options.rate)}, "
+            f"clock error {found['clock_error_ppm']:.0f} ppm."
             + (f" Overflows: {counts['overflows']:,}." if counts else ""),
         )
 
