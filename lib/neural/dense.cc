@@ -71,6 +71,12 @@ void activate(Activation activation, Planes& values, size_t count)
         apply([](Floats x) HWY_ATTR { return hn::Tanh(df, x); });
     } else if (activation == Activation::relu) {
         apply([](Floats x) HWY_ATTR { return hn::Max(x, hn::Zero(df)); });
+    } else if (activation == Activation::log_sigmoid) {
+        apply([](Floats x) HWY_ATTR {
+            const Floats floor = splat(-64.0F); // Well within the range of exp_of().
+            const Floats tail = exp_of(hn::Max(hn::Neg(hn::Abs(x)), floor));
+            return hn::Sub(hn::Min(x, hn::Zero(df)), hn::Log1p(df, tail));
+        });
     }
 }
 

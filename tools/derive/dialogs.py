@@ -305,6 +305,9 @@ FORMS: dict[type, dict[str, Form | None]] = {
             of(thz.modem_receiver, "model").when("waveform in ('onebit', 'custom')"),
             code="${model if waveform in ('onebit', 'custom') else None} or None",
         ),
+        "model_outputs": of(thz.modem_receiver, "model_outputs").when(
+            "waveform in ('onebit', 'custom')"
+        ),
     },
     thz.recording_source: {
         "path": of(thz.recording_source, "path", "recording"),

@@ -71,7 +71,8 @@ void bind_neural(py::module_& module)
         .value("none", Activation::none)
         .value("sigmoid", Activation::sigmoid)
         .value("tanh", Activation::tanh)
-        .value("relu", Activation::relu);
+        .value("relu", Activation::relu)
+        .value("log_sigmoid", Activation::log_sigmoid);
     py::class_<DenseLayer>(module, "DenseLayer")
         .def(py::init(
             [](const Array<float>& weights, const Array<float>& bias, Activation activation) {

@@ -17,6 +17,7 @@ from ..core.block import Block, report_fields
 from ..modem.link import receiver_kernel
 from ..modem.training import TrainingRecord
 from ..modem.transfer import Collector
+from ..neural import models
 from ..radios.blocks import radio_source
 from ..recordings.samples import files_of
 from ..recordings.writing import check_recording
@@ -50,13 +51,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     linking.add_arguments(parser)
     reading.add_arguments(parser)
     output.add_json_flag(parser)
+    add(
+        "--model-outputs",
+        choices=list(models.OUTPUTS.options),
+        default="auto",
+        help="whether the model has an output for each class or each bit; default: %(default)s",
+    )
 
 
 def run(options: argparse.Namespace) -> None:
     """Runs the command."""
     waveform = linking.waveform(options)
     linking.uses_radio(options, options.recording)
-    inputs = files_of(*filter(None, (options.recording, options.model)))
+    inputs = files_of(*filter(None, [options.recording]))
+    inputs += models.files_of(options.model) if options.model else []
     files.check_output(options.output, *inputs)
     if options.json and files.is_stream(options.output):
         raise ValueError("--json needs a file as the output")
@@ -67,7 +75,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _receive_file(options: argparse.Namespace, waveform: modem.Waveform) -> None:
-    kernel = receiver_kernel(waveform, options.model, True)
+    kernel = receiver_kernel(waveform, options.model, True, options.model_outputs)
     collector, fault = Collector(options.output, waveform.payload_len), ""
     counts: dict[str, int] = {}
 

@@ -56,7 +56,7 @@ class Burst(ABC):
         """From items to the body's symbols."""
 
     @abstractmethod
-    def receivers(self, model: models.Model | None) -> list[Block[Any]]:
+    def receivers(self, model: models.Stated | None) -> list[Block[Any]]:
         """From the synchroniser's output to soft bits, at the second output of the last."""
 
     @property
@@ -145,7 +145,7 @@ class OnebitBurst(Burst):
         reach = int(PULSE_REACH / step)
         return self._shape.pulse(step * np.arange(-reach, reach + 1))
 
-    def receivers(self, model: models.Model | None) -> list[Block[Any]]:
+    def receivers(self, model: models.Stated | None) -> list[Block[Any]]:
         estimator = phase_estimator(
             self.symbol_len,
             self._pilots,
@@ -175,7 +175,7 @@ class ImBurst(Burst):
     def mapper(self) -> Block[Any]:
         return im_transmitter(self._blocks)
 
-    def receivers(self, model: models.Model | None) -> list[Block[Any]]:
+    def receivers(self, model: models.Stated | None) -> list[Block[Any]]:
         return [im_receiver(waveform=self._blocks)]
 
 
@@ -202,7 +202,7 @@ class QamBurst(Burst):
     def mapper(self) -> Block[Any]:
         return phycom_framer(*self._frame)
 
-    def receivers(self, model: models.Model | None) -> list[Block[Any]]:
+    def receivers(self, model: models.Stated | None) -> list[Block[Any]]:
         phase = layers.Phase(self._frame[0] // KNOT_SPACING + 2, step_deg=0.5)
         stack = [phase, layers.WidelyLinearFir(self._taps)]
         equalizer = phycom_equalizer(stack, *self._frame, "supervised", False, max_iterations=3)

@@ -31,20 +31,24 @@ def body_stages(burst: Burst, takes_records: bool = False) -> list[Link]:
     return [Block(encoder), burst.mapper()]
 
 
-def _packet_stages(burst: Burst, model: models.Model | None, records: bool) -> list[Link]:
+def _packet_stages(burst: Burst, model: models.Stated | None, records: bool) -> list[Link]:
     """From what the synchroniser gives to bytes."""
     if model is not None and not isinstance(burst, OnebitBurst):
-        checks.refuse("model", model, "left out, unless the waveform is onebit")
+        checks.refuse("model", model.model, "left out, unless the waveform is onebit")
     *first, detector = burst.receivers(model)
     return [*first, (detector, 1), Block(_native.PacketDecoder(burst.codec(True), records))]
 
 
 def receiver_kernel(
-    waveform: Waveform | str, model: models.Model | None, gives_records: bool
+    waveform: Waveform | str,
+    model: models.Model | None,
+    gives_records: bool,
+    model_outputs: str = "auto",
 ) -> _native.ModemReceiver:
     """The whole receiver. A record is a payload's length in two bytes, and the padded payload."""
     burst = burst_of(waveform)
-    stages = [burst.synchronizer(), *_packet_stages(burst, model, gives_records)]
+    stated = models.stated(model, model_outputs)
+    stages = [burst.synchronizer(), *_packet_stages(burst, stated, gives_records)]
     return _native.ModemReceiver(links_of(stages))
 
 
@@ -96,8 +100,9 @@ class modem_receiver(LockingBlock[_native.ModemReceiver]):
         model: Annotated[
             models.Model | None, Parameter("Model", dtype="file_open", minor=True)
         ] = None,
+        model_outputs: Annotated[str, models.OUTPUTS] = "auto",
     ) -> None:
-        super().__init__(receiver_kernel(waveform, model, False))
+        super().__init__(receiver_kernel(waveform, model, False, model_outputs))
 
     def status(self) -> dict[str, Any]:
         """Whether it is `locked`, what the last burst showed, and counts.

@@ -111,13 +111,18 @@ class Reception:
         path: Where the file belongs. Nothing that is received has a say in that.
         waveform: The transmitter's.
         model: As for ``modem_receiver``.
+        model_outputs: Likewise.
     """
 
     def __init__(
-        self, path: files.PathLike, waveform: Waveform | str, model: models.Model | None = None
+        self,
+        path: files.PathLike,
+        waveform: Waveform | str,
+        model: models.Model | None = None,
+        model_outputs: str = "auto",
     ) -> None:
         self._collector = Collector(path, resolve(waveform).payload_len)
-        self._kernel = receiver_kernel(waveform, model, True)
+        self._kernel = receiver_kernel(waveform, model, True, model_outputs)
 
     def __enter__(self) -> Self:
         return self

@@ -19,9 +19,10 @@ class onnx_demodulator(FramedBlock[_native.Demodulator]):
     """Decides each symbol from its signs with a neural network (He et al., eqs. 31 and 32).
 
     The model takes [batch, 2·samples_per_symbol·(2·context + 1)]: symbols in time order, each with
-    its I signs and then its Q signs. Neighbours outside the stream are zeros. It gives one score
-    for each of 2 to 256 symbol indices, as probabilities or as logits. Plain dense networks run in
-    a native SIMD kernel, and all others in onnxruntime.
+    its I signs and then its Q signs. It may instead take the N samples of those symbols as
+    [batch, 2, N] or [batch, N, 2]. Neighbours outside the stream are zeros. It gives one score
+    for each of 2 to 256 symbol indices, or for each of their bits, as probabilities or as logits.
+    Plain dense networks run in a native SIMD kernel, and all others in onnxruntime.
 
     Input: complex samples, from the first sample of a symbol. Only their signs are used.
     Outputs: one symbol index per symbol and, optionally, its soft bits (LLRs): log(P(1)/P(0))
@@ -45,9 +46,12 @@ class onnx_demodulator(FramedBlock[_native.Demodulator]):
             int | None, Whole("Neighbours", 0, _native.max_context, none="the model's", minor=True)
         ] = None,
         backend: Annotated[str, Choice("Backend", options=_BACKENDS)] = "auto",
+        model_outputs: Annotated[str, models.OUTPUTS] = "auto",
     ) -> None:
         self._asked_backend = backend
-        self._model = models.load(model, samples_per_symbol, context, backend)
+        self._outputs = models.OUTPUTS.check("model_outputs", model_outputs)
+        stated = models.Stated(model, self._outputs)
+        self._model = models.load(stated, samples_per_symbol, context, backend)
         super().__init__(
             _native.Demodulator(self._model.samples_per_symbol, self._model.classifier)
         )
@@ -55,14 +59,13 @@ class onnx_demodulator(FramedBlock[_native.Demodulator]):
     def set_model(self, model: models.Model) -> None:
         """Swaps the model between two symbols. If the new one is refused, the old one stays.
 
-        It must have the same samples per symbol and classes. Its context may differ.
+        It must have the same samples per symbol and classes. Its context may differ. The block's
+        `model_outputs` holds for it too.
         """
-        loaded = models.load(model, self._model.samples_per_symbol, None, self._asked_backend)
-        if loaded.classes != self._model.classes:
-            raise ValueError(
-                f"model must have {self._model.classes} classes like the one it replaces, "
-                f"got {loaded.classes}"
-            )
+        stated, classes = models.Stated(model, self._outputs), self._model.classes
+        samples_per_symbol = self._model.samples_per_symbol
+        loaded = models.load(stated, samples_per_symbol, None, self._asked_backend, classes)
+        models.require_classes(loaded, classes, f"{classes} classes like the one it replaces")
         self._kernel.set_classifier(loaded.classifier)
         self._model = loaded
 

@@ -35,7 +35,7 @@ class Layer:
     __repr__ = reprs.brief
 
     def __post_init__(self) -> None:
-        checks.choice("activation", self.activation, _native.Activation.__members__)
+        checks.choice("activation", self.activation, ("none", "sigmoid", "tanh", "relu"))
         checks.store(
             self,
             weights=checks.reals("weights", self.weights, MAX_WEIGHTS, ndim=2),
@@ -109,24 +109,34 @@ def from_native(layers: Iterable[_native.DenseLayer], samples_per_symbol: int) -
     return Network([convert(layer) for layer in layers], samples_per_symbol)
 
 
-def to_native(network: Network) -> _native.DenseNetwork:
-    """For a kernel."""
-    activations = _native.Activation.__members__
+def to_native(network: Network, log_sigmoid: bool = False) -> _native.DenseNetwork:
+    """For a kernel. `log_sigmoid` makes that the activation of the last layer."""
+    names = [layer.activation for layer in network.layers]
+    if log_sigmoid:
+        names[-1] = "log_sigmoid"
     return _native.DenseNetwork(
-        [_native.DenseLayer(x.weights, x.bias, activations[x.activation]) for x in network.layers]
+        [
+            _native.DenseLayer(layer.weights, layer.bias, _native.Activation.__members__[name])
+            for layer, name in zip(network.layers, names, strict=True)
+        ]
     )
+
+
+def window_shapes(inputs: int) -> list[tuple[int, int]]:
+    """Each pair of samples per symbol and context that makes so many inputs."""
+    return [
+        (inputs // signs, neighbours)
+        for neighbours in range(_native.max_context + 1)
+        if inputs % (signs := 2 * (2 * neighbours + 1)) == 0
+        and 0 < inputs // signs <= MAX_SAMPLES_PER_SYMBOL
+    ]
 
 
 def window_shape(
     inputs: int, samples_per_symbol: int | None, context: int | None
 ) -> tuple[int, int]:
     """The samples per symbol and context of a model with so many inputs, given either or both."""
-    fitting = [
-        (inputs // signs, neighbours)
-        for neighbours in range(_native.max_context + 1)
-        if inputs % (signs := 2 * (2 * neighbours + 1)) == 0
-        and 0 < inputs // signs <= MAX_SAMPLES_PER_SYMBOL
-    ]
+    fitting = window_shapes(inputs)
     matching = [
         (samples, neighbours)
         for samples, neighbours in fitting

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reading an ONNX file and the settings that it carries."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import onnx
@@ -10,20 +9,13 @@ from .onnx_export import FORMAT_VERSION, METADATA_PREFIX
 
 
 def parse(content: bytes) -> onnx.ModelProto:
-    """The model in these bytes. It must stand alone, so that it cannot have other files read."""
+    """The model in these bytes. No runtime may see it before ``onnx_weights.embed`` has."""
     try:
         model = onnx.load_model_from_string(content)
     except Exception:  # Protobuf's error class depends on which of its implementations is in use.
         raise ValueError("it is corrupt, or is not an ONNX file") from None
     if not model.graph.node:
         raise ValueError("it holds no graph: it is empty, corrupt, or not an ONNX file")
-    if any(
-        t.data_location == onnx.TensorProto.EXTERNAL or t.external_data for t in _tensors(model)
-    ):
-        raise ValueError(
-            "it keeps weights in other files, which are not read; "
-            "onnx.save(onnx.load(path), new_path) puts them into one"
-        )
     version = setting(model, "format_version")
     if version is not None and version > FORMAT_VERSION:
         raise ValueError(
@@ -58,14 +50,3 @@ def class_labels(model: onnx.ModelProto) -> list[Any] | None:
         }:
             return list(onnx.numpy_helper.to_array(constants["classes"]).ravel().tolist())
     return None
-
-
-def _tensors(message: Any) -> Iterator[onnx.TensorProto]:
-    """Every tensor in a protobuf message, however deeply nested."""
-    if isinstance(message, onnx.TensorProto):
-        yield message
-        return
-    for field, value in message.ListFields():
-        if field.message_type is not None:
-            for child in [value] if hasattr(value, "ListFields") else value:
-                yield from _tensors(child)

@@ -21,20 +21,26 @@ class NotDense(Exception):
     """The graph is more than a chain of dense layers. The text says where."""
 
 
-def dense_layers(model: onnx.ModelProto, output: str, inputs: int) -> tuple[list[Layer], bool]:
+def dense_layers(
+    model: onnx.ModelProto, output: str, positions: NDArray[np.intp]
+) -> tuple[list[Layer], bool]:
     """The layers that lead to this output, and whether a softmax follows them.
 
+    `positions` has the shape of one input, and says where each of its signs lies in a window.
     onnxruntime has already accepted the model, so it is well formed.
     """
     constants = _constants(model.graph)
-    path = [node for node in _path_to(model.graph, output, constants) if not _is_passive(node)]
+    path = _path_to(model.graph, output, constants)
+    if positions.ndim > 1 and not (path and path[0].op_type in ("Flatten", "Reshape")):
+        raise NotDense("it does not begin by flattening its input")
+    path = [node for node in path if not _is_passive(node)]
     ends_in_softmax = bool(path) and path[-1].op_type in _SOFTMAXES
     if ends_in_softmax and _attributes(path.pop()).get("axis", 1) not in (1, -1):
         raise NotDense("its softmax is not over the classes")
 
     layers: list[Layer] = []
     for node in path:
-        width = len(layers[-1].bias) if layers else inputs
+        width = len(layers[-1].bias) if layers else positions.size
         operands = [constants.get(name) for name in node.input if name]
         if node.op_type in ("Gemm", "MatMul"):
             layers.append(_product(node, operands, width))
@@ -48,6 +54,7 @@ def dense_layers(model: onnx.ModelProto, output: str, inputs: int) -> tuple[list
             layers[-1] = _extended(layers[-1], node, operands)
     if not layers:
         raise NotDense("it has no layers")
+    layers[0] = replace(layers[0], weights=layers[0].weights[:, np.argsort(positions.ravel())])
     return layers, ends_in_softmax
 
 

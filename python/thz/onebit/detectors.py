@@ -90,12 +90,11 @@ def matched_network(waveform: Waveform = Waveform()) -> Network:
     return _nearest_mean(np.hstack([pulses.real, pulses.imag]))
 
 
-def qpsk_classifier(model: models.Model | None, waveform: Waveform) -> _native.Classifier:
+def qpsk_classifier(model: models.Stated | None, waveform: Waveform) -> _native.Classifier:
     """Of a model that suits the waveform, or with None of its matched network."""
     network = matched_network(waveform) if model is None else model
-    loaded = models.load(network, waveform.samples_per_symbol)
-    if loaded.classes != len(CONSTELLATION):
-        raise ValueError(f"model must have the 4 classes of QPSK, got {loaded.classes}")
+    loaded = models.load(network, waveform.samples_per_symbol, points=len(CONSTELLATION))
+    models.require_classes(loaded, len(CONSTELLATION), "the 4 classes of QPSK")
     return loaded.classifier
 
 

@@ -116,10 +116,11 @@ class onebit_receiver(FramedReceiver[_native.OnebitReceiver | _native.SearchingR
         save_to: Annotated[
             files.PathLike | None, Parameter("Save the training to", dtype="file_save", minor=True)
         ] = None,
+        model_outputs: Annotated[str, models.OUTPUTS] = "auto",
     ) -> None:
         self._frame = frame
         start = seeds.derive(seeds.resolve(seed), "training")
-        classifier = qpsk_classifier(model, frame.waveform)
+        classifier = qpsk_classifier(models.stated(model, model_outputs), frame.waveform)
         if model is not None:
             trainer = _native.Trainer.none()
         elif frame.network == "ml":

@@ -7,7 +7,8 @@
 
 namespace gr::thz {
 
-enum class Activation : uint8_t { none, sigmoid, tanh, relu };
+/// log_sigmoid only ends an imported network that has a sigmoid for each class.
+enum class Activation : uint8_t { none, sigmoid, tanh, relu, log_sigmoid };
 
 struct DenseLayer {
     std::vector<float> weights; ///< One row of inputs() for each output.
