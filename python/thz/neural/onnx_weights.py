@@ -18,7 +18,11 @@ from onnx import TensorProto
 
 # All other numeric types have their bits in their name, as INT4 and FLOAT8E5M2 do.
 _BITS = {"FLOAT": 32, "DOUBLE": 64, "BOOL": 8}
-_FLOATS = {TensorProto.FLOAT16: "<f2", TensorProto.FLOAT: "<f4", TensorProto.DOUBLE: "<f8"}
+_FLOATS: dict[int, str] = {
+    TensorProto.FLOAT16: "<f2",
+    TensorProto.FLOAT: "<f4",
+    TensorProto.DOUBLE: "<f8",
+}
 
 
 def file_names(model: onnx.ModelProto) -> list[str]:
