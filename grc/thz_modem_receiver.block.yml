@@ -13,6 +13,13 @@ parameters:
   hide: none
 - {id: custom, label: Its object, dtype: raw, default: thz.modem.Qam("64qam"), hide: '${ ''none'' if waveform == ''custom'' else ''all'' }'}
 - {id: model, label: Model, dtype: file_open, default: '', hide: '${ ''part'' if waveform in (''onebit'', ''custom'') else ''all'' }'}
+- id: model_outputs
+  label: Model's outputs
+  dtype: enum
+  default: auto
+  options: [auto, classes, bits]
+  option_labels: [Automatic, One for each class, One for each bit]
+  hide: ${ 'part' if waveform in ('onebit', 'custom') else 'all' }
 asserts:
 - ${ not (waveform == 'custom') or (isinstance(custom, thz.modem.Waveform)) }
 templates:
@@ -30,7 +37,8 @@ templates:
     ${custom}\
     % endif
     ,
-        model=${model if waveform in ('onebit', 'custom') else None} or None)
+        model=${model if waveform in ('onebit', 'custom') else None} or None,
+        model_outputs='${model_outputs}')
 inputs:
 - {domain: stream, dtype: complex}
 outputs:
@@ -46,4 +54,5 @@ documentation: |-
   • Waveform: Both ends need the same one.
   • Its object: [From thz.modem] A waveform from thz.modem, with settings of your own.
   • Model: For "onebit": a trained QPSK model as for onnx_demodulator. None weights the signs by the pulse.
+  • Model's outputs: Whether the model has an output for each of the "classes", or for each of the "bits" of the symbol index. "auto" decides from the model, and warns if that is a guess.
 file_format: 1

@@ -29,6 +29,13 @@ parameters:
   option_labels: ['No', 'Yes']
   hide: none
 - {id: save_to, label: Save the training to, dtype: file_save, default: '', hide: part}
+- id: model_outputs
+  label: Model's outputs
+  dtype: enum
+  default: auto
+  options: [auto, classes, bits]
+  option_labels: [Automatic, One for each class, One for each bit]
+  hide: part
 - {id: frame_tag, label: Frame tag, dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ isinstance(frame, thz.onebit.Frame) }
@@ -43,7 +50,8 @@ templates:
         rotate=${rotate},
         seed=${seed},
         search=${search},
-        save_to=${save_to} or None)
+        save_to=${save_to} or None,
+        model_outputs='${model_outputs}')
     self.${id}.set_frame_tag(${frame_tag} or None)
   callbacks:
   - set_frame_tag(${frame_tag} or None)

@@ -21,6 +21,13 @@ parameters:
   options: [auto, native, onnxruntime]
   option_labels: [Automatic, Native, onnxruntime]
   hide: none
+- id: model_outputs
+  label: Model's outputs
+  dtype: enum
+  default: auto
+  options: [auto, classes, bits]
+  option_labels: [Automatic, One for each class, One for each bit]
+  hide: part
 - {id: frame_tag, label: Frame tag, dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ samples_per_symbol is None or 1 <= samples_per_symbol <= 1024 }
@@ -32,7 +39,8 @@ templates:
         model=${model} or ${'' if shipped == 'none' else repr(str(shipped)) + ' or '}thz.onebit.matched_network(thz.onebit.Waveform(${samples_per_symbol} or 20)),
         samples_per_symbol=${samples_per_symbol},
         context=${neighbours},
-        backend='${backend}')
+        backend='${backend}',
+        model_outputs='${model_outputs}')
     self.${id}.set_frame_tag(${frame_tag} or None)
   callbacks:
   - set_model(${model} or ${'' if shipped == 'none' else repr(str(shipped)) + ' or '}thz.onebit.matched_network(thz.onebit.Waveform(${samples_per_symbol} or 20)))
