@@ -19,8 +19,7 @@ MODULES = [thz, *(x for name in thz.__all__ if inspect.ismodule(x := getattr(thz
 def import_everything() -> None:
     """Finds the blocks that are declared, and are not exported yet."""
     for module in pkgutil.walk_packages(thz.__path__, f"{thz.__name__}."):
-        if not module.name.endswith("mat_to_npy"):  # That one is a program.
-            importlib.import_module(module.name)
+        importlib.import_module(module.name)
 
 
 def exported() -> Iterator[tuple[str, Any]]:

@@ -11,7 +11,22 @@ from ..core import checks, files
 from . import sigmf_files
 from .contents import Reader
 from .encodings import RAW, REAL_RAW
-from .readers import arrays, raw, tabular
+from .readers import (
+    file_meta,
+    foreign,
+    hdf5,
+    iq_tar,
+    keysight,
+    lecroy,
+    matlab,
+    numpy_files,
+    raw,
+    scopes,
+    tabular,
+    tektronix,
+    wav,
+    wv,
+)
 
 HEAD_LEN = 4096
 
@@ -43,9 +58,19 @@ _TABLE = (
     _raw("cs1"),
     *map(_raw, REAL_RAW),
     Format("sigmf", "SigMF", sigmf_files.read, sigmf_files.SUFFIXES),
-    Format("wav", "WAV", arrays.read_wav, (".wav",)),
-    Format("npy", "NumPy array", arrays.read_npy, (".npy",)),
-    Format("mat", "MATLAB", arrays.read_mat, (".mat",)),
+    Format("wav", "WAV", wav.read, (".wav", ".rf64"), wav.matches),
+    Format("npy", "NumPy array", numpy_files.read_npy, (".npy",), numpy_files.is_npy),
+    Format("npz", "NumPy archive", numpy_files.read_npz, (".npz",), numpy_files.is_npz),
+    Format("mat", "MATLAB", matlab.read, (".mat",), matlab.matches),
+    Format("hdf5", "HDF5", hdf5.read, (".h5", ".hdf5", ".hdf"), hdf5.matches),
+    Format("keysight", "Keysight .bin", keysight.read, (), keysight.matches),
+    Format("tektronix", "Tektronix .wfm", tektronix.read, (), tektronix.matches),
+    Format("lecroy", "LeCroy .trc", lecroy.read, (".trc",), lecroy.matches),
+    Format("iq.tar", "R&S .iq.tar", iq_tar.read, (".iq.tar",), iq_tar.matches),
+    Format("wv", "R&S .wv", wv.read, (".wv",), wv.matches),
+    Format("scope", "an oscilloscope's file", scopes.read, (".wfm", ".isf"), scopes.matches),
+    Format("file-meta", "GNU Radio's File Meta Sink", file_meta.read, (), file_meta.matches),
+    Format("gqrx", "gqrx's raw samples, cf32", partial(raw.read, RAW["cf32"]), ("_fc.raw",)),
     Format("csv", "text", tabular.read, tabular.SUFFIXES),
 )
 FORMATS = {each.name: each for each in _TABLE}
@@ -74,6 +99,8 @@ def to_read(path: files.PathLike, format: str | None) -> Format:
     matching = (
         [] if is_described else [x for x in _TABLE if x.matches and x.matches(Path(path), head)]
     )
+    if not matching and not is_described:
+        foreign.check(Path(path), head)
     if matching and named not in matching:
         if format is not None:
             warnings.warn(

@@ -5,22 +5,25 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...core import files
-from ..contents import CHUNK_LEN, Channel, Contents, Layout, Options, chunks_of, mapped
+from ..contents import CHUNK_LEN, Channel, Contents, Layout, Options, chunks_of
 from ..encodings import Encoding, Samples
+from . import binary, names
 
 MAX_SYMBOLS = 2**28
 
 
 def read(datatype: str, path: Path, _: Options) -> Contents:
-    """One channel of a datatype."""
-    with files.reading("the recording", path) as file:
-        return Contents(from_bytes(mapped(file), datatype, 1, (path, 0)))
+    """One channel of a datatype. A name that gqrx gave has the rate and the carrier."""
+    (channel,) = from_bytes(binary.bytes_of(path), datatype, 1, (path, 0))
+    rate, carrier = names.of_gqrx(path)
+    return Contents([replace(channel, sample_rate=rate, frequency_hz=carrier)])
 
 
 def from_bytes(
@@ -34,6 +37,8 @@ def from_bytes(
             f"cut short, or is not {datatype}"
         )
     items = encoding.items(data, channels)
+    if not encoding.is_packed:
+        binary.warn_of_signs(items.reshape(-1)[:CHUNK_LEN])
     return [
         Channel(
             chunks_of(items[:, n], encoding.decode),
