@@ -4,7 +4,6 @@ import json
 import os
 import signal
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -167,22 +166,17 @@ def test_the_examples_receive_with_only_their_address_changed(start, tmp_path, n
         process.communicate("\n", timeout=60)
         assert process.returncode == 0
 
-    def spooled(process):
-        return any(map(holds_the_bursts, Path(f"/proc/{process.pid}/fd").iterdir()))
-
-    def holds_the_bursts(path):
-        try:
-            is_spool = str(tmp_path) in str(path.readlink()) and "air0" not in str(path.readlink())
-            return is_spool and path.stat().st_size > 2 * sent.nbytes + 2**21
-        except FileNotFoundError:
-            return False
+    def holds_the_bursts(_):
+        growing = tmp_path / "recording.unfinished.sigmf-data"
+        return growing.exists() and growing.stat().st_size > 2 * sent.nbytes + 2**21
 
     output = tmp_path / "received.txt"
     run("modem_receive", lambda _: output.exists() and output.stat().st_size == len(CONTENT))
     assert output.read_bytes() == CONTENT
-    run("record", spooled)
-    recorded = thz.recordings.read_samples(tmp_path / "recording.sigmf-meta")
-    assert bytes(thz.modem_receiver().process(recorded)) == CONTENT
+    run("record", holds_the_bursts)
+    recorded = thz.recordings.open_recording(tmp_path / "recording.sigmf-meta")
+    assert (recorded.sample_rate, recorded.frequency_hz) == pytest.approx((2e6, 1e9))
+    assert bytes(thz.modem_receiver().process(recorded.read())) == CONTENT
 
 
 def test_a_driver_that_tells_nothing_of_itself_still_carries_a_file(start, tmp_path):

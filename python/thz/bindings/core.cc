@@ -7,7 +7,6 @@
 #include <gnuradio/thz/core/error_rate.h>
 #include <gnuradio/thz/core/simd.h>
 #include <gnuradio/thz/core/soft_bit_scaler.h>
-#include <gnuradio/thz/core/spool.h>
 
 #include <pybind11/functional.h>
 
@@ -172,7 +171,6 @@ void bind_core(py::module_& module)
     Class<Kernel, Stage>(module, "Kernel").doc() = "A stage whose items fix its steps.";
     Class<Chain, Stage>(module, "Chain").def(py::init<std::vector<Chain::Link>>());
 
-    Class<Spool, Kernel>(module, "Spool").def(py::init<int, std::function<void()>>());
     Class<SoftBitScaler, Kernel>(module, "SoftBitScaler").def(py::init<>());
 
     py::class_<ErrorCount>(module, "ErrorCount")

@@ -18,5 +18,5 @@ def run(options: argparse.Namespace) -> None:
     """Runs the command."""
     recording = reading.recording(options.recording, options)
     writing.check(options.output, options, options.recording, like=recording)
-    count = writing.write(options.output, recording.chunks(), options)
+    count = writing.write(options.output, recording.chunks(), options, recording.tags)
     writing.tell(options.output, f"{count:,} samples are in {options.output}")

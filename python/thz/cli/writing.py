@@ -3,12 +3,13 @@
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from .. import recordings
 from ..core import files, units
 from ..recordings.encodings import Samples
 from ..recordings.formats import WRITABLE
+from ..recordings.recording import Tag
 from ..recordings.writing import check_recording
 
 
@@ -43,10 +44,12 @@ def check(
     )
 
 
-def write(path: str, pieces: Iterator[Samples], options: argparse.Namespace) -> int:
+def write(
+    path: str, pieces: Iterator[Samples], options: argparse.Namespace, tags: Iterable[Tag] = ()
+) -> int:
     """Writes the samples, and returns their number."""
     return recordings.write_recording(
-        path, pieces, options.output_format, options.rate, options.frequency
+        path, pieces, options.output_format, options.rate, options.frequency, tags
     )
 
 

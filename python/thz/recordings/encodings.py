@@ -8,6 +8,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _native
+
 Samples = NDArray[np.complex64]
 
 RAW = {
@@ -21,6 +23,8 @@ RAW = {
 """The raw formats, with their names as SigMF datatypes."""
 REAL_RAW = {"f32": "rf32_le", "f64": "rf64_le", "s16": "ri16_le", "s8": "ri8", "u8": "ru8"}
 """Those of one real channel, which are only read."""
+TEXT = "text"
+"""Rows of CSV that all have the same length, so that they can be counted as samples can."""
 
 
 def scaled(values: NDArray[Any]) -> NDArray[Any]:
@@ -42,7 +46,7 @@ def to_samples(values: NDArray[Any]) -> Samples:
 
 @dataclass(frozen=True)
 class Encoding:
-    """One of SigMF's datatypes, or cs1: the signs of I and Q, four samples to a byte."""
+    """One of SigMF's datatypes, TEXT, or cs1: the signs of I and Q, four samples to a byte."""
 
     dtype: np.dtype[Any]
     parts: int
@@ -53,6 +57,8 @@ class Encoding:
         """From its name."""
         if datatype == "cs1":
             return cls(np.dtype(np.uint8), 1, True)
+        if datatype == TEXT:
+            return cls(np.dtype([("number", "S15"), ("separator", "S1")]), 2)
         match = re.fullmatch(
             r"([cr])(?:([iu])(8)(?:_[lb]e)?|(f(?=32|64)|[iu])(16|32|64)_([lb])e)", str(datatype)
         )
@@ -80,6 +86,19 @@ class Encoding:
         """Whether the samples have no Q."""
         return self.parts == 1 and not self.is_packed
 
+    @property
+    def sample_values(self) -> int:
+        """The real numbers in a sample."""
+        return 1 if self.is_real else 2
+
+    @property
+    def codec(self) -> _native.SampleCodec:
+        """For C++."""
+        if self.is_packed:
+            return _native.SampleCodec("s", 1, False)
+        kind = "t" if self.dtype.names else self.dtype.kind
+        return _native.SampleCodec(kind, 8 * self.dtype.itemsize, not self.dtype.isnative)
+
     def items(self, data: Any, channels: int = 1) -> NDArray[Any]:
         """The buffer as an array by item and channel, and for complex samples by part."""
         return np.frombuffer(data, self.dtype).reshape(-1, channels, *[2][: self.parts - 1])
@@ -88,16 +107,8 @@ class Encoding:
         """The samples of one channel."""
         if self.is_packed:
             return (2 * np.unpackbits(items).astype(np.float32) - 1).view(np.complex64)
-        return to_samples(items)
+        return to_samples(items["number"].astype(float) if self.dtype.names else items)
 
     def encode(self, samples: Samples) -> tuple[bytes, int]:
         """The bytes, and how many values had to be clipped."""
-        values = np.ascontiguousarray(samples, np.complex64).view(np.float32)
-        if self.is_packed:
-            return np.packbits(values > 0).tobytes(), 0
-        if self.dtype.kind == "f":
-            return values.astype(self.dtype, copy=False).tobytes(), 0
-        half = 2.0 ** (8 * self.dtype.itemsize - 1)
-        levels = np.rint(np.nan_to_num(values).clip(-1, 1) * half).clip(-half, half - 1)
-        clipped = int(np.sum(~(np.abs(values) <= 1)))
-        return (levels + half * (self.dtype.kind == "u")).astype(self.dtype).tobytes(), clipped
+        return self.codec.encode(np.ascontiguousarray(samples, np.complex64).view(np.float32))

@@ -16,9 +16,9 @@ class Tag:
 
     Args:
         offset: The sample, counted from 0.
-        key: rx_freq, rx_time, thz_overflow or thz_frame.
-        value: The carrier in Hz; the whole seconds since 1970 and their fraction; a count of
-            overflows; or a dict of what was measured at a frame.
+        key: rx_freq, rx_rate, rx_time, thz_overflow, thz_frame or sigmf_annotation.
+        value: The carrier in Hz; the sample rate; the whole seconds since 1970 and their fraction;
+            a count of overflows; a dict of what was measured at a frame; or one of SigMF's fields.
     """
 
     offset: int

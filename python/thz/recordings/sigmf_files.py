@@ -3,30 +3,39 @@
 
 import hashlib
 import io
-import json
 import lzma
-import math
+import re
 import shutil
 import tarfile
 import tempfile
+import warnings
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, BinaryIO
+from typing import IO, BinaryIO
 
-from .. import _native
+import numpy as np
+
 from ..core import checks, files
-from . import text
-from .contents import Contents, Options, mapped
+from . import sigmf_metadata, tags
+from .contents import Channel, Contents, Options, chunks_of, mapped
+from .encodings import Encoding, Samples
 from .readers import raw
+from .sigmf_metadata import MAX_BYTES, START, Fields
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 SUFFIXES = (META, DATA, *ARCHIVES)
-MAX_META_BYTES = 2**26
 MAX_PACKED_BYTES = 2**33
-HIGHEST_CORE_HZ = 1e12  # The schema's limit. Higher carriers go into an extension.
+VERIFIED_AT_ONCE_BYTES = 2**26
+"""The checksum of more data is verified when its samples are first asked for."""
+
+_HEAD_LEN = 4096
+_ZIP, _GZIP, _XZ = b"PK\x03\x04", b"\x1f\x8b\x08", b"\xfd7zXZ\x00"
 
 
 def is_pair(path: files.PathLike) -> bool:
@@ -40,13 +49,32 @@ def pair(path: files.PathLike) -> tuple[Path, Path]:
     return Path(stem + META), Path(stem + DATA)
 
 
+def matches(_: Path, head: bytes) -> bool:
+    """Metadata, or an archive that names a file of a pair near its start."""
+    with suppress(zlib.error, lzma.LZMAError):
+        if head.startswith(_GZIP):
+            head = zlib.decompressobj(wbits=31).decompress(head, _HEAD_LEN)
+        elif head.startswith(_XZ):
+            head = lzma.LZMADecompressor(memlimit=2**28).decompress(head, _HEAD_LEN)
+    is_archive = head.startswith(_ZIP) or head[257:262] == b"ustar"
+    return _is_metadata(head) or (is_archive and (META.encode() in head or DATA.encode() in head))
+
+
+def _is_metadata(head: bytes) -> bool:
+    plain = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return bool(re.match(rb'\{\s*"(global|captures|annotations)"\s*:', plain)) and b"core:" in plain
+
+
 def read(path: Path, _: Options) -> Contents:
     """An archive, or a pair that is named by either of its files."""
     if not is_pair(path):
-        return _read_archive(path)
+        with files.reading("the archive", path) as file:
+            if not _is_metadata(head := file.read(_HEAD_LEN)):
+                file.seek(0)
+                return _read_archive(path, file, head.startswith(_ZIP))
     meta, data_path = _described(path)
     with files.reading("its data", data_path) as file:
-        return _recording(meta, file, 0, None)
+        return _recording(meta, mapped(file), (data_path, 0))
 
 
 def files_of(path: files.PathLike) -> list[Path]:
@@ -57,9 +85,11 @@ def files_of(path: files.PathLike) -> list[Path]:
         return [*pair(path)]
 
 
-def _described(path: files.PathLike) -> tuple[dict[str, Any], Path]:
-    meta_path, data_path = pair(path)
-    meta = _parse(files.read_bytes("its metadata", meta_path, MAX_META_BYTES))
+def _described(path: files.PathLike) -> tuple[Fields, Path]:
+    meta_path, data_path = (
+        pair(path) if is_pair(path) else (Path(path), Path(path).with_suffix(DATA))
+    )
+    meta = sigmf_metadata.parse(files.read_bytes("its metadata", meta_path, MAX_BYTES))
     if (name := meta["global"].get("core:dataset")) is not None:
         if not isinstance(name, str) or Path(name).name != name:
             checks.refuse("core:dataset", name, "the name of a file beside the metadata")
@@ -67,23 +97,23 @@ def _described(path: files.PathLike) -> tuple[dict[str, Any], Path]:
     return meta, data_path
 
 
-def _read_archive(path: Path) -> Contents:
+def _read_archive(path: Path, file: BinaryIO, is_zip: bool) -> Contents:
     """Nothing in it is unpacked under its own name."""
     try:
-        with files.reading("the archive", path) as file:
-            if str(path).lower().endswith(".zip"):
-                with zipfile.ZipFile(file) as archive:
-                    meta, data = (archive.getinfo(name) for name in _members(archive.namelist()))
-                    content = _parse(archive.open(meta).read(MAX_META_BYTES))
-                    return _unpacked(content, archive.open(data), data.file_size)
-            is_plain = str(path).lower().endswith(".sigmf")
-            with tarfile.open(fileobj=file) as tar:
-                entries = {each.name: each for each in tar if each.isreg()}
-                head, body = (entries[name] for name in _members(list(entries)))
-                content = _parse((tar.extractfile(head) or io.BytesIO()).read(MAX_META_BYTES))
-                if is_plain and tar.fileobj is file and not body.issparse():
-                    return _recording(content, file, body.offset_data, body.size)
+        if is_zip:
+            with zipfile.ZipFile(file) as archive:
+                meta, data = (archive.getinfo(name) for name in _members(archive.namelist()))
+                content = sigmf_metadata.parse(archive.open(meta).read(MAX_BYTES))
+                return _unpacked(content, archive.open(data), data.file_size)
+        with tarfile.open(fileobj=file) as tar:
+            entries = {each.name: each for each in tar if each.isreg()}
+            head, body = (entries[name] for name in _members(list(entries)))
+            content = sigmf_metadata.parse((tar.extractfile(head) or io.BytesIO()).read(MAX_BYTES))
+            if tar.fileobj is not file or body.issparse():
                 return _unpacked(content, tar.extractfile(body) or io.BytesIO(), body.size)
+            if len(whole := mapped(file)[body.offset_data :][: body.size]) < body.size:
+                raise ValueError("it is cut short")
+            return _recording(content, whole, (path, body.offset_data))
     except (
         tarfile.TarError,
         zipfile.BadZipFile,
@@ -92,9 +122,8 @@ def _read_archive(path: Path) -> Contents:
         lzma.LZMAError,
         RuntimeError,
     ) as error:
-        raise ValueError(
-            f"it is cut short, damaged or no archive ({str(error).splitlines()[0]})"
-        ) from None
+        cause = str(error).partition("\n")[0]
+        raise ValueError(f"it is cut short, damaged or no archive ({cause})") from None
 
 
 def _members(names: list[str]) -> tuple[str, str]:
@@ -107,85 +136,110 @@ def _members(names: list[str]) -> tuple[str, str]:
     return metas[0], data
 
 
-def _unpacked(meta: dict[str, Any], data: IO[bytes], size: int) -> Contents:
+def _unpacked(meta: Fields, data: IO[bytes], size: int) -> Contents:
     checks.integer("the size of compressed data", size, 0, MAX_PACKED_BYTES)
     with tempfile.TemporaryFile() as file:
         shutil.copyfileobj(data, file)
         file.flush()
-        return _recording(meta, file, 0, None)
+        return _recording(meta, mapped(file), None)
 
 
-def _parse(content: bytes) -> dict[str, Any]:
-    try:
-        meta = json.loads(text.decode(content))
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"its metadata is not JSON: {error}") from None
-    if not (isinstance(meta, dict) and isinstance(meta.get("global"), dict)):
-        raise ValueError('its metadata has no "global" object')
-    captures = meta.setdefault("captures", [])
-    if not (isinstance(captures, list) and all(isinstance(each, dict) for each in captures)):
-        raise ValueError('"captures" in its metadata is no list of objects')
-    return dict(meta)
+def _recording(meta: Fields, data: memoryview, place: tuple[Path, int] | None) -> Contents:
+    """`place` is the plain file that has the data, and its first byte."""
+    fields = meta["global"]
+    verify = cache(partial(_verify, data, fields.get("core:sha512")))
+    if len(data) <= VERIFIED_AT_ONCE_BYTES:
+        verify()
+    found = _channels(meta, data, place)
+    description, unsound = sigmf_metadata.described(meta, found[0].length or 0)
+    if sigmf_metadata.is_unfinished(meta):
+        warnings.warn("it is unfinished, and is read as far as it goes", stacklevel=1)
+    if unsound:
+        warnings.warn(f"{unsound:,} of its captures and annotations make no sense", stacklevel=1)
+    if change := next((tag for tag in description.tags if tag.key == tags.RATE), None):
+        warnings.warn(f"its sample rate changes at sample {change.offset:,}", stacklevel=1)
+
+    def verified(channel: Channel) -> Iterator[Samples]:
+        verify()
+        yield from channel.chunks()
+
+    channels = [
+        replace(
+            each,
+            _chunks=partial(verified, each),
+            sample_rate=description.sample_rate,
+            frequency_hz=description.frequency_hz,
+            tags=description.tags,
+        )
+        for each in found
+    ]
+    return Contents(channels, (0,) if len(channels) == 1 else None, _notes(fields, description))
 
 
-def _recording(meta: dict[str, Any], file: BinaryIO, start: int, size: int | None) -> Contents:
-    fields, (first, *others) = meta["global"], meta["captures"] or [{}]
-    data = mapped(file)[start:][:size]
-    if size is not None and len(data) < size:
-        raise ValueError("it is cut short")
-    if "core:sha512" in fields:
-        digest = hashlib.sha512()
-        file.seek(start)
-        for done in range(0, len(data), 2**20):
-            digest.update(file.read(min(2**20, len(data) - done)))
-        if digest.hexdigest() != str(fields["core:sha512"]).lower():
-            raise ValueError("its data does not match its checksum: it is cut short or damaged")
-    if any(each.get("core:header_bytes") for each in others):
-        raise ValueError("it has headers between its captures, which are not supported")
-    head = checks.integer("core:header_bytes", first.get("core:header_bytes", 0), 0, len(data))
-    tail = checks.integer(
-        "core:trailing_bytes", fields.get("core:trailing_bytes", 0), 0, len(data) - head
+def _verify(data: memoryview, sha512: object) -> None:
+    if sha512 is None:
+        return
+    digest = hashlib.sha512()
+    for piece in chunks_of(np.frombuffer(data, "u1"), np.asarray)() if data else ():
+        digest.update(piece)
+    if digest.hexdigest() != str(sha512).lower():
+        raise ValueError("its data does not match its checksum: it is cut short or damaged")
+
+
+def _channels(meta: Fields, data: memoryview, place: tuple[Path, int] | None) -> list[Channel]:
+    datatype = meta["global"].get("core:datatype")
+    encoding = Encoding.named(datatype)
+    count = checks.integer(
+        "core:num_channels", meta["global"].get("core:num_channels", 1), 1, 2**16
     )
-    channels = checks.integer("core:num_channels", fields.get("core:num_channels", 1), 1, 2**16)
-    rate, frequency = (
-        fields.get("core:sample_rate"),
-        first.get("thz:frequency", first.get("core:frequency")),
+    *earlier, last = _runs(meta, len(data), encoding.item_bytes * count)
+    if not earlier:
+        where = place and (place[0], place[1] + last.start)
+        return raw.from_bytes(data[last], datatype, count, where)
+    if encoding.is_packed or (last.stop - last.start) % (encoding.item_bytes * count):
+        raise ValueError(f"its last capture is cut short, or is not {datatype}")
+    runs = [encoding.items(data[run], count) for run in (*earlier, last) if run.stop > run.start]
+    if not runs:
+        raise ValueError("it is empty")
+
+    def chunks(channel: int) -> Iterator[Samples]:
+        for items in runs:
+            yield from chunks_of(items[:, channel], encoding.decode)()
+
+    length = sum(map(len, runs))
+    return [
+        Channel(partial(chunks, n), length=length, is_real=encoding.is_real) for n in range(count)
+    ]
+
+
+def _runs(meta: Fields, size: int, row_bytes: int) -> list[slice]:
+    """The bytes that hold samples, between the headers of captures."""
+    first, *others = meta["captures"] or [{}]
+    place = checks.integer("core:header_bytes", first.get("core:header_bytes", 0), 0, size)
+    end = size - checks.integer(
+        "core:trailing_bytes", meta["global"].get("core:trailing_bytes", 0), 0, size - place
     )
-    rate = None if rate is None else checks.positive("core:sample_rate", rate)
-    frequency = None if frequency is None else checks.number("core:frequency", frequency)
-    found = raw.from_bytes(data[head : len(data) - tail], fields.get("core:datatype"), channels)
-    described = [replace(each, sample_rate=rate, frequency_hz=frequency) for each in found]
-    return Contents(described, (0,) if channels == 1 else None)
+    runs, sample = [], sigmf_metadata.first_index(meta)
+    for capture in others:
+        if header := capture.get("core:header_bytes"):
+            start = checks.integer(START, capture.get(START), sample, 2**63)
+            runs.append(slice(place, place + (start - sample) * row_bytes))
+            place = runs[-1].stop + checks.integer("core:header_bytes", header, 0, size)
+            if place > end:
+                raise ValueError(f"it is cut short before its capture at sample {start:,}")
+            sample = start
+    if sigmf_metadata.is_unfinished(meta):
+        end -= (end - place) % row_bytes
+    return [*runs, slice(place, end)]
 
 
-def metadata(
-    datatype: str, sha512: str, sample_rate: float | None, frequency_hz: float | None
-) -> bytes:
-    """The content of a metadata file."""
-    from sigmf import validate
-
-    fields: dict[str, Any] = {
-        "core:datatype": datatype,
-        "core:version": "1.2.0",
-        "core:recorder": f"gr-thz {_native.version}",
-        "core:sha512": sha512,
-    }
-    capture: dict[str, Any] = {"core:sample_start": 0}
-    if sample_rate is not None:
-        fields["core:sample_rate"] = sample_rate
-    if frequency_hz is not None and math.fabs(frequency_hz) > HIGHEST_CORE_HZ:
-        fields["core:extensions"] = [{"name": "thz", "version": "1.0.0", "optional": True}]
-        capture["thz:frequency"] = frequency_hz
-    elif frequency_hz is not None:
-        capture["core:frequency"] = frequency_hz
-    meta = {"global": fields, "captures": [capture], "annotations": []}
-    validate.validate(meta)
-    return json.dumps(meta, indent=2).encode()
-
-
-def archive_header(path: files.PathLike, suffix: str, size: int) -> bytes:
-    """What stands before a member. Its length does not depend on the size."""
-    stem = Path(path).stem.encode("ascii", "replace").decode()[:40]
-    entry = tarfile.TarInfo(f"{stem}/{stem}{suffix}")
-    entry.size = size
-    return entry.tobuf(tarfile.GNU_FORMAT)
+def _notes(fields: Fields, description: tags.Description) -> tuple[str, ...]:
+    checksum = "a" if "core:sha512" in fields else "no"
+    notes = [f"Its datatype is {fields['core:datatype']}, and it has {checksum} checksum."]
+    for name, label in ("description", "Description"), ("hw", "Hardware"), ("recorder", "Recorder"):
+        if isinstance(value := fields.get(f"core:{name}"), str) and value.strip():
+            printable = "".join(x if x.isprintable() else " " for x in value[:200])
+            notes.append(f"{label}: {' '.join(printable.split())}")
+    if description.tags:
+        notes.append(f"It marks {tags.summary(description.tags)}.")
+    return tuple(notes)

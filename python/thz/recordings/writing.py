@@ -2,11 +2,9 @@
 """One writer for every recording. A file appears whole or not at all."""
 
 import hashlib
-import tarfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,9 +12,10 @@ from numpy.typing import ArrayLike
 from ..core import checks, files
 from . import formats, headers, sigmf_files
 from .encodings import RAW, Encoding, Samples
-from .readers import arrays
-from .recording import Recording
+from .recording import Recording, Tag
 from .samples import files_of
+from .tags import MAX_CARRIER_HZ, MAX_SAMPLE_RATE, Description, is_sound
+from .target import MAX_MAT_VALUES, Target, write_mat
 
 
 def check_recording(
@@ -49,9 +48,9 @@ def check_recording(
     if files.is_stream(path):
         checks.choice("the format of a pipe", name, [*RAW, "csv"])
     if sample_rate is not None:
-        checks.number("the sample rate", sample_rate, 1, 1e12)
+        checks.number("the sample rate", sample_rate, 1, MAX_SAMPLE_RATE)
     if frequency_hz is not None:
-        checks.number("the frequency", frequency_hz, -1e15, 1e15)
+        checks.number("the frequency", frequency_hz, -MAX_CARRIER_HZ, MAX_CARRIER_HZ)
     if name == "wav":
         headers.wav_header(0, sample_rate)
     return name
@@ -71,6 +70,7 @@ def write_recording(
     format: str | None = None,
     sample_rate: float | None = None,
     frequency_hz: float | None = None,
+    tags: Iterable[Tag] = (),
 ) -> int:
     """Writes an array, or an iterator of pieces, and returns the number of samples.
 
@@ -82,23 +82,37 @@ def write_recording(
         format: As for ``open_recording``. For a SigMF file it may name the type of the samples.
         sample_rate: For SigMF and WAV.
         frequency_hz: For SigMF.
+        tags: Those of a ``Recording``, for SigMF. Any other format drops them, with a warning.
     """
-    name = check_recording(path, format, sample_rate, frequency_hz)
+    target = Target(path, check_recording(path, format, sample_rate, frequency_hz), format)
+    description = Description(sample_rate, frequency_hz, _checked(tags)).settled()
     pieces = map(_as_samples, samples if isinstance(samples, Iterator) else [samples])
-    if name == "sigmf":
-        return _write_sigmf(
-            path, pieces, RAW.get(format or "", RAW["cf32"]), sample_rate, frequency_hz
-        )
-    with files.writing(path) as file:
-        if name in RAW:
-            return _write_raw(file.write, pieces, RAW[name])
-        if name == "wav":
-            return _write_headed(
-                file, pieces, RAW["cf32"], lambda n: headers.wav_header(n, sample_rate)
-            )
-        if name == "npy":
-            return _write_headed(file, pieces, RAW["cf32"], headers.npy_header)
-        return (_write_mat if name == "mat" else _write_csv)(file, pieces)
+    digest = hashlib.sha512()
+    with files.writing(target.data_path) as file:
+
+        def write(data: bytes) -> None:
+            file.write(data)
+            if target.format == "sigmf":
+                digest.update(data)
+
+        if target.format == "mat":
+            write_mat(file, whole := Recording(lambda: pieces).read(MAX_MAT_VALUES))
+            count = len(whole)
+        else:
+            file.write(target.header(0, sample_rate))
+            count = _write_raw(write, pieces, target.datatype)
+            target.complete(file, count, description.within(count), digest.hexdigest())
+    for loss in target.losses(description):
+        warnings.warn(loss, stacklevel=2)
+    return count
+
+
+def _checked(tags: Iterable[Tag]) -> tuple[Tag, ...]:
+    listed = tuple(tags) if isinstance(tags, Iterable) else (tags,)
+    for tag in listed:
+        if not (isinstance(tag, Tag) and is_sound(tag)):
+            checks.refuse("tags", tag, "the tags of a Recording")
+    return listed
 
 
 def _as_samples(values: ArrayLike) -> Samples:
@@ -125,66 +139,4 @@ def _write_raw(write: Callable[[bytes], object], pieces: Iterable[Samples], data
     write(encoding.encode(rest)[0])
     if clipped:
         warnings.warn(f"{clipped:,} values lay beyond ±1, and were clipped", stacklevel=3)
-    return count
-
-
-def _write_headed(
-    file: BinaryIO, pieces: Iterable[Samples], datatype: str, header: Callable[[int], bytes]
-) -> int:
-    file.write(header(0))
-    count = _write_raw(file.write, pieces, datatype)
-    file.seek(0)
-    file.write(header(count))
-    return count
-
-
-def _write_csv(file: BinaryIO, pieces: Iterable[Samples]) -> int:
-    file.write(b"I,Q\n")
-    count = 0
-    for piece in pieces:
-        np.savetxt(file, np.column_stack([piece.real, piece.imag]), "%.9g", ",")
-        count += len(piece)
-    return count
-
-
-def _write_mat(file: BinaryIO, pieces: Iterator[Samples]) -> int:
-    from scipy.io import savemat
-
-    samples = Recording(lambda: pieces).read(arrays.MAX_MAT_VALUES)
-    savemat(file, {"samples": samples}, oned_as="column")
-    return len(samples)
-
-
-def _write_sigmf(
-    path: files.PathLike,
-    pieces: Iterable[Samples],
-    datatype: str,
-    sample_rate: float | None,
-    frequency_hz: float | None,
-) -> int:
-    digest, is_archive = hashlib.sha512(), Path(path).suffix == ".sigmf"
-    with files.writing(path if is_archive else sigmf_files.pair(path)[1]) as file:
-
-        def write(data: bytes) -> None:
-            digest.update(data)
-            file.write(data)
-
-        start = file.write(
-            sigmf_files.archive_header(path, sigmf_files.DATA, 0) if is_archive else b""
-        )
-        count = _write_raw(write, pieces, datatype)
-        meta = sigmf_files.metadata(datatype, digest.hexdigest(), sample_rate, frequency_hz)
-        if is_archive:
-            size = file.tell() - start
-            file.write(
-                bytes(-size % tarfile.BLOCKSIZE)
-                + sigmf_files.archive_header(path, sigmf_files.META, len(meta))
-            )
-            file.write(meta + bytes(-len(meta) % tarfile.BLOCKSIZE + 2 * tarfile.BLOCKSIZE))
-            file.seek(0)
-            file.write(sigmf_files.archive_header(path, sigmf_files.DATA, size))
-        else:
-            files.settle(file)  # So that a full disk stops both files, or neither.
-            with files.writing(sigmf_files.pair(path)[0]) as other:
-                other.write(meta)
     return count
