@@ -56,6 +56,8 @@ class Channel(Recording):
     name: str = ""
     is_real: bool = False
     layout: Layout | None = field(default=None, repr=False)
+    parts: tuple["Channel", ...] = field(default=(), repr=False)
+    """I and Q, if it was paired from them. Each may have a layout."""
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,7 @@ def player(columns: Sequence[Column], repeat: bool) -> _native.Player:
     """It reads the channels where they lie, or else from a temporary copy."""
     channels = [joined(column) for column in columns]
     selection.check_alike(channels, "the channels")
-    length = channels[0].length
+    length, columns = channels[0].length, [each.parts or (each,) for each in channels]
     with ExitStack() as stack:
         if length is not None and all(_lies_plain(each) for column in columns for each in column):
             tracks = _tracks_in_place(columns, stack)
@@ -136,9 +136,9 @@ def _stream_tags(channel: Channel) -> list[Any]:
     made = []
     for tag in sorted([*known, *channel.tags], key=lambda tag: tag.offset):
         made.append(each := gr.tag_t())
-        value = float(tag.value) if tag.key in (tags.RATE, tags.CARRIER) else tag.value
+        value: Any = float(tag.value) if tag.key in (tags.RATE, tags.CARRIER) else tag.value
         if tag.key == tags.TIME:
-            value = int(value[0]), float(value[1])
+            value = int(tag.value[0]), float(tag.value[1])
         each.offset, each.key, each.value = tag.offset, pmt.intern(tag.key), _to_pmt(value)
     return made
 

@@ -4,7 +4,6 @@
 import math
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -95,12 +94,6 @@ def paired(i: Channel, q: Channel) -> Channel:
         for rows in side_by_side((i, q), "I and Q"):
             yield np.ascontiguousarray(rows.real).view(np.complex64)[:, 0]
 
-    layout = None
-    # Neighbours in a file of real samples are one channel of the complex type.
-    if (first := i.layout) and q.layout == replace(first, channel=first.channel + 1):
-        if first.channels % 2 == first.channel % 2 == 0:
-            halved = {"channels": first.channels // 2, "channel": first.channel // 2}
-            layout = replace(first, datatype=f"c{first.datatype[1:]}", **halved)
     return Channel(
         chunks,
         common_rate((i, q), "I and Q"),
@@ -108,5 +101,5 @@ def paired(i: Channel, q: Channel) -> Channel:
         i.length,
         i.tags,
         name=f"{i.name} and {q.name}" if i.name and q.name else "",
-        layout=layout,
+        parts=(i, q),
     )

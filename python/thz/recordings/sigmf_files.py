@@ -181,7 +181,7 @@ def _verify(data: memoryview, sha512: object) -> None:
         return
     digest = hashlib.sha512()
     for piece in chunks_of(np.frombuffer(data, "u1"), np.asarray)() if data else ():
-        digest.update(piece)
+        digest.update(piece.data)
     if digest.hexdigest() != str(sha512).lower():
         raise ValueError("its data does not match its checksum: it is cut short or damaged")
 

@@ -82,7 +82,9 @@ def first_index(meta: Fields) -> int:
 def described(meta: Fields, length: int) -> tuple[Description, int]:
     """What it says of so many samples, and how many entries made no sense and were left out."""
     placed = [each for each in meta["captures"] if is_number(each.get(START, 0), 0, 2**63)]
-    earliest = min(placed or meta["captures"][:1], key=lambda x: x.get(START, 0), default={})
+    earliest: Fields = min(
+        placed or meta["captures"][:1], key=lambda x: x.get(START, 0), default={}
+    )
     rate, frequency = meta["global"].get("core:sample_rate"), _carrier(earliest)
     rate = None if rate is None else checks.positive("core:sample_rate", rate)
     frequency = None if frequency is None else checks.number("core:frequency", frequency)
