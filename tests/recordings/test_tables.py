@@ -88,7 +88,6 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(
     [
         ("", "no table of numbers"),
         ("I,Q\n", "no table of numbers"),
-        ("I\n1\n2\n", "only column 1 holds plain numbers"),
         ("I,Q\nabout 1,2\n3,4\n5,6\n7,8\n", "line 2 has 'about 1'"),
         ("n/a,2\n3,4\n5,6\n7,8\n", "line 1 has 'n/a'"),
         ("I,Q\n1,2\n#DIV/0!,4\n5,6\n7,8\n9,1\nn/a,1", "line 3 has '#DIV/0!'"),

@@ -26,6 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the channel, in the order that it acts").add_argument
     add("--tx-iq", type=mixer, metavar="GAIN,DEG", help="the transmit mixer, such as 1.2,2")
     add("--amplifier", metavar="FILE", help="a model or a table")
+    add("--amplifier-sweep", type=int, metavar="N", help="one of several in the table, from 1")
+    add(
+        "--amplifier-columns",
+        type=reading.positions,
+        metavar="IN,OUT",
+        help="of the table, and perhaps a third for the phase",
+    )
+    add("--amplifier-decimal", choices=(".", ","), metavar="MARK", help="of the table: '.' or ','")
     add("--delay", type=float, default=0, metavar="SAMPLES", help="may be a fraction")
     add(
         "--clock-ppm", type=float, default=0, metavar="PPM", help="how fast the receiver's clock is"
@@ -59,7 +67,7 @@ def run(options: argparse.Namespace) -> None:
     """Runs the command."""
     transmitter = impairments(
         options.tx_iq and IqMismatch.transmitter(*options.tx_iq),
-        None if options.amplifier is None else amplifiers.load(options.amplifier),
+        _amplifier(options),
     )
     receiver = impairments(
         oscillator=oscillators.RandomWalk(options.phase_noise_deg),
@@ -86,6 +94,15 @@ def run(options: argparse.Namespace) -> None:
     received = receiver.process_chunks(with_clock_error(sent, options.clock_ppm, options.delay))
     count = writing.write(options.output, (gain * piece for piece in received), options)
     writing.tell(options.output, f"{count:,} samples are in {options.output}")
+
+
+def _amplifier(options: argparse.Namespace) -> amplifiers.Amplifier | None:
+    picks = options.amplifier_columns, options.amplifier_decimal, options.amplifier_sweep
+    if options.amplifier is None:
+        if any(each is not None for each in picks):
+            raise ValueError("the options for an amplifier's table need --amplifier")
+        return None
+    return amplifiers.load(options.amplifier, *picks)
 
 
 def _first_power(pieces: Iterator[Samples]) -> tuple[float, Iterator[Samples]]:

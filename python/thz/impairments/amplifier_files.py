@@ -2,13 +2,13 @@
 """Amplifiers as versioned JSON."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from ..core import checks, files
 from ..recordings import text
-from ..recordings.readers.tabular import SUFFIXES as TEXT_SUFFIXES
 from .amplifiers import Amplifier, BackedOff, DualPolynomial
 from .memory import MemoryPolynomial
 from .memoryless import Cubic, Ghorbani, Rapp, Saleh, Table, Tanh
@@ -40,10 +40,26 @@ def save(model: Amplifier, path: files.PathLike) -> None:
         file.write(content.encode())
 
 
-def load(path: files.PathLike) -> Amplifier:
-    """Reads a model that ``save`` or `gr-thz fit-pa` wrote, or a power sweep from a CSV file."""
-    if Path(str(path)).suffix.lower() in TEXT_SUFFIXES:
-        return Table.load(path)
+def load(
+    path: files.PathLike,
+    columns: Sequence[int] | None = None,
+    decimal: str | None = None,
+    sweep: int | None = None,
+) -> Amplifier:
+    """Reads a model that ``save`` or `gr-thz fit-pa` wrote, or a power sweep from a CSV file.
+
+    Args:
+        path: The file.
+        columns: In a table, the positions from 1 of the input, the output or gain, and any phase.
+        decimal: Its decimal mark, "." or ",".
+        sweep: One of several in a table, from 1.
+    """
+    with files.reading("the amplifier", path) as file:
+        start = text.decode(file.read(text.START_LEN)).lstrip()
+    if not start.startswith("{") and Path(path).suffix.lower() != ".json":
+        return Table.load(path, columns, decimal, sweep)
+    if columns is not None or sweep not in (None, 1):
+        raise ValueError(f"the amplifier {path} is a model, and has no columns or sweeps to pick")
     content = files.read_bytes("the amplifier", path, MAX_FILE_BYTES)
     try:
         return _from_document(text.decode(content))

@@ -13,10 +13,11 @@ from typing import Annotated, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..core import checks, files, parameters, units
+from ..core import checks, files, parameters
 from ..core.parameters import Flag, Real, checked
-from ..recordings.tables import Column, read_table
+from ..recordings.tables import read_table
 from .amplifiers import Amplifier
+from .table_files import SweepTable
 
 Reals = NDArray[np.float64]
 
@@ -227,17 +228,6 @@ class Ghorbani(Memoryless):
         return np.maximum(self._curve(self.am_am, r), 0), self._curve(self.am_pm, r)
 
 
-_TABLE_COLUMNS = (
-    Column(
-        "the input power",
-        r"\b(p ?in|input|in)\b(?<!out in)(?<!output in)(?<!phase in)(?<!power in)",
-        units.DBM,
-    ),
-    Column("the output power", r"\b(p ?out|output|out)\b(?! phase)", units.DBM),
-    Column("the phase", r"\b(phase|pm|ampm|phi|angle)\b", units.DEGREES, optional=True),
-)
-
-
 def _sweep(label: str, unit: str, start: str) -> parameters.Reals:
     return parameters.Reals(label, 2, MAX_TABLE_POINTS, unit=unit, start=start, dtype="raw")
 
@@ -272,10 +262,14 @@ class Table(Memoryless):
 
     @classmethod
     def load(
-        cls, path: files.PathLike, columns: Sequence[int] | None = None, decimal: str | None = None
+        cls,
+        path: files.PathLike,
+        columns: Sequence[int] | None = None,
+        decimal: str | None = None,
+        sweep: int | None = None,
     ) -> Self:
-        """Reads input power, output power and, if it is there, phase from a CSV file."""
-        values = read_table("the amplifier table", path, _TABLE_COLUMNS, columns, decimal)
+        """Reads a power sweep from a CSV file. `sweep` picks one of several, from 1."""
+        values = read_table(SweepTable(), path, columns, decimal, sweep)
         return cls(*(column.tolist() for column in values))
 
     @property

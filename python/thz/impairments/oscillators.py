@@ -10,10 +10,11 @@ from typing import Annotated, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import checks, files, parameters, units
+from ..core import checks, files, parameters
 from ..core.parameters import Positive, Real, Whole, checked
-from ..recordings.tables import Column, read_table
+from ..recordings.tables import read_table
 from .phase_spectrum import Reals
+from .table_files import MaskTable
 
 MAX_MASK_POINTS = 100_000
 MAX_DECADES = 15
@@ -91,12 +92,6 @@ class Wiener(Oscillator):
         return replace(self, linewidth_hz=self.linewidth_hz * factor**2)
 
 
-_MASK_COLUMNS = (
-    Column("the offset", r"offset|freq|^(f|[kmg]?hz)\b", units.HERTZ),
-    Column("the level", r"level|noise|dbc|\b(l|pn|ssb)\b", units.DECIBELS),
-)
-
-
 @checked
 @dataclass(frozen=True)
 class Mask(Oscillator):
@@ -143,9 +138,10 @@ class Mask(Oscillator):
         sample_rate: float,
         columns: Sequence[int] | None = None,
         decimal: str | None = None,
+        trace: int | None = None,
     ) -> Self:
-        """Reads offsets and levels from a CSV file."""
-        offsets, levels = read_table("the mask", path, _MASK_COLUMNS, columns, decimal)
+        """Reads offsets and levels from a CSV file. `trace` picks one of several, from 1."""
+        offsets, levels = read_table(MaskTable(), path, columns, decimal, trace)
         return cls(offsets.tolist(), levels.tolist(), sample_rate)
 
     def level_dbc_hz(self, offset_hz: ArrayLike) -> Reals:
