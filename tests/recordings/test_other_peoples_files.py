@@ -69,3 +69,20 @@ def test_the_members_of_a_matlab_struct(name, entry):
     for variable, parts in entry["values"].items():
         samples = thz.recordings.read_samples(path, variable=variable)
         np.testing.assert_allclose(samples, [complex(*parts)], rtol=1e-6)
+
+
+@entries("onnx")
+@pytest.mark.filterwarnings("ignore::UserWarning")  # Of what the outputs are taken for.
+def test_a_model(name, entry):
+    signs = np.fromfile(measurement("forms/signs.cf32"), np.complex64)
+    indices, soft = thz.onnx_demodulator(measurement(name), 8).process_all(signs)
+    assert indices.tolist() == entry["indices"]
+
+    outputs = np.array(entry["first_torch_outputs"])
+    if outputs.shape[1] == 2:
+        ones, zeros = outputs, 1 - outputs
+    else:
+        weights = outputs if "sigmoid" in name else np.exp(outputs)
+        has_bit = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
+        ones, zeros = weights @ has_bit, weights @ (1 - has_bit)
+    np.testing.assert_allclose(soft[: ones.size], np.log(ones / zeros).ravel(), atol=0.01)
