@@ -23,7 +23,8 @@ class MaskTable(Kind):
     option = "trace"
     order = ("offset", "level")
     roles: ClassVar[dict[str, units.Units]] = {"offset": units.HERTZ, "level": units.DECIBELS}
-    is_logarithmic = True
+    is_logarithmic = is_always_in_order = True
+    aside = r"\bdbc\b(?! hz)"
 
     _PATTERNS = (
         ("spur", r"^spur|\bspur(s|ious)? (freq|offset|level|power|dbc)"),

@@ -48,6 +48,10 @@ class Kind(ABC):
     order: ClassVar[tuple[str, ...]]
     """The roles in a file with no headings. The first two are needed."""
     is_logarithmic: ClassVar[bool] = False
+    is_always_in_order: ClassVar[bool] = False
+    """Its two columns can hardly be anything else, so unknown words above them are settings."""
+    aside: ClassVar[str] = "(?!)"
+    """A table with this in the heading of its second column is read only if there is no other."""
 
     @abstractmethod
     def role(self, words: str) -> str | None:
@@ -78,6 +82,10 @@ class _Table:
     titles: dict[int, str]
     columns: dict[str, Column]
     name: str
+
+    @property
+    def y_words(self) -> str:
+        return headings.words(self.titles[list(self.columns.values())[1].position])
 
 
 def read_table(
@@ -141,6 +149,9 @@ def _tables(
             left_out.append(grid.rows[0].line)
     if not tables:
         raise errors[0]
+    if main := [each for each in tables if not re.search(kind.aside, each.y_words)]:
+        left_out += [x.grid.rows[0].line for x in tables if re.search(kind.aside, x.y_words)]
+        tables = main
     if left_out:
         warnings.warn(
             f"the table from line {left_out[0]} is no {kind.option}, and is left out", stacklevel=1
@@ -243,6 +254,8 @@ def _in_order(kind: Kind, grid: Grid, titles: dict[int, str]) -> dict[str, int]:
         not titles[n] or kind.role(headings.words(titles[n])) == role
         for n, role in zip(numeric, kind.order, strict=False)
     )
+    if kind.is_always_in_order and any(row.numeric for row in grid.above):
+        is_understood |= not any(kind.role(headings.words(each)) for each in titles.values())
     if len(numeric) > len(kind.order) or not is_understood or _has_stray_names(kind, grid, titles):
         raise ValueError(
             f"it is not clear which of its columns of numbers ({headings.listed(titles, numeric)}) "
@@ -258,7 +271,9 @@ def _has_stray_names(kind: Kind, grid: Grid, titles: dict[int, str]) -> bool:
     said = headings.words(grid.above[-1].text).split()
     roles = [*dict.fromkeys(role for word in said if (role := kind.role(word)) in kind.roles)]
     known = [role for role in roles if role in kind.order]
-    is_other = len(known) < len(roles) and known[:1] == [kind.order[0]] and len(known) < 2
+    is_other = (
+        len(known) < len(roles) and known[:1] == [kind.order[0]] and kind.order[1] not in known
+    )
     return is_other or known != sorted(known, key=kind.order.index)
 
 
@@ -285,7 +300,7 @@ def _picked(
             for n in range(table.grid.width)
             if all(n != column.position for column in columns)
         }
-        is_named = kind.role(headings.words(table.titles[columns[1].position])) is not None
+        is_named = kind.role(table.y_words) is not None
         for name, part in curves.divided(rows, x, y, others):
             curve = {role: each[part] for role, each in values.items()}
             found.append((table.name or name or f"from line {rows[part[0]].line}", curve, is_named))

@@ -44,7 +44,8 @@ def matches(path: Path, head: bytes) -> bool:
     if len(lines) == 1:
         return bool(re.fullmatch(r"([-+.\deEij()]+[,;\t ] *){16,}\S*\s*", start)) and "." in start
     rows = cells.rows_of(lines, grids.separator_of(lines))
-    return len({*start}) > 4 and sum(bool(row.numeric) for row in rows) >= max(2, len(rows) / 4)
+    needed = max(2, min(len(rows) / 4, 16))
+    return len({*start}) > 4 and sum(bool(row.numeric) for row in rows) >= needed
 
 
 @dataclass
@@ -101,6 +102,8 @@ def _plan(
     # "Time domain data" is no axis, and the values show it.
     clocks = [n for n in called(_TIME) if n not in i + q and not _falls_often(grid, n)]
     counters = [n for n in called(_INDEX) if not _falls_often(grid, n)]
+    if clocks and not words[first := grid.numeric[0]] and _rises(grid, first):
+        counters.append(first)  # The index of pandas has no name.
     others = [n for n in grid.numeric if n not in clocks + counters]
     plan = _Plan([(n,) for n in others], next(iter(clocks + counters), None), bool(clocks))
     if columns is not None:

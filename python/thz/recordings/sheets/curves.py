@@ -46,7 +46,7 @@ def divided(
     breaks = np.diff([row.line for row in rows], prepend=rows[0].line) > 1
     parts = [
         group[part]
-        for group in map(np.array, groups.values())
+        for group in (np.array(groups[key]) for key in sorted(groups, key=_is_spur))
         for part in _by_order(x[group], y[group], breaks[group])
     ]
     telling = [
@@ -61,9 +61,15 @@ def divided(
     ]
 
 
+def _is_spur(values: Sequence[str]) -> bool:
+    return "spur" in " ".join(values).lower()
+
+
 def _is_condition(title: str, values: list[str]) -> bool:
     """By its name, or because it goes round a few values as the inner loop of a sweep does."""
     count = len({*values})
+    if count > 1 and _is_spur(values):
+        return True
     if not 1 < count <= len(values) / 2:
         return False
     if _CONDITION.search(headings.words(title)) and all(values):
@@ -80,6 +86,8 @@ def _by_order(x: Reals, y: Reals, breaks: NDArray[np.bool_]) -> list[Part]:
         if is_turn:
             starts.append(n)
         direction = 0 if is_turn else step or direction
+    if starts[1:] == [len(x) / 2 + 1] and (x[1] - x[0]) * direction < 0:
+        starts[1] -= 1  # Of a sweep up and one down, each has a point at the top.
     runs = [np.arange(*ends) for ends in pairwise([*starts, len(x)])]
     is_regular = len({*map(len, runs)}) == 1 and len(runs[0]) > 2
     if not (len(x) >= _ORDERLY_RUN * len(runs) or is_regular or breaks[starts[1:]].all()):

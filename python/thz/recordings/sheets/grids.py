@@ -47,7 +47,9 @@ class Grid:
 
     def check(self, rows: Sequence[Row]) -> None:
         """Refuses rows that run on, as they do where a line's end was lost."""
-        width, count = self.width, len(self.numeric)
+        headed = [n + 1 for row in self.above[-1:] for n, cell in enumerate(row.cells) if cell]
+        is_headed = bool(headed) and headings.names_columns(self.above[-1])
+        width, count = max(self.width, headed[-1] if is_headed else 0), len(self.numeric)
         for row in rows:
             if len(row.numeric) > count and len(row.cells) > width and not _has_words(row):
                 raise ValueError(f"line {row.line} has more numbers than the other lines")
@@ -97,8 +99,8 @@ def has_decimal_commas(lines: Lines, decimal: str | None) -> bool:
 
 
 def _later_half(lines: Lines) -> Lines:
-    filled = [each for each in lines if not cells.is_blank(each[1])]
-    return filled[len(filled) // 2 :][:_SAMPLE_LINES]
+    filled = [(n, line) for n, line in lines if not (cells.is_blank(line) or line[0] in "#%!")]
+    return filled[len(filled) // 2 :][-_SAMPLE_LINES:]
 
 
 def _weight(row: Row) -> float:
@@ -135,7 +137,7 @@ def _usual_columns(rows: Sequence[Row]) -> tuple[int, ...]:
 
 def one_table(rows: list[Row], separator: str) -> Grid:
     """For a recording. Whatever follows its first row is left among its rows."""
-    numeric = _usual_columns(rows[len(rows) // 2 :] if len(rows) > 2 * _SAMPLE_LINES else rows)
+    numeric = _usual_columns([row for row in rows if row.numeric][-2 * _SAMPLE_LINES :])
     return _grid(rows, numeric, separator)
 
 

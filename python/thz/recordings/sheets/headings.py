@@ -128,7 +128,7 @@ def unit_of(title: str, known: units.Units) -> str:
     spelled = [units.spelling(word) for word in words(title).split()]
     named = [word for word in spelled[1:] or spelled if word in known]
     is_voltage = "dbm" in known and {"v", "mv", "volts", "voltage", "amplitude"} & {*spelled}
-    if not named and (is_voltage or re.search(r"[(\[](?!f\))[^)\]]+[)\]]\s*$", title)):
+    if not named and (is_voltage or re.search(r"[(\[](?!f\)|[Ff]und)[^)\]\d]+[)\]]\s*$", title)):
         raise ValueError(f"the unit in {title!r} must be one of {', '.join(known)}")
     return named[-1] if named else ""
 

@@ -48,9 +48,14 @@ def opened(pieces: Iterator[str], decimal: str | None) -> tuple[Grid, Iterator[t
         for piece in chain(["".join(f"{each}\n" for each in head[HEAD_LINES:])], pieces):
             if piece:
                 yield line, piece
-            line += piece.count("\n")
+            line += _count("\n", piece)
 
     return grid, rest()
+
+
+def _count(character: str, piece: str) -> int:
+    """Several times as fast as ``str.count``."""
+    return np.count_nonzero(np.frombuffer(piece.encode(), np.uint8) == ord(character))
 
 
 def _turned(lines: grids.Lines, separator: str) -> Iterator[str] | None:
@@ -131,7 +136,7 @@ class Scanner:
         separator = self._grid.separator
         marks = {mark for mark in ".," if mark != separator and mark in piece}
         is_unsure = marks - {self._decimal} or (self._decimal == separator and '"' in piece)
-        if self._footer or is_unsure or any(mark in piece for mark in ("#", "%", "!", "//")):
+        if self._footer or is_unsure or any(mark in piece for mark in "#%!/"):
             return None
         piece = piece.replace(",", ".") if "," in marks else piece
         is_complex = any(column.is_complex for column in self._columns)
@@ -151,7 +156,7 @@ class Scanner:
         except (ValueError, Warning):
             return None
         is_spaced = separator in (" ", ONE_COLUMN)
-        count = len(piece.split()) if is_spaced else piece.count(separator) + len(table)
+        count = len(piece.split()) if is_spaced else _count(separator, piece) + len(table)
         if count != len(table) * self._grid.width or not np.isfinite(table).all():
             return None
         found = []
