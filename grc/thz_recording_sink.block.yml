@@ -14,9 +14,11 @@ parameters:
   hide: part
 - {id: sample_rate, label: Sample rate (samples/s), dtype: raw, default: None, hide: none}
 - {id: frequency_hz, label: Carrier (Hz), dtype: raw, default: None, hide: none}
+- {id: vlen, label: Vector length, dtype: int, default: '1', hide: part}
 asserts:
 - ${ len(target) > 0 }
 - ${ frequency_hz is None or -1e15 <= frequency_hz <= 1e15 }
+- ${ 1 <= vlen <= 4096 }
 templates:
   imports: from gnuradio import thz
   make: |-
@@ -24,9 +26,10 @@ templates:
         path=${target},
         format=None if ${format} == 'auto' else ${format},
         sample_rate=${sample_rate},
-        frequency_hz=${frequency_hz})
+        frequency_hz=${frequency_hz},
+        vlen=${vlen})
 inputs:
-- {domain: stream, dtype: complex}
+- {domain: stream, dtype: complex, vlen: '${ vlen }'}
 outputs: []
 documentation: |-
   Records I/Q samples to any format that the commands write, such as SigMF.

@@ -20,11 +20,14 @@ parameters:
   option_labels: [By the extension, cf32, cs16, cs8, cu8, cs1]
   hide: part
 - {id: channel, label: 'Channel (None: the only one)', dtype: raw, default: None, hide: part}
-- {id: variable, label: MATLAB array, dtype: string, default: '', hide: part}
+- {id: variable, label: Variable, dtype: string, default: '', hide: part}
 - {id: columns, label: CSV columns, dtype: raw, default: None, hide: part}
 - {id: decimal, label: Decimal mark, dtype: string, default: '', hide: part}
+- {id: q_file, label: File of Q, dtype: file_open, default: '', hide: part}
+- {id: vlen, label: Vector length, dtype: int, default: '1', hide: part}
 asserts:
 - ${ len(recording) > 0 }
+- ${ 1 <= vlen <= 4096 }
 templates:
   imports: from gnuradio import thz
   make: |-
@@ -35,12 +38,14 @@ templates:
         channel=${channel},
         variable=${variable} or None,
         columns=${columns},
-        decimal=${decimal} or None)
+        decimal=${decimal} or None,
+        q_file=${q_file} or None,
+        vlen=${vlen})
 inputs: []
 outputs:
-- {domain: stream, dtype: complex}
+- {domain: stream, dtype: complex, vlen: '${ vlen }'}
 documentation: |-
-  Plays an I/Q recording: SigMF, raw samples, WAV, NumPy, MATLAB or CSV.
+  Plays a recording of any format that the commands read, such as SigMF or raw samples.
 
   In this dialog:
   • File: The file to play.

@@ -36,9 +36,6 @@ class Kernel(Stage): ...
 class Chain(Stage):
     def __init__(self, arg0: Sequence[tuple[Stage, int]], /) -> None: ...
 
-class Spool(Kernel):
-    def __init__(self, arg0: int, arg1: Callable[[], None], /) -> None: ...
-
 class SoftBitScaler(Kernel):
     def __init__(self) -> None: ...
 
@@ -75,6 +72,34 @@ def stage_of(arg0: KernelBlock, /) -> Stage: ...
 
 class RecordSource:
     def __init__(self, arg0: str, arg1: int, /) -> None: ...
+
+class SampleCodec:
+    def __init__(self, arg0: str, arg1: int, arg2: bool, /) -> None: ...
+    def encode(self, arg0: ArrayLike, /) -> tuple[bytes, int]: ...
+
+class RecorderFiles:
+    def __init__(self, arg0: str, arg1: int, arg2: int, arg3: int, arg4: int, /) -> None: ...
+
+class Recorder:
+    def __init__(
+        self,
+        arg0: SampleCodec,
+        arg1: int,
+        arg2: Sequence[str],
+        arg3: Callable[..., Any],
+        arg4: Callable[..., Any],
+        /,
+    ) -> None: ...
+
+class PlayerTrack:
+    def __init__(
+        self, arg0: int, arg1: int, arg2: SampleCodec, arg3: int, arg4: Sequence[tuple[int, int]], /
+    ) -> None: ...
+
+class Player:
+    def __init__(
+        self, arg0: Sequence[PlayerTrack], arg1: int, arg2: int, arg3: Any, arg4: bool, /
+    ) -> None: ...
 
 class Amplifier: ...
 
@@ -187,6 +212,7 @@ class Activation:
     sigmoid: ClassVar[Activation]
     tanh: ClassVar[Activation]
     relu: ClassVar[Activation]
+    log_sigmoid: ClassVar[Activation]
     __members__: ClassVar[dict[str, Activation]]
 
 class DenseLayer:

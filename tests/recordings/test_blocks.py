@@ -287,7 +287,9 @@ def test_the_source_plays_any_datatype_from_where_it_lies(datatype):
     fields = {"core:datatype": datatype, "core:num_channels": 3}
     meta = {"global": fields, "captures": [{"core:sample_start": 0, "core:header_bytes": 5}]}
     Path("x.sigmf-meta").write_text(json.dumps(meta))
-    Path("x.sigmf-data").write_bytes(np.random.default_rng(0).bytes(5 + 48 * 200))
+    content = np.random.default_rng(0).integers(0, 256, 5 + 48 * 200, np.uint8)
+    content[content & 0x7F == 0x7F] = 0  # So that no float is NaN.
+    content.tofile("x.sigmf-data")
     for channel in (1, *[[2, 0], [0, 1]] * (datatype[0] == "r")):
         played = play(thz.recording_source("x", channel=channel), max_items=77)[0]
         np.testing.assert_array_equal(played, read_samples("x", channel=channel))
