@@ -24,6 +24,7 @@ DATA = Path(__file__).parents[1] / "tests/data"
 SEEDS = {
     "packet": [],
     "csv": ["samples.csv", "mask.csv"],
+    "binary": sorted(f"../fuzz/binary/{each.name}" for each in DATA.glob("fuzz/binary/sound.*")),
     "amplifier": ["amplifier.json"],
     "onnx": ["context.onnx", "dfnn.onnx"],
     "sigmf": ["../fuzz/sigmf/every-field.json"],
@@ -77,6 +78,13 @@ def _csv(thz: Any, data: bytes, folder: Path) -> None:
             read(path)
 
 
+def _binary(thz: Any, data: bytes, folder: Path) -> None:
+    """Any format that is known by its content. A new file each time, since the last is mapped."""
+    (path := folder / "x.bin").unlink(missing_ok=True)
+    path.write_bytes(data)
+    thz.recordings.open_recording(path).read(2**22)
+
+
 def _amplifier(thz: Any, data: bytes, folder: Path) -> None:
     (folder / "x.json").write_bytes(data)
     thz.power_amplifier(thz.amplifiers.load(folder / "x.json")).process([0.1, 2j])
@@ -105,7 +113,8 @@ def _sweep(thz: Any, data: bytes, folder: Path) -> None:
 
 
 TARGETS: dict[str, Callable[[Any, bytes, Path], None]] = {
-    each.__name__[1:]: each for each in (_packet, _csv, _amplifier, _onnx, _sigmf, _spec, _sweep)
+    each.__name__[1:]: each
+    for each in (_packet, _csv, _binary, _amplifier, _onnx, _sigmf, _spec, _sweep)
 }
 
 

@@ -23,6 +23,8 @@ NEEDS = {
     "onnx": "onnx",
     "onnxruntime": "onnxruntime",
     "sigmf": "sigmf",
+    "h5py": "h5py",
+    "RigolWFM": "RigolWFM",
     "distributed": "dask[distributed]",
 }
 

@@ -11,7 +11,7 @@ from ..core import checks, files
 from . import formats, selection, sigmf_files
 from .contents import Channel, Contents, Options
 from .encodings import RAW, REAL_RAW, Samples
-from .readers import raw
+from .readers import file_meta, raw, scopes
 from .recording import Recording
 
 
@@ -26,6 +26,7 @@ def files_of(*paths: files.PathLike) -> list[files.PathLike]:
     found: list[files.PathLike] = []
     for path in map(with_extension, paths):
         found.extend(sigmf_files.files_of(path) if sigmf_files.is_pair(path) else [path])
+        found.extend((*file_meta.pair(Path(str(path))), *scopes.pair(Path(str(path)))))
     return found
 
 

@@ -15,14 +15,15 @@ from numpy.typing import NDArray
 
 from ..contents import Channel, Contents, Layout, Options, chunks_of
 from ..encodings import Samples, to_samples
-from . import axes, binary, worker
+from . import axes, binary
+from .file_worker.listing import MAX_LOADED_VALUES
 
 Index = tuple[int | None, ...]
 """Picks a column. It has None for the axis of time."""
 Decode = Callable[[NDArray[Any]], Samples]
 Column = Callable[[], Iterator[NDArray[Any]]]
 
-MAX_MAT_VALUES = worker.MAX_LOADED_VALUES
+MAX_MAT_VALUES = MAX_LOADED_VALUES
 """In a MATLAB array before version 7.3, which is read or written whole."""
 _MAX_AXIS_COLUMNS = 16
 _PARTS = (("i", "q"), ("re", "im"), ("real", "imag"), ("real", "imaginary"), ("r", "i"))
@@ -65,12 +66,16 @@ class Array:
         return self.shape[self.time_axis]
 
     def column(self, n: int = 0) -> Column:
-        """The values of one, as they are stored."""
-        index = (
+        """The values of one, as they are stored. Records become rows of I and Q."""
+        index = tuple(
             None if axis == self.time_axis else n if size > 1 else 0
             for axis, size in enumerate(self.shape)
         )
-        return partial(self.pieces, tuple(index))
+        if parts := _parts(self.dtype):
+            return lambda: (
+                np.column_stack([x[name] for name in parts]) for x in self.pieces(index)
+            )
+        return partial(self.pieces, index)
 
 
 def pieces_of(values: NDArray[Any], index: Index) -> Iterator[NDArray[Any]]:
@@ -117,17 +122,10 @@ def holds_numbers(array: Array) -> bool:
     return array.size > 0 and (array.dtype.kind in "biufc" or bool(_parts(array.dtype)))
 
 
-def _plain(column: Column) -> Iterator[NDArray[Any]]:
-    """Records become rows of I and Q."""
-    for piece in column():
-        parts = _parts(piece.dtype)
-        yield np.column_stack([piece[name] for name in parts]) if parts else piece
-
-
 def _scale(columns: Sequence[Column]) -> tuple[Decode, tuple[str, ...]]:
     """Integers have a full scale of 1, unless all of them are signs. With a note on that."""
     low, high, has_zero, bits = 0, 0, False, 0
-    for piece in (piece for column in columns for piece in _plain(column)):
+    for piece in (piece for column in columns for piece in column()):
         if piece.dtype.kind not in "biu":
             return to_samples, ()
         low, high = min(low, int(piece.min())), max(high, int(piece.max()))
@@ -170,7 +168,7 @@ def _layout(array: Array, n: int) -> Layout | None:
 def channel(array: Array, n: int = 0, decode: Decode = to_samples, name: str = "") -> Channel:
     """One column."""
     return Channel(
-        lambda: map(decode, _plain(array.column(n))),
+        lambda: map(decode, array.column(n)()),
         length=array.length,
         name=name,
         is_real=array.is_real,

@@ -41,10 +41,11 @@ def axis_in(column: Callable[[], Iterator[NDArray[Any]]], length: int) -> Axis |
         return None
     first, last, rises, least, most, grain = None, 0.0, 0, np.inf, 0.0, 0.0
     for piece in column():
-        if piece.dtype.kind not in "iufc" or (piece.dtype.kind == "c" and piece.imag.any()):
+        real, imaginary = piece.T if piece.ndim == 2 else (piece.real, piece.imag)
+        if real.dtype.kind not in "iuf" or imaginary.any():
             return None
         with np.errstate(all="ignore"):
-            values = piece.real.astype(np.float64)
+            values = real.astype(np.float64)
             steps = np.diff(values) if first is None else np.diff(values, prepend=last)
         if not (np.isfinite(steps).all() and (steps >= 0).all()):
             return None
@@ -53,7 +54,7 @@ def axis_in(column: Callable[[], Iterator[NDArray[Any]]], length: int) -> Axis |
             return None
         rises += np.count_nonzero(steps)
         least, most = steps.min(initial=least), steps.max(initial=most)
-        precision = np.finfo(piece.dtype if piece.dtype.kind in "fc" else np.float64).eps
+        precision = np.finfo(real.dtype if real.dtype.kind == "f" else np.float64).eps
         grain = float(precision) * max(abs(first), abs(last))
     if first is None or last == first:
         return None
@@ -62,6 +63,13 @@ def axis_in(column: Callable[[], Iterator[NDArray[Any]]], length: int) -> Axis |
     slack = step * (0.5 if length >= _LEAST_UNEVEN else 1e-3) + 2 * grain
     is_even = bool(most - least <= slack) and rises >= _LEAST_EVEN - 1
     if not is_even and (length < _LEAST_UNEVEN or rises < 0.9 * length):
+        return None
+    # A few even steps may be the levels of a constellation.
+    if (
+        length < _LEAST_UNEVEN
+        and step * _SLOWEST_RATE > 1
+        and (step, first) not in ((1, 0), (1, 1))
+    ):
         return None
     return Axis(step, is_even, is_even and step >= 1)
 

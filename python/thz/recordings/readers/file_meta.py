@@ -25,7 +25,9 @@ _TYPES = ("i8", "i16_le", "i32_le", "i32_le", "i64_le", "f32_le", "f64_le")
 # A header is a serialised PMT dictionary. Its few numbers are picked out by their keys, since the
 # PMT library trusts the sizes in it.
 _NUMBERS = {b"\x03": ">i", b"\x04": ">d", b"\x0b": ">Q", b"\x0d": ">q"}
-_START = re.compile(rb"[\x07\x09]\x07\x02\0[\x04-\x07](strt|bytes|cplx|type|size|rx_time|rx_rate|vers)")
+_START = re.compile(
+    rb"[\x07\x09]\x07\x02\0[\x04-\x07](strt|bytes|cplx|type|size|rx_time|rx_rate|vers)"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,7 +130,7 @@ def _value(header: bytes, key: str, layout: str | None = None) -> Any:
 
 
 def _segments(headers: int, data_bytes: int, is_inline: bool) -> Iterator[_Segment]:
-    """Those with samples. The size is −1 for a last one whose header was never brought up to date."""
+    """Those with samples. The size is −1 for a last one whose header was never finished."""
     at, start, end = 0, 0, os.fstat(headers).st_size
     for _ in range(MAX_SEGMENTS):
         fixed = os.pread(headers, _FIXED_BYTES, at)
@@ -160,7 +162,9 @@ def _segments(headers: int, data_bytes: int, is_inline: bool) -> Iterator[_Segme
                 item_bytes,
                 binary.positive(float(_value(fixed, "rx_rate")), "sample rate"),
                 (seconds + math.floor(fraction), fraction % 1),
-                binary.carrier(_value(extras, "rx_freq")) if b"\x02\0\x07rx_freq" in extras else None,
+                binary.carrier(_value(extras, "rx_freq"))
+                if b"\x02\0\x07rx_freq" in extras
+                else None,
             )
         start += size
         if is_open or at == end:
@@ -169,11 +173,11 @@ def _segments(headers: int, data_bytes: int, is_inline: bool) -> Iterator[_Segme
 
 
 def _tags(segments: list[_Segment]) -> Iterator[Tag]:
-    """Every header has a time, but the sink has only counted on unless a radio told it one."""
+    """Unless a radio told it a time, the sink counts on from the last header or repeats it."""
     offset, before = 0, replace(segments[0], size=0, time=(0, 0.0))
     for each in segments:
         elapsed = each.time[0] - before.time[0] + (each.time[1] - before.time[1])
-        if abs(elapsed * before.rate - before.size // before.item_bytes) > 0.5:
+        if elapsed and abs(elapsed * before.rate - before.size // before.item_bytes) > 0.5:
             yield Tag(offset, "rx_time", each.time)
         if each.carrier not in (None, before.carrier):
             yield Tag(offset, "rx_freq", each.carrier)

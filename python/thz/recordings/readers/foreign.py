@@ -8,7 +8,11 @@ from pathlib import Path
 _UNPACK, _TO_WAV, _EXPORT = "unpack it", "convert it to WAV", "export it as CSV or MATLAB"
 _KNOWN = (
     (rb"\x1f\x8b\x08[\0-\x1f]", "a gzip file", _UNPACK),
-    (rb"PK\x03\x04[\n-\x3f][\0-\x13].[\0-\x0f][\0-\x63]\0|PK\x05\x06\0{4}", "a zip archive", _UNPACK),
+    (
+        rb"PK\x03\x04[\n-\x3f][\0-\x13].[\0-\x0f][\0-\x63]\0|PK\x05\x06\0{4}",
+        "a zip archive",
+        _UNPACK,
+    ),
     (rb"BZh[1-9]1AY&SY", "a bzip2 file", _UNPACK),
     (rb"\xfd7zXZ\0", "an xz file", _UNPACK),
     (rb"\x28\xb5\x2f\xfd", "a Zstandard file", _UNPACK),

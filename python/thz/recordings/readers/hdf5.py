@@ -2,8 +2,8 @@
 """HDF5, as any program writes it, and as MATLAB 7.3 and Keysight's oscilloscopes do."""
 
 import math
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from ..contents import Contents, Options
 from . import arrays, binary, isolated, variables
 from .arrays import Array, Index
+
+Fetch = Callable[..., NDArray[Any]]
 
 
 def has_signature(head: bytes) -> bool:
@@ -28,6 +30,12 @@ def matches(_: Path, head: bytes) -> bool:
 def read(path: Path, options: Options, separator: str = "/") -> Contents:
     """A dataset in one piece is mapped. Others are unpacked a few chunks at a time."""
     held, data, path = variables.Variables(separator), binary.bytes_of(path), path.absolute()
+
+    # The start of an array is looked at several times before it is read.
+    @lru_cache(maxsize=2)
+    def fetch(*arguments: object) -> NDArray[Any]:
+        return isolated.copy("hdf5", path, *arguments)
+
     for entry in isolated.entries("hdf5", path):
         name = tuple(entry["path"])
         if entry.get("value") is not None:
@@ -36,18 +44,18 @@ def read(path: Path, options: Options, separator: str = "/") -> Contents:
             held.others[name] = entry["problem"]
             held.barred.update([name] * ("is_barred" in entry))
         elif "dtype" in entry:
-            held.add(_array(path, data, entry))
+            held.add(_array(path, data, entry, fetch))
     return variables.contents(held, options)
 
 
-def _array(path: Path, data: memoryview, entry: dict[str, Any]) -> Array:
+def _array(path: Path, data: memoryview, entry: dict[str, Any], fetch: Fetch) -> Array:
     name, shape, dtype = (
         tuple(entry["path"]),
         tuple(entry["shape"]) or (1,),
         np.dtype(entry["dtype"]),
     )
     if (start := entry["start"]) is None or not math.prod(shape):
-        return Array(name, shape, dtype, partial(_unpacked, path, entry, dtype))
+        return Array(name, shape, dtype, partial(_unpacked, fetch, entry, dtype))
     stored = binary.span(data, start, math.prod(shape) * dtype.itemsize)
     values = np.frombuffer(stored, dtype).reshape(
         shape, order="F" if entry["is_transposed"] else "C"
@@ -57,12 +65,12 @@ def _array(path: Path, data: memoryview, entry: dict[str, Any]) -> Array:
 
 
 def _unpacked(
-    path: Path, entry: dict[str, Any], dtype: np.dtype[Any], index: Index
+    fetch: Fetch, entry: dict[str, Any], dtype: np.dtype[Any], index: Index
 ) -> Iterator[NDArray[Any]]:
     done, length = 0, (entry["shape"] or [1])[index.index(None)]
     stored = index[::-1] if entry["is_transposed"] else index
     while done < length:
-        slab = isolated.copy("hdf5", path, entry["key"], stored, done)
+        slab = fetch(tuple(entry["key"]), stored, done)
         for piece in arrays.pieces_of(slab, (None,)):
             yield piece.astype(dtype, copy=False)
         done += len(slab)

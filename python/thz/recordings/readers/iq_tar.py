@@ -53,7 +53,11 @@ def read(path: Path, _: Options) -> Contents:
     if not 0 <= size <= member.size:
         raise ValueError(f"it is cut short: its samples have {member.size:,} of {size:,} bytes")
     codes = binary.codes_in(data, member.offset_data, size, _CODES[code])
-    items, in_volts = codes.reshape(-1, count, *[2][: parts - 1]), binary.in_volts(gain)
+    maker, in_volts = _field(root, "Name", "an unnamed program"), binary.in_volts(gain)
+    # The format has channels take turns, but RsWaveform writes each whole, as if it were alone.
+    is_serial = maker == "Python iq.tar Writer" and ".1ch." in name
+    shape = (count, length) if is_serial else (length, count)
+    items = codes.reshape(*shape, *[2][: parts - 1]).swapaxes(0, is_serial)
 
     def from_polar(rows: NDArray[Any]) -> Samples:
         with np.errstate(all="ignore"):
@@ -61,6 +65,12 @@ def read(path: Path, _: Options) -> Contents:
 
     is_plain = gain == 1 and kind != "polar" and code.startswith("float")
     datatype = f"{kind[0]}f{code[-2:]}_le"
+    layouts = [
+        Layout(path, member.offset_data + n * size // count, datatype)
+        if is_serial
+        else Layout(path, member.offset_data, datatype, count, n)
+        for n in range(count)
+    ]
     labels = [binary.text(each.text or "") for each in root.iterfind(".//{*}ChannelName")]
     channels = [
         Channel(
@@ -70,11 +80,10 @@ def read(path: Path, _: Options) -> Contents:
             length,
             name=labels[n] if len(labels) == count else "",
             is_real=kind == "real",
-            layout=Layout(path, member.offset_data, datatype, count, n) if is_plain else None,
+            layout=layouts[n] if is_plain else None,
         )
         for n in range(count)
     ]
-    maker = _field(root, "Name", "an unnamed program")
     return Contents(channels, notes=(f"It is from {maker}: {kind} {code}, times {gain:.6g} V.",))
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Asks worker.py, in a process of its own, what a file holds and for copies of its arrays."""
+"""Asks file_worker, in a process of its own, what a file holds and for copies of its arrays."""
 
 import atexit
 import json
@@ -22,6 +22,11 @@ from . import binary
 _TITLES = {"matlab": "MATLAB", "hdf5": "HDF5", "scope": "oscilloscope's"}
 # "::" turns off HDF5's plugins, and the worker must have one thread since it forks.
 _ENVIRONMENT = {"HDF5_PLUGIN_PRELOAD": "::", "OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "agg"}
+# As a package by itself it loads neither GNU Radio nor the rest of this one.
+_PROGRAM = (
+    "import sys; sys.path.append(sys.argv[1]); import file_worker; sys.path.pop(); "
+    "from file_worker.jobs import serve; serve()"
+)
 
 
 class _Worker:
@@ -49,7 +54,7 @@ class _Worker:
             if self._process is None or self._process.poll() is not None:
                 self._stop()
                 self._process = subprocess.Popen(
-                    [sys.executable, "-P", Path(__file__).with_name("worker.py")],
+                    [sys.executable, "-P", "-c", _PROGRAM, Path(__file__).parent],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
@@ -94,4 +99,4 @@ def entries(kind: str, path: Path) -> list[dict[str, Any]]:
 def copy(kind: str, path: Path, *arguments: object) -> NDArray[Any]:
     """An array or a part of one, mapped from a file that has no name."""
     with _result(kind, path, *arguments) as result:
-        return np.lib.format.open_memmap(result, "r")
+        return np.asarray(np.lib.format.open_memmap(result, "r"))

@@ -2,12 +2,15 @@
 """MATLAB files. From version 7.3 they are HDF5."""
 
 import re
+import struct
 from functools import cache, partial
 from pathlib import Path
 
 from ..contents import Contents, Options
 from . import arrays, binary, hdf5, isolated, variables
 from .arrays import Array
+
+_HEADER_BYTES = 128
 
 
 def matches(_: Path, head: bytes) -> bool:
@@ -20,8 +23,11 @@ def matches(_: Path, head: bytes) -> bool:
 
 def read(path: Path, options: Options) -> Contents:
     """Fields of structs are named as in rx.iq, and cells as in c{1}."""
-    if hdf5.has_signature(bytes(binary.bytes_of(path)[:4096])):
+    data = binary.bytes_of(path)
+    if hdf5.has_signature(head := bytes(data[:4096])):
         return hdf5.read(path, options, ".")
+    if matches(path, head):
+        _check_whole(data)
     held, path = variables.Variables(), path.absolute()
     for entry in isolated.entries("matlab", path):
         name, shape = tuple(entry["path"]), tuple(entry.get("shape", ()))
@@ -35,6 +41,15 @@ def read(path: Path, options: Options) -> Contents:
         opened = cache(partial(_array, path, name, entry["key"]))
         held.arrays[name] = variables.Variable(shape, opened, is_logical)
     return variables.contents(held, options)
+
+
+def _check_whole(data: memoryview) -> None:
+    """SciPy lists a file that is cut short as if it had only the variables that are left."""
+    at, layout = _HEADER_BYTES, "<4xI" if bytes(data[126:128]) == b"IM" else ">4xI"
+    for _ in range(binary.MAX_CHANNELS):
+        if at == len(data) or not (size := struct.unpack(layout, binary.span(data, at, 8))[0]):
+            return
+        at += 8 + len(binary.span(data, at + 8, size))
 
 
 def _array(path: Path, name: tuple[str, ...], key: object) -> Array:

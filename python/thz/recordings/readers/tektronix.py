@@ -2,8 +2,10 @@
 """The .wfm files of Tektronix's oscilloscopes, with FastFrame and I/Q."""
 
 import importlib
+import math
 import re
 import struct
+import warnings
 from pathlib import Path
 
 from ..contents import Channel, Contents, Options, chunks_of, parsing
@@ -11,6 +13,7 @@ from . import binary
 
 _CODES = {0: "i2", 1: "i4", 2: "u4", 3: "u8", 4: "f4", 5: "f8", 6: "u1", 7: "i1"}
 _VECTOR = 2
+_SINGLE, _PAIRS = 0, 1
 _HEADER_BYTES = 1024
 _MAX_TRAILER_BYTES = 2**20
 
@@ -33,8 +36,8 @@ def read(path: Path, _: Options) -> Contents:
         parsed = getattr(module, f"TektronixWfm{version}{ending.title()}Wfm").from_bytes(head)
     info, header = parsed.static_file_info, parsed.wfm_header
     level, time, curve = header.exp_dim1, header.imp_dim1, header.curve
-    if header.data_type != _VECTOR or level.storage_type != 0:
-        raise ValueError("it holds logic levels, an envelope or a histogram, and not samples")
+    if header.data_type != _VECTOR:
+        raise ValueError("it holds logic levels or a histogram, and not samples")
     if binary.text(time.units).lower() == "hz":
         raise ValueError("it holds a spectrum, and not samples")
     code = _CODES.get(level.format, "")
@@ -48,9 +51,15 @@ def read(path: Path, _: Options) -> Contents:
         raise ValueError("it is damaged: its samples end beyond their buffer")
     trailer = bytes(data[start + frames * stride :][:_MAX_TRAILER_BYTES])
     is_iq = bool(re.search(rb"IQ_(centerFrequency|span|rbw|sampleRate|fftLength)", trailer))
+    if level.storage_type not in (_SINGLE, _PAIRS if is_iq else _SINGLE):
+        raise ValueError("it holds an envelope or a histogram, and not samples")
     # I and Q take turns, and the interval is that from one to the other.
     rate = binary.rate_of(time.dim_scale * (2 if is_iq else 1))
-    if stated := _setting(trailer, order, b"IQ_sampleRate"):
+    stated = _setting(trailer, order, b"IQ_sampleRate")
+    if stated and not math.isclose(stated, rate, rel_tol=0.01):
+        warnings.warn(
+            f"its interval gives a rate of {rate:g}, but it states {stated:g}", stacklevel=1
+        )
         rate = binary.positive(stated, "sample rate")
     tuned = binary.carrier(_setting(trailer, order, b"IQ_centerFrequency"))
     decode, channels = binary.in_volts(level.dim_scale, level.dim_offset), []

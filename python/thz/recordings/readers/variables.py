@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import permutations
 
 from ...core import checks
@@ -30,6 +31,11 @@ class Variable:
         """Of its longest axis."""
         return max(self.shape, default=1)
 
+    @property
+    def is_vector(self) -> bool:
+        """One row or column."""
+        return sum(n > 1 for n in self.shape) == 1
+
 
 @dataclass
 class Variables:
@@ -47,11 +53,8 @@ class Variables:
         """An array that is open already, or the fields of its records."""
         for each in arrays.fields_of(array):
             if arrays.holds_numbers(each):
-                self.arrays[each.path] = Variable(
-                    each.shape,
-                    lambda found=each: found,
-                    each.dtype.kind == "b",  # type: ignore[misc]
-                )
+                opened = partial(replace, each)
+                self.arrays[each.path] = Variable(each.shape, opened, each.dtype.kind == "b")
             else:
                 self.others[each.path] = "empty, or no array of numbers"
 
@@ -73,7 +76,7 @@ class Variables:
 
 
 def contents(held: Variables, options: Options) -> Contents:
-    """The arrays that are named, or an instrument's channels, or the one that can be the samples."""
+    """The arrays that are named, or an instrument's channels, or else the only samples."""
     long = [path for path, each in held.arrays.items() if each.length > 1]
     traces = sorted((path for path in long if _is_trace(held, path)), key=_natural)
     chosen = [path for name in options.variables for path in _named(held, name, long)]
@@ -130,7 +133,9 @@ def _named(held: Variables, name: str, long: list[Name]) -> list[Name]:
     if inside := [path for path in long if dotted(path).startswith(f"{wanted}.")]:
         return _samples(held, [path for path in inside if not _is_time(path)])
     names = [held.name(path) for path in long or held.arrays][:_MAX_LISTED]
-    checks.refuse("variable", name, f"one of {', '.join(names) or 'its arrays, but it has none'}")
+    raise checks.refusal(
+        "variable", name, f"one of {', '.join(names) or 'its arrays, but it has none'}"
+    )
 
 
 def _axes(held: Variables, paths: list[Name]) -> dict[Name, axes.Axis]:
@@ -139,7 +144,7 @@ def _axes(held: Variables, paths: list[Name]) -> dict[Name, axes.Axis]:
         paths = [path for path in paths if _is_time(path)][:_MAX_EXAMINED]
     found = {}
     for path in paths:
-        if sum(n > 1 for n in held.arrays[path].shape) == 1 and held.arrays[path].length > 2:
+        if held.arrays[path].is_vector and held.arrays[path].length > 2:
             array = held.arrays[path].open()
             if axis := axes.axis_in(array.column(), array.length):
                 found[path] = axis
@@ -158,7 +163,7 @@ def _samples(held: Variables, paths: list[Name]) -> list[Name]:
             if arrays.are_i_and_q(".".join(i), ".".join(q)):
                 return [i, q]
         # One plain array beside masks, or beside structs of shorter ones, such as settings.
-        plain = [path for path in numeric if len(path) == 1 and not re.search(r"[{]", path[0])]
+        plain = [path for path in numeric if len(path) == 1 and "{" not in path[0]]
         if len(plain) == 1 and all(
             held.arrays[path].length <= held.arrays[plain[0]].length for path in paths
         ):
@@ -167,7 +172,7 @@ def _samples(held: Variables, paths: list[Name]) -> list[Name]:
                 f"{held.name(plain[0])} is read",
                 stacklevel=1,
             )
-            return plain
+            return [plain[0]]
     if held.barred and not paths:
         path = min(held.barred)
         raise ValueError(f"{held.name(path)} is {binary.text(held.others[path])}")
@@ -186,15 +191,14 @@ def _samples(held: Variables, paths: list[Name]) -> list[Name]:
 
 
 def _is_trace(held: Variables, path: Name) -> bool:
-    """Keysight's oscilloscopes save NAME.Data beside XInc, and its VSA saves Y beside XDelta."""
-    if re.fullmatch(r"Y\d*", path[-1]):
-        return (*path[:-1], "XDelta") in held.scalars and min(held.arrays[path].shape) == 1
-    is_vector = sum(n > 1 for n in held.arrays[path].shape) == 1
-    return is_vector and path[-1].endswith("Data") and (*path[:-1], "XInc") in held.scalars
+    """Keysight's scopes save NAME.Data beside XInc, and its VSA saves Y beside XDelta."""
+    if not re.fullmatch(r"Y\d*|.*Data", path[-1]) or not held.arrays[path].is_vector:
+        return False
+    return (*path[:-1], "XInc" if path[-1].endswith("Data") else "XDelta") in held.scalars
 
 
 def _traces(held: Variables, paths: list[Name], are_pair: bool, long: list[Name]) -> Contents:
-    """An instrument's channels. Integers are its converter's codes, and floats are volts already."""
+    """An instrument's channels. Integers are codes, and floats are volts already."""
     settings: dict[Name, tuple[float | None, float | None]] = {}
     channels: list[Channel] = []
     binary.counted(len(paths), "channels")

@@ -33,7 +33,7 @@ def matches(_: Path, head: bytes) -> bool:
 def read(path: Path, _: Options) -> Contents:
     """Left is I and right is Q."""
     data = binary.bytes_of(path)
-    order = ">" if data[:4] == b"RIFX" else "<"
+    order = ">" if bytes(data[:4]) == b"RIFX" else "<"
     with parsing("WAV"):
         found, start, declared = _header(data, order)
         code, count, rate, _rate, frame, bits = struct.unpack_from(f"{order}HHIIHH", found[b"fmt "])
@@ -96,7 +96,7 @@ def _header(data: memoryview, order: str) -> tuple[dict[bytes, memoryview], int,
     found: dict[bytes, memoryview] = {}
     for name, start, size in _chunks(data, order, 12):
         if name == b"data" and b"fmt " in found:
-            if b"ds64" in found and data[:4] != b"RIFF":
+            if b"ds64" in found and bytes(data[:4]) != b"RIFF":
                 size = struct.unpack_from("<Q", found[b"ds64"], 8)[0] or size
             return found, start, size
         found[name] = data[start : start + size]

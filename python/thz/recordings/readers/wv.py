@@ -31,7 +31,7 @@ def read(path: Path, _: Options) -> Contents:
         raise ValueError("its samples are encrypted, and only an instrument can play them")
     if not re.fullmatch(r"SM\w+-M?WV", kind):
         raise ValueError(f"it is of the type {kind!r}, and only SMU-WV and SMU-MWV can be read")
-    if binary.span(data, start, size + 1)[-1:] != b"}":
+    if size < 0 or binary.span(data, start, size + 1)[-1] != ord("}"):
         raise ValueError("it is damaged: its samples do not end where it declares")
     if kind.endswith("MWV"):
         warnings.warn("it has several segments, which are read one after another", stacklevel=1)
