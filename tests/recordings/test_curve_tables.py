@@ -202,7 +202,8 @@ def test_spurs_do_not_join_a_mask(saved, content):
     "content",
     [
         f"Trace,1\n{TRACE}Trace,2\n{table(OFFSETS, LEVELS - 1)}",
-        f"x-Unit,kHz\nTrace,1\n{table(OFFSETS / 1e3, LEVELS)}Trace,2\n{table(OFFSETS / 1e3, LEVELS - 1)}",
+        f"x-Unit,kHz\nTrace,1\n{table(OFFSETS / 1e3, LEVELS)}"
+        f"Trace,2\n{table(OFFSETS / 1e3, LEVELS - 1)}",
         "Offset,Trace 1,Trace 2\n" + table(OFFSETS, LEVELS, LEVELS - 1),
         "Carrier,Offset,Level\n" + table(1e10, OFFSETS, LEVELS) + table(2e10, OFFSETS, LEVELS - 1),
     ],

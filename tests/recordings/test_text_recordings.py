@@ -142,6 +142,20 @@ def test_damage_deep_in_a_file_is_found(opened, damage):
         opened("I,Q\n" + "0.5,-1\n" * 3000 + damage + "\n" + "0.5,-1\n" * 5)
 
 
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (beside(TEK, TIME_VOLT.replace(str(A[0]), "", 1)), "line 1 has ''"),
+        ("n/a\n" + rows("{a}"), "line 1 has 'n/a'"),
+        ("I,Q\n" + rows("{a},"), "only column 1 holds"),
+        (MIXED_DOWN["interleaved"] + "1,1\n", "odd number of rows"),
+    ],
+)
+def test_a_missing_sample_is_not_passed_over(opened, content, message):
+    with pytest.raises(ValueError, match=message):
+        opened(content)
+
+
 def test_a_decimal_mark_may_first_show_deep_in_a_file(opened):
     assert opened("I;Q\n" + "0;0\n" * 3000 + "1,500;0,25\n").read()[-1] == 1.5 + 0.25j
 
@@ -199,6 +213,9 @@ def test_times_with_too_few_digits_are_even(opened):
         ("Sample Interval,1e-9\nTime,V\n" + TIME_VOLT, "header gives a sample rate of 1e", A),
         ("Record Length,50\nTime,V\n" + TIME_VOLT, "gives 50 rows, but it has 40", A),
         ("Time,V\n-1e-10,\n" + TIME_VOLT + "1e-9,\n", "2 rows at its ends", A),
+        ("about 0.5\n" + rows("{a}"), "line 1, 'about 0.5', is no number", A),
+        (rows("{a}") + "0.5e-", "line 41, '0.5e-', is no number", A),
+        (rows("{n}"), "rises as time does", STEPS),
         ("Time (div),V\n" + TIME_VOLT, "gives no rate", A),
         ("Sample rate: 80 furlongs\n" + rows("{a}"), "not understood", A),
     ],

@@ -30,7 +30,7 @@ _I = r"\b(i\d?|re|real|in ?phase|idata)\b"
 _Q = r"\b(q\d?|im|imag|imaginary|quadrature|qdata)\b"
 _TIME = r"\b(time|times|timestamp|zeit|temps|seconds?|x axis)\b|^(t|(in )?[munp]?s|sec|delay)\b"
 _INDEX = r"^((sample|row|point) )?(index|idx|no|nr|number|sequence|unnamed 0)\b"
-_NO_SAMPLES = r"\b(mag|magnitude|phase|angle|abs|db[mvc]?|freq|frequency|[kmgt]?hz)\b"
+_NO_SAMPLES = r"\b(mag|magnitude|(?<!in )phase|angle|abs|db[mvc]?|freq|frequency|[kmgt]?hz)\b"
 _VOLTS: units.Units = {"v": np.positive, "mv": lambda x: x / 1e3, "uv": lambda x: x / 1e6}
 
 
@@ -82,9 +82,11 @@ def read(path: Path, options: Options) -> Contents:
         plan.values[column.position] = np.frombuffer(store, kind)
     if options.columns is None:
         _settle(plan, grid, titles, options)
-    elif len(plan.channels[0]) == 2 and times.is_axis(plan.values[plan.channels[0][0]]):
+    first = plan.channels[0][0]
+    is_named = re.search(f"{_I}|{_Q}", headings.words(titles[first]))
+    if plan.axis is None and not is_named and times.is_axis(plan.values[first]):
         warnings.warn(
-            f"column {plan.channels[0][0] + 1} is read as I, but rises as time does", stacklevel=1
+            f"column {first + 1} is read as samples, but rises as time does", stacklevel=1
         )
     return _contents(plan, grid, titles, settings)
 
@@ -113,6 +115,8 @@ def _plan(
         plan.channels = [tuple(picked)]
     elif len(i) == len(q) > 0 and not {*i} & {*q}:
         plan.channels = list(zip(i, q, strict=True))
+    elif len(i + q) == 1 and any(_names_i_and_q(row) for row in grid.above[-1:]):
+        raise ValueError(f"it has I and Q, but only column {(i + q)[0] + 1} holds plain numbers")
     elif not others:
         raise ValueError("it has times or row numbers, but no samples")
     elif _is_no_signal(grid, [words[n] for n in others], settings):
@@ -127,6 +131,11 @@ def _plan(
     if plan.axis is None and before and _rises(grid, before[0]):
         plan.axis = before[0]
     return plan
+
+
+def _names_i_and_q(row: cells.Row) -> bool:
+    found = {x for cell in row.cells for x in (_I, _Q) if re.fullmatch(x, headings.words(cell))}
+    return len(found) == 2
 
 
 def _first_values(grid: Grid, position: int) -> NDArray[np.float64]:
@@ -193,7 +202,7 @@ def _settle(plan: _Plan, grid: Grid, titles: dict[int, str], options: Options) -
     if any(len(channel) > 1 for channel in plan.channels):
         return
     left = [n for (n,) in plan.channels]
-    if plan.is_unsure and _is_nameless_axis([plan.values[n] for n in left], left[0]):
+    if plan.is_unsure and _is_nameless_axis([plan.values[n] for n in left]):
         plan.axis = left.pop(0)
     is_repeated = False
     if plan.axis is not None and len(left) > 1:
@@ -219,20 +228,15 @@ def _settle(plan: _Plan, grid: Grid, titles: dict[int, str], options: Options) -
         raise _unclear(grid, titles)
 
 
-def _is_nameless_axis(columns: list[NDArray[Any]], position: int) -> bool:
+def _is_nameless_axis(columns: list[NDArray[Any]]) -> bool:
     """A few rows of I may rise by chance, so such a column must also be tiny, or one too many."""
     first, second = columns[:2]
     if times.is_axis(first):
         step = np.ptp(first) / len(first)
         is_ramp = len(columns) == 2 and not np.iscomplexobj(second) and step >= 1e-3
-        if not (is_ramp and np.allclose(np.diff(second[:999], 2), 0, atol=1e-3 * step)):
-            return True
-        warnings.warn(
-            f"column {position + 1} rises as time does, but is read as I, since the next is a "
-            "ramp too: the option columns settles it",
-            stacklevel=1,
-        )
-        return False
+        # Two ramps are more likely a test pattern of I and Q.
+        is_ramp = is_ramp and second[0] != second[-1]
+        return not (is_ramp and np.allclose(np.diff(second[:999], 2), 0, atol=1e-3 * step))
     is_spare = len(columns) > 2 or np.iscomplexobj(second)
     return times.is_axis(first, 3) and bool(is_spare or np.ptp(first) < 1e-3 * np.ptp(second))
 

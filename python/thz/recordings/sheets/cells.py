@@ -3,6 +3,8 @@
 
 import csv
 import re
+import unicodedata
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,9 +20,11 @@ MAX_CELL_LEN = 120
 """No number is longer, and no more of a heading counts."""
 
 _GROUP_SPACE = re.compile(r"(?<=\d)[ '\u2019\u00a0\u202f](?=\d{3}(?!\d))")
-_NO_NUMBER = re.compile(r"#[A-Z/0]+[!?]|#N/A|\(?[-+]?(?i:(nan|inf|infinity)([-+]\S+[ij]\)?)?)")
+_NO_NUMBER = re.compile(
+    r"#[A-Z/0]+[!?]|#N/A|\(?[-+]?(?i:(nan|inf|infinity|n/a|null)([-+]\S+[ij]\)?)?)"
+)
 _UNSIGNED = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
-_COMPLEX = re.compile(rf"\(?(?:([-+]?{_UNSIGNED}) *(?=[-+]))?(\+?-?) *({_UNSIGNED})\*?[ij]\)?")
+_COMPLEX = re.compile(rf"\(?(?:([-+]?{_UNSIGNED}) *(?=[-+]))?(\+?-?) *({_UNSIGNED})\*?[ijIJ]\)?")
 _PLAIN = re.compile(r"[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?")
 
 
@@ -62,7 +66,10 @@ def split(line: str, separator: str) -> list[str]:
         return [line.strip().strip('"')]
     if '"' in line:
         safe = line[:100_000].replace("\0", "")
-        cells = next(csv.reader([safe], delimiter=separator, skipinitialspace=True))
+        try:
+            cells = next(csv.reader([safe], delimiter=separator, skipinitialspace=True))
+        except csv.Error:  # A line break outside quotes.
+            cells = safe.split(separator)
     else:
         cells = line.split(None if separator == " " else separator)
     return [cell.strip() for cell in cells] or [""]
@@ -174,6 +181,13 @@ class Column:
             return float(self.known_units[unit](plain)) if unit else plain
         except (KeyError, ValueError):
             return np.nan
+
+
+def pass_over(row: Row) -> None:
+    """Next to one column, only its looks tell a title or a footer from a damaged number."""
+    text = unicodedata.normalize("NFKC", row.text)
+    if not row.is_comment and re.fullmatch(r"([a-z]+ )?[-+(]?\d*[.,]\d[^\s:]*", text):
+        warnings.warn(f"line {row.line}, {text[:40]!r}, is no number and is left out", stacklevel=1)
 
 
 def not_a_number(row: Row, position: int) -> ValueError:

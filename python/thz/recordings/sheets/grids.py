@@ -189,6 +189,8 @@ def _grid(rows: list[Row], numeric: tuple[int, ...], separator: str, start: int 
                 stacklevel=1,
             )
             break
+    if first and len(numeric) == 1:
+        cells.pass_over(rows[first - 1])
     first += _is_numeric_heading(rows, first, numeric)
     return Grid(rows[:first], rows[first:], numeric, separator)
 
@@ -206,6 +208,7 @@ def _first_data_row(rows: list[Row], numeric: tuple[int, ...], start: int) -> in
     while top > 0:
         row = rows[top - 1]
         has_settings_beside = wanted <= {*row.numeric} and (_has_words(row) or "" in row.cells)
+        has_settings_beside |= numeric[0] > 1 and numeric[0] in row.numeric and _has_words(row)
         is_alike = len(row.cells) == width and (wanted & {*row.numeric} or row.is_void)
         if not (has_settings_beside or is_alike):
             break
@@ -214,6 +217,8 @@ def _first_data_row(rows: list[Row], numeric: tuple[int, ...], start: int) -> in
         headings.names_columns(rows[top - 1]) or (top == 1 and len(rows[0].cells) == width > 1)
     )
     while top < first and not wanted <= {*rows[top].numeric} and not rows[top].is_void:
+        if numeric[0] > 1 and numeric[0] in rows[top].numeric:
+            break  # Its setting stands beside the table.
         name = rows[top][0]
         is_name = re.match(r"[^\W\d]{4}", name) and not is_below_headings
         if not (is_name or headings.is_known_name(name)):
@@ -240,8 +245,8 @@ def _is_numeric_heading(rows: list[Row], first: int, numeric: tuple[int, ...]) -
     is_heading = not wholes and len(names) > 1
     if not wholes or (wholes == len(values) and len(names) > 1):
         warnings.warn(
-            f"line {row.line}, {row.text!r}, may be data or the numbers of the columns, and is read "
-            f"as {'the latter' if is_heading else 'data'}: give the columns names to settle it",
+            f"line {row.line}, {row.text!r}, may be data or the numbers of the columns, and is "
+            f"read as {'the latter' if is_heading else 'data'}: name the columns to settle it",
             stacklevel=1,
         )
     return is_heading

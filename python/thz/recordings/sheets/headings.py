@@ -107,6 +107,7 @@ def _are_units(row: list[str]) -> bool:
         and not any(_COLUMN_NAMES.fullmatch(name) and name != "second" for name in names)
         and not any(map(is_number, row[:2]))
         and not row[0].endswith(":")
+        and not any(re.search(r"\w{3} ?[(\[]", cell) for cell in row)
     )
 
 
@@ -118,7 +119,7 @@ def _is_setting(row: list[str], numeric: Sequence[int]) -> bool:
     """A name and its value, as in "Points,64", "Units:,Volt" or "dt = 1e-9"."""
     if len(numeric) == 1 and re.search(r"[=:,;\t]\s*\S", " ".join(row[: numeric[0] + 1])):
         return True
-    has_number = any(n and n < len(row) and is_number(row[n]) for n in numeric)
+    has_number = any(n and n < len(row) and is_number(row[n]) for n in {1, *numeric})
     is_unit = bool(re.match(r"(?i)([xy]|vertical|horizontal).?(axis.)?unit", row[0]))
     return is_unit or row[0].endswith(":") or (has_number and not _is_axis(row))
 

@@ -29,7 +29,7 @@ _TOTALS = re.compile("(?i)total|sum|mean|average|count")
 
 
 def opened(pieces: Iterator[str], decimal: str | None) -> tuple[Grid, Iterator[tuple[int, str]]]:
-    """The table as its first lines show it, and the other pieces with their first lines' numbers."""
+    """The table as its first lines show it, and the other pieces with their line numbers."""
     head: list[str] = []
     length = 0
     while len(head) <= HEAD_LINES and length < _HEAD_LEN and (piece := next(pieces, None)):
@@ -99,9 +99,11 @@ class Scanner:
                 enumerate(piece.split("\n"), line) if (plain := self._plain(piece)) is None else ()
             )
             yield plain or self._by_cell(cells.rows_of(lines, self._grid.separator))
+        if self._footer:
+            cells.pass_over(self._footer)
         if self._empty_rows:
             warnings.warn(
-                f"{self._empty_rows:,} rows at its ends have a time but no sample, and are left out",
+                f"{self._empty_rows:,} rows at its ends have only a time, and are left out",
                 stacklevel=1,
             )
 
