@@ -23,6 +23,11 @@ def _file(key: str, label: str, help: str) -> Form:
     return own(key, Parameter(label, dtype="file_open", help=help))
 
 
+def _pick(key: str, label: str) -> Form:
+    help = "One of several in the file, from 1. With 0 the first is read, and others are told of."
+    return own(key, Whole(label, 0, 1000, start="0", help=help))
+
+
 def _mixer(key: str, label: str, *ends: str) -> Form:
     kind, prefix = thz.IqMismatch, f"{key}_"
     turn = of(kind.symmetric, "phase_deg", f"{key}_turn_deg")
@@ -51,7 +56,11 @@ def _from_data_sheet(kind: Any) -> Form:
 
 
 def _amplifier() -> Form:
-    file = _file("amp_file", "File", "A model from gr-thz fit-pa, or a power sweep as CSV.")
+    file = joined(
+        "thz.amplifiers.load(${amp_file}, sweep=${amp_sweep} or None)",
+        _file("amp_file", "File", "A model from gr-thz fit-pa, or a power sweep as CSV."),
+        _pick("amp_sweep", "Sweep"),
+    )
     models = {
         "dual": ("Dual polynomial", call(amplifiers.DualPolynomial, "amp_")),
         "cubic": ("Cubic, from a data sheet", _from_data_sheet(amplifiers.Cubic)),
@@ -61,7 +70,7 @@ def _amplifier() -> Form:
         "ghorbani": ("Ghorbani", call(amplifiers.Ghorbani, "amp_")),
         "table": ("Measured table", call(amplifiers.Table, "amp_")),
         "memory": ("Memory polynomial", call(amplifiers.MemoryPolynomial, "amp_")),
-        "file": ("From a file", replace(file, code="thz.amplifiers.load(${amp_file})")),
+        "file": ("From a file", file),
     }
     backed_off = call(amplifiers.BackedOff, "amp_", model=Form("MODEL"))
     return _wrapped("amp", "Amplifier", "The model of AM/AM and AM/PM.", models, backed_off)
@@ -71,8 +80,9 @@ def _oscillator() -> Form:
     mask = call(oscillators.Mask, "osc_")
     hold = of(oscillators.BlockPhase, "block_len", "osc_hold_len")
     file = joined(
-        "thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate})",
+        "thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}, trace=${osc_trace} or None)",
         _file("osc_file", "File", "A CSV file of offsets and levels in dBc/Hz."),
+        _pick("osc_trace", "Trace"),
         of(oscillators.Mask, "sample_rate", "osc_sample_rate"),
     )
     models = {

@@ -87,7 +87,7 @@ class SweepTable(Kind):
         ("phase", r"\b(phase|pm|ampm|phi|angle|theta|ang|arg|deg|degrees|rad)\b|[°φθ]"),
         ("gain", r"gain|\b(s21|s 2 1|g[tp]?|am am|pout pin)\b"),
         ("output power", r"\b(p ?out|output|out|pdel|pload)\b"),
-        ("input power", r"\b(p ?in|input|pavs?|in(?! (dbm|dbw|[mu]?w)\b))\b"),
+        ("input power", r"^in\b|\b(p ?in|input|pavs?|in(?! (dbm|dbw|[mu]?w)\b))\b"),
         ("drive", r"^(power|pwr|(source|drive|stimulus)( power| level)?)( in)?( dbm)?$"),
     )
     _CONDITIONS = r"freq|hz|temp|volt|bias|index|sweep|\b([iv]\w{0,2}|m?a|no?)\b"

@@ -20,12 +20,12 @@ from ..core import checks, files, units
 from . import text
 from .sheets import cells, curves, grids, headings
 from .sheets.cells import Column, Row
+from .sheets.curves import MAX_CURVES
 from .sheets.grids import Grid
 from .sheets.settings import Settings
 
 MAX_TABLE_BYTES = 2**27
 MAX_TABLE_LINES = 2**18
-MAX_CURVES = 1000
 _NAMED_CURVES = 6
 
 Reals = NDArray[np.float64]

@@ -14,6 +14,8 @@ from .cells import Row
 Reals = NDArray[np.float64]
 Part = NDArray[np.intp]
 
+MAX_CURVES = 1000
+
 _CONDITION = re.compile(r"\b(freq\w*|[kmgt]?hz|carrier|sweep|trace|run|type|kind|dut|device)\b")
 # Rows in random order turn back after 2.5 on average.
 _ORDERLY_RUN = 4
@@ -90,8 +92,13 @@ def _by_order(x: Reals, y: Reals, breaks: NDArray[np.bool_]) -> list[Part]:
         starts[1] -= 1  # Of a sweep up and one down, each has a point at the top.
     runs = [np.arange(*ends) for ends in pairwise([*starts, len(x)])]
     is_regular = len({*map(len, runs)}) == 1 and len(runs[0]) > 2
+    if is_regular:  # Short sweeps show by having much the same points.
+        points = np.sort(x.reshape(len(runs), -1))
+        is_regular = np.ptp(points, axis=0).max() < np.diff(points[0]).max() / 4
     if not (len(x) >= _ORDERLY_RUN * len(runs) or is_regular or breaks[starts[1:]].all()):
         return [np.arange(len(x))]
+    if len(runs) > MAX_CURVES:
+        raise ValueError(f"its rows turn back more than the limit of {MAX_CURVES:,} times")
     parts = runs[:1]
     for run in runs[1:]:
         if _is_another(x[parts[-1]], y[parts[-1]], x[run], y[run]):
@@ -109,7 +116,7 @@ def _is_another(x: Reals, y: Reals, new_x: Reals, new_y: Reals) -> bool:
     if len(shared) == len(new_x):
         return False  # Rows that are given twice.
     overlap = min(x.max(), new_x.max()) - max(x.min(), new_x.min())
-    if len(new_x) > 2 and overlap > _SAME_RANGE * np.ptp(x):
+    if len(new_x) > 2 and overlap > _SAME_RANGE * max(np.ptp(x), np.ptp(new_x) / 2):
         return True
     # Between two points, the curve may take any course from one to the other.
     order = np.argsort(x)

@@ -10,7 +10,7 @@ from .cells import MAX_CELL_LEN, Row
 from .grids import Grid
 
 SECONDS: units.Units = {
-    name: (lambda value, factor=factor: value * factor)  # type: ignore[misc]
+    name: (lambda value, factor=factor: value * factor)
     for factor, names in (
         (1, "s sec secs second seconds"),
         (1e-3, "ms msec millisecond milliseconds"),
