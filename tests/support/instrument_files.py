@@ -29,6 +29,7 @@ def tektronix(frames, order="<", carrier=None):
         (15, "Bi", 2, len(head)),
         (72, "I", len(frames) - 1),
         (122, "i", 2),
+        (142, "I", 1),
         (168, "dd", 2e-3, 0.5),
         (244, "i", carrier is not None),
         (488, "d", 20e-12),

@@ -67,7 +67,7 @@ class Variables:
         lines = [
             f"{self.name(path)} has {' × '.join(f'{n:,}' for n in each.shape)} values."
             for path, each in sorted(self.arrays.items(), key=lambda item: -item[1].length)
-            if each.length > 1 or path not in self.scalars
+            if each.length > 1 or (self.scalars and path not in self.scalars)
         ]
         lines += [f"{self.name(path)} is {value:.9g}." for path, value in self.scalars.items()]
         lines += [f"{self.name(path)} is {binary.text(why)}." for path, why in self.others.items()]
@@ -222,4 +222,5 @@ def _traces(held: Variables, paths: list[Name], are_pair: bool, long: list[Name]
         "Its channels are in volts.",
         *["Its spectra are left out."] * (len(channels) < len(paths)),
     ]
-    return Contents(channels, (0, 1) if are_pair else (0,), (*notes, *held.listing()))
+    listing = replace(held, scalars={}).listing()
+    return Contents(channels, (0, 1) if are_pair else (0,), (*notes, *listing))
