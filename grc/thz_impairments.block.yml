@@ -68,6 +68,7 @@ parameters:
 - {id: amp_terms, label: Terms, dtype: raw, default: '[(0, 0, [1, 0, -0.3]), (1, 1, [0.1j])]', hide: '${ ''part'' if amp == ''memory'' else ''all'' }', category: Amplifier}
 - {id: amp_max_input, label: Largest input amplitude, dtype: real, default: '1.0', hide: '${ ''part'' if amp == ''memory'' else ''all'' }', category: Amplifier}
 - {id: amp_file, label: File, dtype: file_open, default: '', hide: '${ ''part'' if amp == ''file'' else ''all'' }', category: Amplifier}
+- {id: amp_sweep, label: Sweep, dtype: int, default: '0', hide: '${ ''part'' if amp == ''file'' else ''all'' }', category: Amplifier}
 - {id: amp_backoff_db, label: 'Input back-off (dB; None: off)', dtype: raw, default: None, hide: '${ ''part'' if amp != ''off'' else ''all'' }', category: Amplifier}
 - {id: amp_input_power, label: 'Back-off: input power', dtype: real, default: '1.0', hide: '${ ''part'' if amp != ''off'' else ''all'' }', category: Amplifier}
 - id: amp_unit_gain
@@ -95,6 +96,7 @@ parameters:
 - {id: osc_offsets_hz, label: Offsets (Hz), dtype: real_vector, default: '[1e3, 1e5, 1e7]', hide: '${ ''part'' if osc == ''mask'' else ''all'' }', category: Oscillator}
 - {id: osc_levels_dbc_hz, label: Levels (dBc/Hz), dtype: real_vector, default: '[-70, -85, -120]', hide: '${ ''part'' if osc == ''mask'' else ''all'' }', category: Oscillator}
 - {id: osc_file, label: File, dtype: file_open, default: '', hide: '${ ''part'' if osc == ''file'' else ''all'' }', category: Oscillator}
+- {id: osc_trace, label: Trace, dtype: int, default: '0', hide: '${ ''part'' if osc == ''file'' else ''all'' }', category: Oscillator}
 - {id: osc_carrier_hz, label: Carrier (Hz), dtype: real, default: 300e9, hide: '${ ''part'' if osc == ''tr38803'' else ''all'' }', category: Oscillator}
 - {id: osc_multiplier, label: Frequency multiplier, dtype: real, default: '1', hide: '${ ''part'' if osc != ''off'' else ''all'' }', category: Oscillator}
 - {id: phase, label: Phase (rad), dtype: real, default: '0.0', hide: none}
@@ -152,6 +154,7 @@ asserts:
 - ${ not (amp == 'table') or (amp_phase_deg is None or 2 <= len(amp_phase_deg) <= 100000) }
 - ${ not (amp == 'memory') or (1e-15 <= amp_max_input <= 1e15) }
 - ${ not (amp == 'file') or (len(amp_file) > 0) }
+- ${ not (amp == 'file') or (0 <= amp_sweep <= 1000) }
 - ${ not (amp != 'off') or (amp_backoff_db is None or -60 <= amp_backoff_db <= 100) }
 - ${ not (amp != 'off') or (1e-20 <= amp_input_power <= 1e20) }
 - ${ not (osc == 'walk') or (0 <= osc_step_deg <= 360) }
@@ -165,6 +168,7 @@ asserts:
 - ${ not (osc == 'mask') or (osc_sample_rate > 0) }
 - ${ not (osc == 'mask') or (min(osc_offsets_hz) > 0) }
 - ${ not (osc == 'file') or (len(osc_file) > 0) }
+- ${ not (osc == 'file') or (0 <= osc_trace <= 1000) }
 - ${ not (osc == 'file') or (osc_sample_rate > 0) }
 - ${ not (osc == 'tr38803') or (1e9 <= osc_carrier_hz <= 1e13) }
 - ${ not (osc == 'tr38803') or (0 < osc_sample_rate <= 1e13) }
@@ -217,7 +221,7 @@ templates:
     % elif amp == 'memory':
     thz.amplifiers.BackedOff(thz.amplifiers.MemoryPolynomial(${amp_terms}, ${amp_max_input}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'file':
-    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}, sweep=${amp_sweep} or None), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'off':
     None\
     % endif
@@ -232,7 +236,7 @@ templates:
     % elif osc == 'mask':
     thz.oscillators.Mask(${osc_offsets_hz}, ${osc_levels_dbc_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'file':
-    thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}, trace=${osc_trace} or None).multiplied(${osc_multiplier})\
     % elif osc == 'tr38803':
     thz.oscillators.Tr38803(${osc_carrier_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'off':
@@ -298,7 +302,7 @@ templates:
     % elif amp == 'memory':
     thz.amplifiers.BackedOff(thz.amplifiers.MemoryPolynomial(${amp_terms}, ${amp_max_input}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'file':
-    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}, sweep=${amp_sweep} or None), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'off':
     None\
     % endif
@@ -314,7 +318,7 @@ templates:
     % elif osc == 'mask':
     thz.oscillators.Mask(${osc_offsets_hz}, ${osc_levels_dbc_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'file':
-    thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}, trace=${osc_trace} or None).multiplied(${osc_multiplier})\
     % elif osc == 'tr38803':
     thz.oscillators.Tr38803(${osc_carrier_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'off':
@@ -387,6 +391,7 @@ documentation: |-
   • Terms: [Memory polynomial] Up to 1,024 triples of a delay, an envelope delay and coefficients, as in Term. Delays run from −128 to 128.
   • Largest input amplitude: [Memory polynomial] The largest input amplitude that the model holds for. It runs from 1e-15 to 1e15.
   • File: [From a file] A model from gr-thz fit-pa, or a power sweep as CSV.
+  • Sweep: [From a file] One of several in the file, from 1. With 0 the first is read, and others are told of. It runs from 0 to 1000.
   • Input back-off: How far the mean input power lies below saturation. None leaves the amplifier as it is. It runs from -60 to 100. Unit: dB.
   • Back-off: input power: The mean power of the signal that the block gets. It runs from 1e-20 to 1e20.
   • Back-off: keep that power: Scales the output too, so that a steady signal of that power keeps it. The back-off then changes only the distortion.
@@ -400,6 +405,7 @@ documentation: |-
   • Offsets: [Mask] The offsets from the carrier, in any order, and within 15 decades of the sample rate. It has 1 to 100000 values. Unit: Hz.
   • Levels: [Mask] The level at each, from −300 to 100. It has 1 to 100000 values. Unit: dBc/Hz.
   • File: [Mask from a CSV file] A CSV file of offsets and levels in dBc/Hz.
+  • Trace: [Mask from a CSV file] One of several in the file, from 1. With 0 the first is read, and others are told of. It runs from 0 to 1000.
   • Carrier: [3GPP TR 38.803 (second-hand figures)] The carrier frequency. It runs from 1e9 to 1e13. Unit: Hz.
   • Frequency multiplier: A multiplier by N after the oscillator raises its phase noise by 20·log10(N) dB. It is above 0.
   • Receive mixer: The form in which the I/Q imbalance is given.

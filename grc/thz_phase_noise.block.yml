@@ -20,6 +20,7 @@ parameters:
 - {id: osc_offsets_hz, label: Offsets (Hz), dtype: real_vector, default: '[1e3, 1e5, 1e7]', hide: '${ ''none'' if osc == ''mask'' else ''all'' }'}
 - {id: osc_levels_dbc_hz, label: Levels (dBc/Hz), dtype: real_vector, default: '[-70, -85, -120]', hide: '${ ''none'' if osc == ''mask'' else ''all'' }'}
 - {id: osc_file, label: File, dtype: file_open, default: '', hide: '${ ''none'' if osc == ''file'' else ''all'' }'}
+- {id: osc_trace, label: Trace, dtype: int, default: '0', hide: '${ ''none'' if osc == ''file'' else ''all'' }'}
 - {id: osc_carrier_hz, label: Carrier (Hz), dtype: real, default: 300e9, hide: '${ ''none'' if osc == ''tr38803'' else ''all'' }'}
 - {id: osc_multiplier, label: Frequency multiplier, dtype: real, default: '1', hide: '${ ''none'' if osc != ''off'' else ''all'' }'}
 - {id: seed, label: 'Seed (None: fresh)', dtype: raw, default: None, hide: part}
@@ -35,6 +36,7 @@ asserts:
 - ${ not (osc == 'mask') or (osc_sample_rate > 0) }
 - ${ not (osc == 'mask') or (min(osc_offsets_hz) > 0) }
 - ${ not (osc == 'file') or (len(osc_file) > 0) }
+- ${ not (osc == 'file') or (0 <= osc_trace <= 1000) }
 - ${ not (osc == 'file') or (osc_sample_rate > 0) }
 - ${ not (osc == 'tr38803') or (1e9 <= osc_carrier_hz <= 1e13) }
 - ${ not (osc == 'tr38803') or (0 < osc_sample_rate <= 1e13) }
@@ -54,7 +56,7 @@ templates:
     % elif osc == 'mask':
     thz.oscillators.Mask(${osc_offsets_hz}, ${osc_levels_dbc_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'file':
-    thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}, trace=${osc_trace} or None).multiplied(${osc_multiplier})\
     % elif osc == 'tr38803':
     thz.oscillators.Tr38803(${osc_carrier_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'off':
@@ -74,7 +76,7 @@ templates:
     % elif osc == 'mask':
     thz.oscillators.Mask(${osc_offsets_hz}, ${osc_levels_dbc_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'file':
-    thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
+    thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}, trace=${osc_trace} or None).multiplied(${osc_multiplier})\
     % elif osc == 'tr38803':
     thz.oscillators.Tr38803(${osc_carrier_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'off':
@@ -99,6 +101,7 @@ documentation: |-
   • Offsets: [Mask] The offsets from the carrier, in any order, and within 15 decades of the sample rate. It has 1 to 100000 values. Unit: Hz.
   • Levels: [Mask] The level at each, from −300 to 100. It has 1 to 100000 values. Unit: dBc/Hz.
   • File: [Mask from a CSV file] A CSV file of offsets and levels in dBc/Hz.
+  • Trace: [Mask from a CSV file] One of several in the file, from 1. With 0 the first is read, and others are told of. It runs from 0 to 1000.
   • Carrier: [3GPP TR 38.803 (second-hand figures)] The carrier frequency. It runs from 1e9 to 1e13. Unit: Hz.
   • Frequency multiplier: A multiplier by N after the oscillator raises its phase noise by 20·log10(N) dB. It is above 0.
 file_format: 1

@@ -48,6 +48,7 @@ parameters:
 - {id: amp_terms, label: Terms, dtype: raw, default: '[(0, 0, [1, 0, -0.3]), (1, 1, [0.1j])]', hide: '${ ''none'' if amp == ''memory'' else ''all'' }'}
 - {id: amp_max_input, label: Largest input amplitude, dtype: real, default: '1.0', hide: '${ ''none'' if amp == ''memory'' else ''all'' }'}
 - {id: amp_file, label: File, dtype: file_open, default: '', hide: '${ ''none'' if amp == ''file'' else ''all'' }'}
+- {id: amp_sweep, label: Sweep, dtype: int, default: '0', hide: '${ ''none'' if amp == ''file'' else ''all'' }'}
 - {id: amp_backoff_db, label: 'Input back-off (dB; None: off)', dtype: raw, default: None, hide: '${ ''none'' if amp != ''off'' else ''all'' }'}
 - {id: amp_input_power, label: 'Back-off: input power', dtype: real, default: '1.0', hide: '${ ''part'' if amp != ''off'' else ''all'' }'}
 - id: amp_unit_gain
@@ -82,6 +83,7 @@ asserts:
 - ${ not (amp == 'table') or (amp_phase_deg is None or 2 <= len(amp_phase_deg) <= 100000) }
 - ${ not (amp == 'memory') or (1e-15 <= amp_max_input <= 1e15) }
 - ${ not (amp == 'file') or (len(amp_file) > 0) }
+- ${ not (amp == 'file') or (0 <= amp_sweep <= 1000) }
 - ${ not (amp != 'off') or (amp_backoff_db is None or -60 <= amp_backoff_db <= 100) }
 - ${ not (amp != 'off') or (1e-20 <= amp_input_power <= 1e20) }
 templates:
@@ -106,7 +108,7 @@ templates:
     % elif amp == 'memory':
     thz.amplifiers.BackedOff(thz.amplifiers.MemoryPolynomial(${amp_terms}, ${amp_max_input}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'file':
-    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}, sweep=${amp_sweep} or None), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'off':
     None\
     % endif
@@ -131,7 +133,7 @@ templates:
     % elif amp == 'memory':
     thz.amplifiers.BackedOff(thz.amplifiers.MemoryPolynomial(${amp_terms}, ${amp_max_input}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'file':
-    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}, sweep=${amp_sweep} or None), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'off':
     None\
     % endif
@@ -170,6 +172,7 @@ documentation: |-
   • Terms: [Memory polynomial] Up to 1,024 triples of a delay, an envelope delay and coefficients, as in Term. Delays run from −128 to 128.
   • Largest input amplitude: [Memory polynomial] The largest input amplitude that the model holds for. It runs from 1e-15 to 1e15.
   • File: [From a file] A model from gr-thz fit-pa, or a power sweep as CSV.
+  • Sweep: [From a file] One of several in the file, from 1. With 0 the first is read, and others are told of. It runs from 0 to 1000.
   • Input back-off: How far the mean input power lies below saturation. None leaves the amplifier as it is. It runs from -60 to 100. Unit: dB.
   • Back-off: input power: The mean power of the signal that the block gets. It runs from 1e-20 to 1e20.
   • Back-off: keep that power: Scales the output too, so that a steady signal of that power keeps it. The back-off then changes only the distortion.

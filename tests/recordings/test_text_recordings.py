@@ -75,6 +75,9 @@ REAL = {
     "time last": "Volts,Time (s)\n" + rows("{a},{t}"),
     "index and time": ",time,ch1\n" + rows("{n},{t},{a}"),
     "index and time, bare": rows("{n},{t},{a}"),
+    "pandas": ",0,1\n" + rows("{n},{t},{a}"),
+    "matlab table": "Var1,Var2\n" + TIME_VOLT,
+    "settings in the columns": "Model,DLM\nSampleRate,8e10\nHOffset,-2e-7\n" + rows(",{a}"),
     "rate in a comment": "# Sample rate: 80 GSa/s\n" + rows("{a}"),
     "rate above one column": "Sample Rate,8e10\nVolt\n" + rows("{a}"),
     "rows": " ".join(map(str, np.arange(COUNT) / RATE)) + "\n" + " ".join(map(str, A)),
@@ -93,6 +96,8 @@ NO_RATE = {
     "matlab row": (",".join(rows("{a}{b:+}i").split()), Z),
     "matlab display": (rows("   {a} {b:+}i").replace(" +", " + "), Z),
     "numpy": (rows(" ({a:.18e}{b:+.18e}j)"), Z),
+    "octave": ("# type: complex matrix\n" + rows(" ({a},{b})"), Z),
+    "pandas complex, no index": ("0\n" + rows("{z}"), Z),
     "old numpy": (rows(" ({a}+{b}j)"), Z),
     "spreadsheet": (german(rows("{n},{a}{b:+}i")), Z),
 }
@@ -103,6 +108,7 @@ MIXED_DOWN = {
     "comment": "# fs=80e9 fc=300 GHz\n" + rows("{a} {b}"),
     "units beside": "Center Freq;300;GHz\nSample Rate;80000;MHz\n" + rows("{a};{b}"),
     "times": "Carrier frequency (GHz),300\nt,I,Q\n" + rows("{t},{a},{b}"),
+    "complex times": "# fc = 3e11\n" + rows(" ({t}+0j) {z}"),
     "interleaved": "Sample Interval,6.25e-12\nIQ_centerFrequency,3e11\n\nTIME,REF1\n"
     + "".join(f"{n / RATE / 2:.8e},{x}\n" for n, x in enumerate(Z.view(float))),
 }
@@ -165,6 +171,10 @@ def test_a_decimal_mark_may_first_show_deep_in_a_file(opened):
     [
         ("TIME,CH1,CH2\n" + rows("{t},{a},{b}"), "CH1, CH2"),
         ("x-axis,1,3\nsecond,Volt,Volt\n" + rows("{t},{a},{b}"), "1 Volt, 3 Volt"),
+        (
+            ",Channel 1,Channel 2\nPoints:,40,40\nData:,,\n" + rows("{t},{a},{b}"),
+            "Channel 1, Channel 2",
+        ),
         ("Time,CH1,Time,CH2\n" + rows("{t},{a},{t},{b}"), "CH1, CH2"),
         (rows(",,,{t},{a},,,,{t},{b}"), "column 5, column 10"),
     ],

@@ -48,7 +48,7 @@ def read(path: Path, options: Options) -> Contents:
         scanner = streaming.Scanner(grid, columns, options.decimal, plan.is_time_named)
         types: list[Any] = [np.complex64 if each.is_complex else np.float32 for each in columns]
         if plan.axis is not None or plan.is_unsure:
-            types[0] = np.float64
+            types[0] = complex if columns[0].is_complex else float
         stores = [bytearray() for _ in columns]
         for piece in scanner.read(rest):
             for store, kind, values in zip(stores, types, piece, strict=True):
@@ -81,7 +81,7 @@ def _rate(
         unit = settings.x_unit()
     if rate is None or (is_whole and not unit):  # Whole numbers may count anything.
         return stated
-    if not (unit or plan.is_time_named) and headings.words(title) not in ("", "x", "0"):
+    if not (unit or plan.is_time_named or plans.is_nameless(title) or title.lower() == "x"):
         return stated
     rate = float(f"{rate / SECONDS[unit or 's'](1):.12g}")
     if stated and not math.isclose(stated, rate, rel_tol=_STATED_RATE_TOLERANCE):

@@ -25,6 +25,7 @@ _NO_NUMBER = re.compile(
 )
 _UNSIGNED = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _COMPLEX = re.compile(rf"\(?(?:([-+]?{_UNSIGNED}) *(?=[-+]))?(\+?-?) *({_UNSIGNED})\*?[ijIJ]\)?")
+_PAIR = re.compile(r"\(([-+.\deE]+), ?([-+.\deE]+)\)")
 _PLAIN = re.compile(r"[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?")
 
 
@@ -100,11 +101,13 @@ def is_number(cell: str) -> bool:
 
 
 def is_complex(cell: str) -> bool:
-    """As MATLAB, Python and spreadsheets write it: 1+2i, (1+2j) or 2j."""
+    """As MATLAB, Python, Octave and C++ write it: 1+2i, (1+2j), 2j or (1,2)."""
     return _complex_parts(cell) is not None
 
 
 def _complex_parts(cell: str) -> tuple[str, str] | None:
+    if pair := _PAIR.fullmatch(cell):
+        return pair[1], pair[2]
     match = _COMPLEX.fullmatch(cell.replace("−", "-")) if len(cell) <= MAX_CELL_LEN else None
     return (match[1] or "0", match[2][-1:] + match[3]) if match else None
 

@@ -10,7 +10,7 @@ import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, takewhile
 
 from . import cells, headings
 from .cells import ONE_COLUMN, Row
@@ -69,7 +69,7 @@ def separator_of(lines: Lines) -> str:
     }
     best = max(SEPARATORS, key=lambda each: share(splits[each]))
     alone = sum(
-        cells.is_number(text) and not re.search(r",|\d\s+\d", text)
+        cells.is_number(text) and not re.search(r"^[^(]*,|\d\s+\d", text)
         for text in (cells.split(line, ONE_COLUMN)[0] for _, line in sample)
     )
     if alone >= max(sum(_weight(row) for row in splits[best] if row.numeric), 1):
@@ -84,6 +84,8 @@ def has_decimal_commas(lines: Lines, decimal: str | None) -> bool:
     pairs = [(match[1], match[2]) for match in parts if match and match[2] and len(match[0]) < 40]
     if not pairs or 2 * sum(map(bool, parts)) <= len(texts) or decimal is not None:
         return bool(pairs) and decimal == ","
+    if any(re.fullmatch(r"[-+]?\d+,[-+]\d+", text) for text in texts):
+        return False
     wholes, fractions = zip(*pairs, strict=True)
     is_padded = all(len(whole) > 1 for whole in wholes)
     if "-0" in wholes or (any(re.match(r"0\d", each) for each in fractions) and not is_padded):
@@ -198,6 +200,10 @@ def _grid(rows: list[Row], numeric: tuple[int, ...], separator: str, start: int 
 def _first_data_row(rows: list[Row], numeric: tuple[int, ...], start: int) -> int:
     """Damaged rows at the top count as data, so that they are reported and not passed over."""
     first = next(n for n in range(start, len(rows)) if rows[n].numeric == numeric)
+    if numeric[0] == 1:  # The settings may have their values in the columns of the data.
+        names = [row[0] for row in takewhile(lambda row: row[0], rows[first:])]
+        if first + len(names) < len(rows) and any(map(headings.is_known_name, names)):
+            return first + len(names)
     width, wanted = len(rows[first].cells), {*numeric}
     if rows[first][0][:1].isalpha():  # Settings may look like rows that start with a label.
         below = rows[first:][:_SAMPLE_LINES]
@@ -240,8 +246,8 @@ def _is_numeric_heading(rows: list[Row], first: int, numeric: tuple[int, ...]) -
     if len(below) < _TELLING_ROWS or _starts_an_axis([each[numeric[0]] for each in below[:3]]):
         return False
     wholes = sum(bool(_WHOLE.fullmatch(value)) for value in values)
-    if not wholes and any(re.fullmatch(r"-?\d+[.,]0", value) for value in values):
-        return True  # A file that writes 1.0 does not write a sample as 1.
+    if not wholes and any(re.fullmatch(r"-?\d+[.,]0|\(.*j\)", value) for value in values):
+        return True  # A file that writes 1.0 or (1+0j) does not write a sample as 1.
     is_heading = not wholes and len(names) > 1
     if not wholes or (wholes == len(values) and len(names) > 1):
         warnings.warn(

@@ -13,8 +13,9 @@ _COLUMN_NAMES = re.compile(
 _SETTING_NAMES = re.compile(
     r"(x axis|x|t|time|fs|fc|dt|t0|p ?in|sequence|values|trace|sweep|window|points|samples?|rate)$|"
     r"\b(rate|interval|length|carrier|center|centre|jitter|spurs?|markers?|integrated|rms)\b|"
-    r"^[xy] ?(inc|org|delta|start)"
+    r"^[xy] ?(inc|org|delta|start)|^[hv] ?(resolution|offset)"
 )
+CHANNEL = re.compile(r"(?i)(c|ch|chan|channel)[ _]?(\d|[a-h]\b)")
 _UNITS = {*units.HERTZ, *units.DBM, *units.DECIBELS, *units.DEGREES}
 # No unit, nor a word such as "Sequence" that instruments put among units, is longer.
 _MAX_UNIT_LEN = 8
@@ -50,7 +51,12 @@ def titles(
     if any(found.values()):
         return found
     # Comments may stand between the headings and the data.
-    return _titles([row for row in above if not row.is_comment], numeric, width, is_spaced)
+    found = _titles([row for row in above if not row.is_comment], numeric, width, is_spaced)
+    if any(found.values()) or len(numeric) < 2:
+        return found
+    # A header block may have a column of settings for each channel, with its name among them.
+    named = (row for row in above if all(CHANNEL.match(row[n]) for n in numeric if n))
+    return next((found | {n: _name(row[n]) for n in numeric if n} for row in named), found)
 
 
 def _titles(

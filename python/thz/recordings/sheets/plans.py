@@ -7,7 +7,7 @@ Headings decide where there are any, and the values elsewhere.
 import re
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -73,7 +73,7 @@ def by_headings(
     elif _is_no_signal(grid, [words[n] for n in others], settings):
         raise _unclear(grid, titles)
     elif plan.axis is None:
-        plan.is_unsure = len(others) > 1 and not _is_complex(grid, others[0])
+        plan.is_unsure = len(others) > 1
         return plan
     taken = [n for channel in plan.channels for n in channel]
     if plan.axis in taken:
@@ -141,8 +141,7 @@ def to_read(grid: Grid, plan: Plan) -> list[Column]:
     taken = dict.fromkeys(n for channel in plan.channels for n in channel)
     columns = [Column(n, _VOLTS, is_complex=_is_complex(grid, n)) for n in taken]
     if plan.is_unsure:
-        axis = columns.pop(0).position
-        return [Column(axis, {**_VOLTS, **SECONDS}), *columns]
+        return [replace(columns[0], known_units={**_VOLTS, **SECONDS}), *columns[1:]]
     if plan.axis is None:
         return columns
     return [Column(plan.axis, SECONDS), *columns]
@@ -165,6 +164,8 @@ def _by_values(plan: Plan, grid: Grid, titles: dict[int, str], options: Options)
     if any(len(channel) > 1 for channel in plan.channels):
         return
     left = [n for (n,) in plan.channels]
+    if plan.is_unsure and np.iscomplexobj(first := plan.values[left[0]]) and not first.imag.any():
+        plan.values[left[0]] = first.real  # In a complex matrix, the times are complex too.
     if plan.is_unsure and _is_nameless_axis([plan.values[n] for n in left]):
         plan.axis = left.pop(0)
     is_repeated = False
@@ -173,22 +174,27 @@ def _by_values(plan: Plan, grid: Grid, titles: dict[int, str], options: Options)
         # A scope may write the time again beside each channel.
         again = [n for n in left[:-1] if np.allclose(plan.values[n][:999], axis[:999], 1e-6, 0)]
         left, is_repeated = [n for n in left if n not in again], bool(again)
-        is_spare = _counts_rows(axis) and not titles[left[0]] and len(left) > 1
+        is_spare = _counts_rows(axis) and is_nameless(titles[left[0]]) and len(left) > 1
         if is_spare and times.is_axis(plan.values[left[0]]):
             plan.axis = left.pop(0)
-    is_nameless = all(re.fullmatch(r"((var|v|col|column) ?)?\d*", titles[n].lower()) for n in left)
-    is_nameless = is_nameless and not (plan.is_time_named and titles[left[0]])
+    are_nameless = all(is_nameless(titles[n]) for n in left)
+    are_nameless = are_nameless and not (plan.is_time_named and titles[left[0]])
     is_real = not any(np.iscomplexobj(plan.values[n]) for n in left)
-    if len(left) == 2 and is_nameless and is_real and not is_repeated:
+    if len(left) == 2 and are_nameless and is_real and not is_repeated:
         plan.channels = [tuple(left)]
         return
     plan.channels = [(n,) for n in left]
-    is_scope = all(re.match(r"(?i)(c|ch|chan|channel)[ _]?(\d|[a-h]\b)", titles[n]) for n in left)
+    is_scope = all(headings.CHANNEL.match(titles[n]) for n in left)
     is_timed = plan.axis is not None and (
         titles[plan.axis] or not _counts_rows(plan.values[plan.axis])
     )
     if len(left) > 1 and is_real and not (is_timed or is_scope or options.picks_channels):
         raise _unclear(grid, titles)
+
+
+def is_nameless(title: str) -> bool:
+    """Pandas, MATLAB and R number the columns that have no names."""
+    return bool(re.fullmatch(r"(?i)((var|v|col|column) ?)?\d*", title))
 
 
 def _is_nameless_axis(columns: list[NDArray[Any]]) -> bool:
