@@ -44,6 +44,7 @@ def check_sweep(model, outputs=POUT, phases=0 * PIN, inputs=PIN):
         "Power (dBm),S11 (dB),S21 Log Mag (dB)\n" + table(PIN, -12, GAIN),
         '"Pin\nType : Real","Gain\nType : Real"\n' + table(PIN, GAIN),
         "In (dBm),Out (dBm)\n" + table(PIN, POUT),
+        "Gain test\npin_dbm pout_dbm\n" + table(PIN, POUT, separator=" "),
         "Mode,Gain\nPin,Pout\n" + table(PIN, POUT),
         "Pin,Pout,Gain,PAE (%),DC input power (W)\n" + table(PIN, POUT, GAIN, PHASE, 2),
         "Pin,Pout H2,Pout H1\n" + table(PIN, 2 * PIN - 40, POUT),

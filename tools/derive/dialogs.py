@@ -57,7 +57,7 @@ def _from_data_sheet(kind: Any) -> Form:
 
 def _amplifier() -> Form:
     file = joined(
-        "thz.amplifiers.load(${amp_file}, sweep=${amp_sweep} or None)",
+        "thz.amplifiers.load(${amp_file}, None, None, ${amp_sweep} or None)",
         _file("amp_file", "File", "A model from gr-thz fit-pa, or a power sweep as CSV."),
         _pick("amp_sweep", "Sweep"),
     )
@@ -80,7 +80,7 @@ def _oscillator() -> Form:
     mask = call(oscillators.Mask, "osc_")
     hold = of(oscillators.BlockPhase, "block_len", "osc_hold_len")
     file = joined(
-        "thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}, trace=${osc_trace} or None)",
+        "thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}, None, None, ${osc_trace} or None)",
         _file("osc_file", "File", "A CSV file of offsets and levels in dBc/Hz."),
         _pick("osc_trace", "Trace"),
         of(oscillators.Mask, "sample_rate", "osc_sample_rate"),

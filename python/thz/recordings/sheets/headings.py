@@ -107,10 +107,10 @@ def _covers(row: list[str], numeric: Sequence[int]) -> bool:
 
 
 def _are_units(row: list[str]) -> bool:
-    names = (words(cell) for cell in row)
+    names = [name for name in map(words, row) if name != "second"]
     return (
         all(len(cell.strip("()[]")) <= _MAX_UNIT_LEN or is_number(cell) for cell in row)
-        and not any(_COLUMN_NAMES.fullmatch(name) and name != "second" for name in names)
+        and not any(_COLUMN_NAMES.match(name) for name in names)
         and not any(map(is_number, row[:2]))
         and not row[0].endswith(":")
         and not any(re.search(r"\w{3} ?[(\[]", cell) for cell in row)
