@@ -106,7 +106,7 @@ def around(key, values):
         sink = add(
             graph, "blocks_vector_sink_x", f"out{index}", type=port.dtype, vlen=str(port.vlen)
         )
-        if key == "thz_modem_pdu_transmitter":
+        if key == "thz_modem_pdu_transmitter" or values.get("repeat") == "True":
             head = add(graph, "blocks_head", "head", num_items="1000")
             graph.connect(port, head.sinks[0])
             port = head.sources[0]

@@ -46,10 +46,10 @@ size_t encode_as(const float* values, size_t count, uint8_t* bytes)
         } else {
             constexpr auto scale = static_cast<float>(full_scale<T>);
             const float level = std::isnan(values[n]) ? 0 : values[n] * scale;
-            clipped += std::abs(values[n]) <= 1 ? 0U : 1U;
             stored = static_cast<T>(std::rint(std::clamp(level, -scale, scale - 1)) +
                                     static_cast<float>(zero_level<T>));
         }
+        clipped += std::is_floating_point_v<T> || std::abs(values[n]) <= 1 ? 0U : 1U;
         std::memcpy(bytes + n * sizeof(T), &stored, sizeof(T));
     }
     return clipped;

@@ -49,9 +49,10 @@ bool Recorder::start()
 {
     try {
         d_files = d_open();
-        d_metadata_bytes = static_cast<uint64_t>(::lseek(d_files->metadata, 0, SEEK_END));
+        d_is_open = true;
+        d_metadata_bytes = static_cast<uint64_t>(::lseek(d_files.metadata, 0, SEEK_END));
         d_has_failed = false;
-        if (d_files->count == 0) {
+        if (d_files.count == 0) {
             d_last_signs.clear();
             d_has_dropped_tags = false;
         }
@@ -64,15 +65,15 @@ bool Recorder::start()
 
 bool Recorder::stop()
 {
-    if (!d_files) {
+    if (!d_is_open) {
         return true;
     }
     take_what_waits();
     if (const uint64_t clipped = std::exchange(d_clipped, 0); clipped > 0) {
         d_logger->warn("{} values lay beyond ±1, and were clipped", clipped);
     }
-    const uint64_t count = d_files->count;
-    d_files.reset();
+    const uint64_t count = d_files.count;
+    d_is_open = false;
     try {
         for (const std::string& warning :
              d_close(d_has_failed ? std::nullopt : std::optional(count))) {
@@ -104,16 +105,16 @@ void Recorder::take_what_waits()
 
 void Recorder::take(const void* items, size_t count)
 {
-    if (d_has_failed || !d_files || count == 0) {
+    if (d_has_failed || !d_is_open || count == 0) {
         return;
     }
     try {
         write_tags(count); // First, so that no sample on the disk lacks its carrier.
         write_samples(static_cast<const float*>(items), count * d_item_values);
-        d_files->count += count;
+        d_files.count += count;
     } catch (const std::exception& error) {
         d_logger->error("the recording ends here: {}. What was received is in {}", error.what(),
-                        d_files->name);
+                        d_files.name);
         d_has_failed = true;
     }
 }
@@ -128,7 +129,7 @@ void Recorder::write_tags(size_t count)
             continue;
         }
         const std::string key = pmt::symbol_to_string(tag.key);
-        const uint64_t offset = d_files->count + tag.offset - nitems_read(0);
+        const uint64_t offset = d_files.count + tag.offset - nitems_read(0);
         const std::string line = R"(,{"core:sample_start":)" + std::to_string(offset) +
                                  R"(,"core:label":")" + key + R"(","thz:value":)" +
                                  json_of(tag.value) + "}\n";
@@ -143,7 +144,7 @@ void Recorder::write_tags(size_t count)
     if (!lines.empty()) {
         const uint64_t place = d_metadata_bytes - metadata_end.size();
         lines += metadata_end;
-        write_at(d_files->metadata, lines.data(), lines.size(), place);
+        write_at(d_files.metadata, lines.data(), lines.size(), place);
         d_metadata_bytes = place + lines.size();
     }
 }
@@ -151,7 +152,7 @@ void Recorder::write_tags(size_t count)
 void Recorder::write_samples(const float* values, size_t count)
 {
     const uint64_t place =
-        d_files->header_bytes + d_files->count * d_item_values * d_codec.bits() / 8;
+        d_files.header_bytes + d_files.count * d_item_values * d_codec.bits() / 8;
     if (d_codec.bits() == 1) {
         d_last_signs.insert(d_last_signs.end(), values, values + count);
         d_codec.encode(d_last_signs.data(), d_last_signs.size(), d_bytes);
@@ -160,7 +161,7 @@ void Recorder::write_samples(const float* values, size_t count)
     } else {
         d_clipped += d_codec.encode(values, count, d_bytes);
     }
-    write_at(d_files->data, d_bytes.data(), d_bytes.size(), place);
+    write_at(d_files.data, d_bytes.data(), d_bytes.size(), place);
 }
 
 } // namespace gr::thz

@@ -47,7 +47,8 @@ private:
     Open d_open;
     Close d_close;
 
-    std::optional<Files> d_files;
+    Files d_files{};
+    bool d_is_open = false;
     bool d_has_failed = false;
     bool d_has_dropped_tags = false;
     uint64_t d_metadata_bytes = 0;
