@@ -57,7 +57,7 @@ _TABLE = (
     _raw("cu8"),
     _raw("cs1"),
     *map(_raw, REAL_RAW),
-    Format("sigmf", "SigMF", sigmf_files.read, sigmf_files.SUFFIXES),
+    Format("sigmf", "SigMF", sigmf_files.read, sigmf_files.SUFFIXES, sigmf_files.matches),
     Format("wav", "WAV", wav.read, (".wav", ".rf64"), wav.matches),
     Format("npy", "NumPy array", numpy_files.read_npy, (".npy",), numpy_files.is_npy),
     Format("npz", "NumPy archive", numpy_files.read_npz, (".npz",), numpy_files.is_npz),
@@ -71,7 +71,7 @@ _TABLE = (
     Format("scope", "an oscilloscope's file", scopes.read, (".wfm", ".isf"), scopes.matches),
     Format("file-meta", "GNU Radio's File Meta Sink", file_meta.read, (), file_meta.matches),
     Format("gqrx", "gqrx's raw samples, cf32", partial(raw.read, RAW["cf32"]), ("_fc.raw",)),
-    Format("csv", "text", tabular.read, tabular.SUFFIXES),
+    Format("csv", "text", tabular.read, tabular.SUFFIXES, tabular.matches),
 )
 FORMATS = {each.name: each for each in _TABLE}
 WRITABLE = (*RAW, "sigmf", "wav", "npy", "mat", "csv")
