@@ -221,7 +221,7 @@ templates:
     % elif amp == 'memory':
     thz.amplifiers.BackedOff(thz.amplifiers.MemoryPolynomial(${amp_terms}, ${amp_max_input}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'file':
-    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}, sweep=${amp_sweep} or None), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}, None, None, ${amp_sweep} or None), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'off':
     None\
     % endif
@@ -236,7 +236,7 @@ templates:
     % elif osc == 'mask':
     thz.oscillators.Mask(${osc_offsets_hz}, ${osc_levels_dbc_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'file':
-    thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}, trace=${osc_trace} or None).multiplied(${osc_multiplier})\
+    thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}, None, None, ${osc_trace} or None).multiplied(${osc_multiplier})\
     % elif osc == 'tr38803':
     thz.oscillators.Tr38803(${osc_carrier_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'off':
@@ -302,7 +302,7 @@ templates:
     % elif amp == 'memory':
     thz.amplifiers.BackedOff(thz.amplifiers.MemoryPolynomial(${amp_terms}, ${amp_max_input}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'file':
-    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}, sweep=${amp_sweep} or None), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}, None, None, ${amp_sweep} or None), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'off':
     None\
     % endif
@@ -318,7 +318,7 @@ templates:
     % elif osc == 'mask':
     thz.oscillators.Mask(${osc_offsets_hz}, ${osc_levels_dbc_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'file':
-    thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}, trace=${osc_trace} or None).multiplied(${osc_multiplier})\
+    thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}, None, None, ${osc_trace} or None).multiplied(${osc_multiplier})\
     % elif osc == 'tr38803':
     thz.oscillators.Tr38803(${osc_carrier_hz}, ${osc_sample_rate}).multiplied(${osc_multiplier})\
     % elif osc == 'off':

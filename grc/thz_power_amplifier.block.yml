@@ -108,7 +108,7 @@ templates:
     % elif amp == 'memory':
     thz.amplifiers.BackedOff(thz.amplifiers.MemoryPolynomial(${amp_terms}, ${amp_max_input}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'file':
-    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}, sweep=${amp_sweep} or None), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}, None, None, ${amp_sweep} or None), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'off':
     None\
     % endif
@@ -133,7 +133,7 @@ templates:
     % elif amp == 'memory':
     thz.amplifiers.BackedOff(thz.amplifiers.MemoryPolynomial(${amp_terms}, ${amp_max_input}), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'file':
-    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}, sweep=${amp_sweep} or None), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
+    thz.amplifiers.BackedOff(thz.amplifiers.load(${amp_file}, None, None, ${amp_sweep} or None), ${amp_backoff_db}, ${amp_input_power}, ${amp_unit_gain})\
     % elif amp == 'off':
     None\
     % endif

@@ -80,7 +80,8 @@ def _oscillator() -> Form:
     mask = call(oscillators.Mask, "osc_")
     hold = of(oscillators.BlockPhase, "block_len", "osc_hold_len")
     file = joined(
-        "thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}, None, None, ${osc_trace} or None)",
+        "thz.oscillators.Mask.load(${osc_file}, ${osc_sample_rate}, "
+        "None, None, ${osc_trace} or None)",
         _file("osc_file", "File", "A CSV file of offsets and levels in dBc/Hz."),
         _pick("osc_trace", "Trace"),
         of(oscillators.Mask, "sample_rate", "osc_sample_rate"),

@@ -108,6 +108,8 @@ def _covers(row: list[str], numeric: Sequence[int]) -> bool:
 
 def _are_units(row: list[str]) -> bool:
     names = [name for name in map(words, row) if name != "second"]
+    if {*names[1:]} == {"v"}:
+        names = []  # Whatever stands for the time.
     return (
         all(len(cell.strip("()[]")) <= _MAX_UNIT_LEN or is_number(cell) for cell in row)
         and not any(_COLUMN_NAMES.match(name) for name in names)
