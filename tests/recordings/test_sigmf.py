@@ -77,7 +77,7 @@ def test_compressed_archives_and_a_dataset_with_a_header(tmp_path):
 def test_headers_between_captures_are_skipped_on_every_channel(tmp_path):
     captures = [
         {"core:sample_start": 100, "core:header_bytes": 1},
-        {"core:sample_start": 101, "core:frequency": 5},
+        {"core:sample_start": 101.0, "core:frequency": 5},
         {"core:sample_start": 102, "core:header_bytes": 3},
     ]
     fields = {"datatype": "ri8", "num_channels": 2, "trailing_bytes": 2, "offset": 100}

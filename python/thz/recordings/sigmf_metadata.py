@@ -54,7 +54,12 @@ def parse(content: bytes) -> Fields:
     if not (isinstance(captures, list) and all(isinstance(each, dict) for each in captures)):
         raise ValueError('"captures" in its metadata is no list of objects')
     listed = annotations if isinstance(annotations, list) else []
-    return meta | {"annotations": [each for each in listed if isinstance(each, dict)]}
+    meta["annotations"] = [each for each in listed if isinstance(each, dict)]
+    for fields in meta["global"], *captures, *meta["annotations"]:
+        for name in START, "core:sample_count", "core:offset":
+            if isinstance(index := fields.get(name), float) and index.is_integer():
+                fields[name] = int(index)  # JSON does not tell 32.0 from 32.
+    return meta
 
 
 def _loaded(content: bytes) -> Any:
