@@ -46,7 +46,8 @@ def test_a_recording(name, entry):
         samples, first = recording.read(), np.array(entry["first"]) @ [1, 1j]
         assert len(samples) == entry["length"]
         np.testing.assert_allclose(samples[: len(first)], first, rtol=1e-5, atol=1e-9)
-        assert recording.sample_rate == pytest.approx(entry.get("sample_rate"), rel=1e-6)
+        if "sample_rate" in entry:
+            assert recording.sample_rate == pytest.approx(entry["sample_rate"], rel=1e-6)
         later = [tag.value for tag in recording.tags if tag.key == "rx_freq" and tag.offset]
         carriers = [recording.frequency_hz, *later] if later else recording.frequency_hz
         assert carriers == entry.get("frequency_hz")

@@ -2,20 +2,28 @@
 """Say what a file holds, and how it would be read."""
 
 import argparse
+import re
+import textwrap
+import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from .. import amplifiers, oscillators
 from ..core import files
 from ..core.units import in_units
-from ..recordings import formats, samples, selection
+from ..neural import models
+from ..recordings import formats, samples, selection, text
 from ..recordings.contents import AmbiguousError, Channel
+from ..recordings.readers import tabular
 from . import output, reading
 
 SHOWN_CHANNELS = 16
 SHOWN_SAMPLES = 4
+LARGEST_CURVE_BYTES = 2**22
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,11 +39,63 @@ def run(options: argparse.Namespace) -> None:
         raise ValueError("this needs a file, since a pipe can be read only once")
     path = Path(samples.with_extension(options.file))
     files.opened("the file", path).close()
-    found = _recording(path, options)
+    found = _model(path) or _samples_or_curve(path, options)
     if options.json:
         output.print_json(found)
     else:
         output.print_text("\n".join(_lines(found)))
+
+
+def _model(path: Path) -> dict[str, Any] | None:
+    if path.suffix.lower() == ".onnx":
+        return {"kind": "model", "title": "ONNX", "notes": models.describe(path).splitlines()}
+    if re.match(r'\s*{.*"gr-thz amplifier"', _start_of(path), re.DOTALL):
+        notes = [textwrap.shorten(repr(amplifiers.load(path)), 1000)]
+        return {"kind": "amplifier", "title": "an amplifier model", "notes": notes}
+    return None
+
+
+def _start_of(path: Path) -> str:
+    with files.reading("the file", path) as file:
+        return text.decode(file.read(text.START_LEN))
+
+
+def _samples_or_curve(path: Path, options: argparse.Namespace) -> dict[str, Any]:
+    """Numbers alone could be anything, so a curve needs its unit or the shape of a mask."""
+    start = _start_of(path).lower()
+    if path.stat().st_size < LARGEST_CURVE_BYTES and tabular.matches(path, start.encode()):
+        for curve in _mask, _power_sweep:
+            with (
+                suppress(ValueError),
+                warnings.catch_warnings(record=True, action="always") as said,
+            ):
+                if found := curve(path, options, start):
+                    return found | {
+                        "notes": [*found["notes"], *(str(x.message) for x in said or ())]
+                    }
+    return _recording(path, options)
+
+
+def _mask(path: Path, options: argparse.Namespace, start: str) -> dict[str, Any] | None:
+    mask = oscillators.Mask.load(path, 1e12, options.columns, options.decimal)
+    offsets, levels = mask.offsets_hz, mask.levels_dbc_hz
+    if "dbc" not in start and not (offsets[-1] >= 100 * offsets[0] and max(levels) < -20):
+        return None
+    ends = [f"{levels[n]:g} dBc/Hz at {in_units(offsets[n], 'Hz')}" for n in (0, -1)]
+    notes = [f"It has {len(offsets):,} points, from {ends[0]} to {ends[1]}."]
+    found = {"offsets_hz": offsets, "levels_dbc_hz": levels}
+    return {"kind": "mask", "title": "a phase noise mask", "notes": notes} | found
+
+
+def _power_sweep(path: Path, options: argparse.Namespace, start: str) -> dict[str, Any] | None:
+    if not re.search(r"dbm|\bpin\b", start):
+        return None
+    table = amplifiers.Table.load(path, options.columns, options.decimal)
+    inputs, outputs = table.input_dbm, table.output_dbm
+    ends = [f"{inputs[n]:g} dBm in and {outputs[n]:g} dBm out" for n in (0, -1)]
+    notes = [f"It has {len(inputs):,} points, from {ends[0]} to {ends[1]}."]
+    found = {"input_dbm": inputs, "output_dbm": outputs, "phase_deg": table.phase_deg}
+    return {"kind": "amplifier", "title": "an amplifier's power sweep", "notes": notes} | found
 
 
 def _recording(path: Path, options: argparse.Namespace) -> dict[str, Any]:
