@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/thz/coding/ldpc.h>
+
+#include "coding/llr_steps.h"
+#include "coding/min_sum.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+namespace gr::thz {
+
+struct LdpcDecoder::Workspace {
+    explicit Workspace(const LdpcMatrix& matrix)
+        : min_sum(matrix), grades(matrix.bits()), inputs(matrix.bits()), beliefs(matrix.bits())
+    {
+    }
+
+    /// Whether the beliefs are a codeword, in which case it fetches them. A belief of zero decides
+    /// nothing, or silence would pass for the codeword of zeros.
+    bool is_done()
+    {
+        if (!min_sum.checks_hold()) {
+            return false;
+        }
+        min_sum.beliefs(beliefs.data());
+        return std::memchr(beliefs.data(), 0, beliefs.size()) == nullptr;
+    }
+
+    MinSum min_sum;
+    std::vector<uint8_t> grades;
+    std::vector<int8_t> inputs;
+    std::vector<int8_t> beliefs;
+};
+
+LdpcDecoder::LdpcDecoder(const LdpcCode& code)
+    : d_code(code), d_work(std::make_unique<Workspace>(code.structure().matrix))
+{
+}
+
+LdpcDecoder::LdpcDecoder(LdpcDecoder&&) noexcept = default;
+LdpcDecoder& LdpcDecoder::operator=(LdpcDecoder&&) noexcept = default;
+LdpcDecoder::~LdpcDecoder() = default;
+
+LdpcResult LdpcDecoder::decode(const float* llrs, uint8_t* data, int max_iterations,
+                               float* posterior)
+{
+    Workspace& work = *d_work;
+    const size_t n = d_code.n();
+    const size_t k = d_code.k();
+    // Negative, since inside the decoder a one is.
+    const float factor =
+        -llr_steps::per_nat * llr_steps::gain_for(llrs, n, n - k, work.grades.data());
+    llr_steps::quantize(llrs, n, factor, work.inputs.data());
+    work.min_sum.start(work.inputs.data());
+
+    LdpcResult result{work.is_done(), 0};
+    // The posterior of a codeword that came in whole should still hold what the checks know.
+    if (result.is_valid && posterior != nullptr && max_iterations > 0) {
+        work.min_sum.iterate();
+        result.is_valid = work.is_done();
+    }
+    for (; !result.is_valid && result.iterations < max_iterations; ++result.iterations) {
+        work.min_sum.iterate();
+        result.is_valid = work.is_done();
+    }
+    if (!result.is_valid) {
+        work.min_sum.beliefs(work.beliefs.data());
+    }
+
+    const int8_t* const inputs = work.inputs.data();
+    const int8_t* const beliefs = work.beliefs.data();
+    std::transform(beliefs, beliefs + k, data, [](int8_t belief) { return belief < 0; });
+    if (posterior != nullptr) {
+        // An input that was limited counts in full, unless the checks have overturned it.
+        const float step = 1 / factor;
+        for (size_t bit = 0; bit < n; ++bit) {
+            const float own = step * static_cast<float>(beliefs[bit]);
+            const float full = llrs[bit] + step * static_cast<float>(beliefs[bit] - inputs[bit]);
+            posterior[bit] = full * own > 0 ? full : own;
+        }
+    }
+    return result;
+}
+
+size_t LdpcDecoder::decode_many(const float* llrs, size_t codewords, uint8_t* data,
+                                LdpcResult* results, int max_iterations, float* posterior)
+{
+    size_t valid = 0;
+    for (size_t word = 0; word < codewords; ++word) {
+        const size_t first = word * d_code.n();
+        const LdpcResult result = decode(llrs + first, data + word * d_code.k(), max_iterations,
+                                         posterior != nullptr ? posterior + first : nullptr);
+        valid += result.is_valid ? 1 : 0;
+        if (results != nullptr) {
+            results[word] = result;
+        }
+    }
+    return valid;
+}
+
+} // namespace gr::thz
