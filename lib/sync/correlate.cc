@@ -8,27 +8,17 @@
 #define HWY_TARGET_INCLUDE "sync/correlate.cc"
 #include <hwy/foreach_target.h>
 
-#include "core/vector-inl.h"
+#include "core/pairs-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::thz::HWY_NAMESPACE {
-
-HWY_INLINE void load_pairs(const Complex* values, Floats& i, Floats& q)
-{
-    hn::LoadInterleaved2(df, reinterpret_cast<const float*>(values), i, q);
-}
-
-HWY_INLINE void store_pairs(Floats i, Floats q, Complex* values)
-{
-    hn::StoreInterleaved2(i, q, df, reinterpret_cast<float*>(values));
-}
 
 HWY_INLINE Floats load_powers(const Complex* values)
 {
     Floats i;
     Floats q;
     load_pairs(values, i, q);
-    return hn::MulAdd(i, i, hn::Mul(q, q));
+    return powers_of_pairs(i, q);
 }
 
 void multiply_rows(const Complex* first, const Complex* second, size_t count, Complex* out)
@@ -64,6 +54,26 @@ Complex dot_rows(const Complex* first, const Complex* second, size_t count)
         sum += times(first[n], std::conj(second[n]));
     }
     return sum;
+}
+
+void add_multiple_row(const Complex* values, Complex factor, size_t count, Complex* sums)
+{
+    const Floats c = splat(factor.real());
+    const Floats d = splat(factor.imag());
+    size_t n = 0;
+    for (; n + hn::Lanes(df) <= count; n += hn::Lanes(df)) {
+        Floats a;
+        Floats b;
+        Floats i;
+        Floats q;
+        load_pairs(values + n, a, b);
+        load_pairs(sums + n, i, q);
+        store_pairs(hn::MulAdd(a, c, hn::NegMulAdd(b, d, i)), hn::MulAdd(a, d, hn::MulAdd(b, c, q)),
+                    sums + n);
+    }
+    for (; n < count; ++n) {
+        sums[n] += times(values[n], factor);
+    }
 }
 
 void limit_row(const Complex* samples, size_t count, Complex* out)
@@ -162,6 +172,7 @@ namespace gr::thz {
 
 HWY_EXPORT(multiply_rows);
 HWY_EXPORT(dot_rows);
+HWY_EXPORT(add_multiple_row);
 HWY_EXPORT(limit_row);
 HWY_EXPORT(powers_of_row);
 HWY_EXPORT(square_row);
@@ -177,6 +188,11 @@ void multiply_conjugate(const Complex* first, const Complex* second, size_t coun
 Complex dot(const Complex* first, const Complex* second, size_t count)
 {
     return HWY_DYNAMIC_DISPATCH(dot_rows)(first, second, count);
+}
+
+void add_multiple(const Complex* values, Complex factor, size_t count, Complex* sums)
+{
+    HWY_DYNAMIC_DISPATCH(add_multiple_row)(values, factor, count, sums);
 }
 
 void limit(const Complex* samples, size_t count, Complex* out)

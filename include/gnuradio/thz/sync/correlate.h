@@ -27,6 +27,9 @@ void measure_stretches(const Complex* samples, size_t length, size_t count, floa
 /// Σ first·conj(second), of any count.
 Complex dot(const Complex* first, const Complex* second, size_t count);
 
+/// sums += factor·values, of any count.
+void add_multiple(const Complex* values, Complex factor, size_t count, Complex* sums);
+
 /// The sums from which a DC offset and a mixer's image are found.
 struct Sums {
     std::complex<double> values;
