@@ -60,7 +60,8 @@ LdpcStructure structure_of(const LdpcMatrix& matrix)
             structure.generator.emplace_back(k);
         }
         for (size_t bit = 0; bit < k; ++bit) {
-            structure.generator.back()[bit][place / 64] |= uint64_t{rows[parity][bit]} << place % 64;
+            structure.generator.back()[bit][place / 64] |= uint64_t{rows[parity][bit]}
+                                                           << place % 64;
         }
     }
     return structure;

@@ -7,6 +7,7 @@ help(thz.Block) has the methods that all share, and help(thz.synchronizer), say,
 
 from . import (
     amplifiers,
+    coding,
     im,
     layers,
     lowres,
@@ -23,6 +24,7 @@ from . import (
 from ._native import simd_target
 from ._native import version as __version__
 from .adc import quantizer, sign_quantizer
+from .coding.ldpc import ldpc_decoder, ldpc_encoder
 from .core.block import Block, chain
 from .core.constellations import constellation
 from .core.error_rate import ErrorCount, error_rate
@@ -63,6 +65,7 @@ __all__ = [
     "array_receiver",
     "array_transmitter",
     "chain",
+    "coding",
     "constellation",
     "distortion_noise",
     "error_rate",
@@ -74,6 +77,8 @@ __all__ = [
     "impairments",
     "iq_imbalance",
     "layers",
+    "ldpc_decoder",
+    "ldpc_encoder",
     "linear_detector",
     "los_channel",
     "lowres",

@@ -15,6 +15,7 @@ NOTICE = "<!-- Written by tools/generate.py from the docstrings and the declarat
 TOPICS = {
     "core": "Every block, chains and error counting",
     "sync": "Synchronisation",
+    "coding": "LDPC codes",
     "impairments": "Amplifiers, oscillators and mixers",
     "propagation": "Path loss, gas absorption and rooms",
     "adc": "Converters",

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+namespace gr::thz::bindings {
+void bind_coding(py::module_& module);
+}
+
 PYBIND11_MODULE(_native, module)
 {
     using namespace gr::thz::bindings;
@@ -16,6 +20,7 @@ PYBIND11_MODULE(_native, module)
     bind_impairments(module);
     bind_propagation(module);
     bind_sync(module);
+    bind_coding(module);
     bind_adc(module);
     bind_neural(module);
     bind_lowres(module);
