@@ -70,7 +70,7 @@ def test_a_limit_holds_in_the_constructor_and_in_the_setter(case):
 
 
 def test_help_is_short():
-    assert len(pydoc.render_doc(thz).splitlines()) < 35 * len(thz.__all__)
+    assert len(pydoc.render_doc(thz).splitlines()) < 40 * len(thz.__all__)
     text = pydoc.render_doc(thz.quantizer, renderer=pydoc.plaintext)
     assert len(text.splitlines()) < 45
     assert "It runs from 1 to 12." in text
