@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 import psutil
 import pytest
 from gnuradio.thz import sweep
+from gnuradio.thz.sweep import pool
 
 from support import GR_THZ
 
@@ -117,6 +118,16 @@ def test_a_link_that_ends_its_worker_loses_no_other_point(write_spec):
     with pytest.raises(sweep.LinkError, match=r"fault = 'exit'.*ended every worker") as caught:
         sweep.run(spec, workers=1)
     assert [point.parameters for point in caught.value.results.points] == [{"fault": "none"}]
+
+
+def test_a_local_cluster_that_is_left_with_no_worker_gets_a_new_one(monkeypatch):
+    monkeypatch.setattr(pool, "RESTART_SECONDS", 1)
+    with pool.opened(1) as workforce:
+        (nanny,) = workforce.executor._client.cluster.workers.values()
+        workforce.executor._client.sync(nanny.close)
+        answer = workforce.executor.submit(abs, -3)
+        wait_until(workforce.threads)
+        assert answer.result(60) == 3
 
 
 def test_a_script_needs_no_guard_and_may_define_its_link(tmp_path):

@@ -15,6 +15,7 @@ from ..core import checks
 
 MAX_WORKERS = 1024
 CONNECT_SECONDS = 10
+RESTART_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,8 @@ def opened(workers: int | None = None, scheduler: Any = None) -> Iterator[Pool]:
         # Not the executor's own context, which would wait for tasks that are no longer needed.
         executor = client.get_executor(pure=False)
         stack.callback(_abandon, executor)
-        yield Pool(executor, _thread_counter(client))
+        threads = _thread_counter(client)
+        yield Pool(executor, _never_empty(cluster, threads) if scheduler is None else threads)
 
 
 def _connected(cluster: Any) -> Any:
@@ -91,6 +93,22 @@ def _thread_counter(client: Any) -> Callable[[], int]:
         return count
 
     return threads
+
+
+def _never_empty(cluster: Any, threads: Callable[[], int]) -> Callable[[], int]:
+    """A sweep would wait for ever if Dask failed to restart the last worker that a link ended."""
+    seen = time.monotonic()
+
+    def watched() -> int:
+        nonlocal seen
+        if count := threads():
+            seen = time.monotonic()
+        elif time.monotonic() > seen + RESTART_SECONDS:
+            seen = time.monotonic()
+            cluster.scale(len(cluster.worker_spec) + 1)
+        return count
+
+    return watched
 
 
 @contextmanager
