@@ -178,7 +178,10 @@ def test_a_bad_file_gets_a_clear_error(tmp_path, content, message):
         (lambda: amplifiers.Rapp(smoothness=0), "smoothness must be"),
         (lambda: amplifiers.Ghorbani([1, 2, 3]), "am_am must be four numbers"),
         (lambda: amplifiers.Table([0, 0], [1, 2]), "input_dbm has 0 twice"),
-        (lambda: amplifiers.Table([0, 1], [1, 2, 3]), "output_dbm has 3 values, but input_dbm has 2"),
+        (
+            lambda: amplifiers.Table([0, 1], [1, 2, 3]),
+            "output_dbm has 3 values, but input_dbm has 2",
+        ),
         (lambda: amplifiers.MemoryPolynomial([(200, 0, [1])]), "delay must be"),
         (lambda: amplifiers.BackedOff(amplifiers.DualPolynomial([1], [1]), 3), "that saturates"),
     ],

@@ -61,9 +61,7 @@ class recording_source(gr.hier_block2):  # type: ignore[misc]
         channel: Annotated[
             int | Sequence[int] | None, Parameter("Channel", none="the only one", minor=True)
         ] = None,
-        variable: Annotated[
-            str | None, Parameter("Variable", dtype="string", minor=True)
-        ] = None,
+        variable: Annotated[str | None, Parameter("Variable", dtype="string", minor=True)] = None,
         columns: Annotated[Sequence[int] | None, Parameter("CSV columns", minor=True)] = None,
         decimal: Annotated[
             str | None, Parameter("Decimal mark", dtype="string", minor=True)

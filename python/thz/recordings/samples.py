@@ -33,9 +33,9 @@ def files_of(*paths: files.PathLike) -> list[files.PathLike]:
 @contextmanager
 def naming(path: files.PathLike) -> Iterator[None]:
     """Puts the file's name into the errors and the warnings of its reader."""
-    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
-        with _blaming(path):
-            yield
+    catching = warnings.catch_warnings(record=True, action="always", category=UserWarning)
+    with catching as caught, _blaming(path):
+        yield
     for each in caught or ():
         warnings.warn(f"{path}: {each.message}", each.category, stacklevel=4)
 
