@@ -23,11 +23,6 @@ T = (np.arange(100) - 30) / 80e9
 SIGNS = np.where(np.column_stack([X.real, X.imag]) > 0, 1, -1)
 
 
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def flat(variables, prefix=""):
     for name, value in variables.items():
         if isinstance(value, dict):
@@ -134,7 +129,7 @@ def test_columns_keep_their_numbers_beside_a_time_axis():
         read_samples("x.npy", channel=0)
     np.save("x.npy", np.column_stack([T + (T > 0) * 1e-9, X.real]))
     with pytest.warns(UserWarning, match="uneven"):
-        check(X.real, name="x.npy")
+        check(X.real, 80e9, name="x.npy")
     np.save("x.npy", np.rec.fromarrays([X.imag, T, X.real], names="Q,time,I"))
     check(X, 80e9, name="x.npy")
     np.save("x.npy", [[-3.0, 0], [-1, 0], [1, 0], [3, 0]])

@@ -45,11 +45,6 @@ TAGS = [
 ]
 
 
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def source_of(samples, tags=(), vlen=1):
     def value_of(key, value):
         if key == "rx_time" and isinstance(value, tuple):

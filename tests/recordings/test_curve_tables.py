@@ -214,3 +214,13 @@ def test_a_trace_can_be_picked(saved, content):
     with pytest.warns(UserWarning, match="2 traces .*option trace"):
         assert mask(saved(content)) == list(LEVELS)
     assert mask(saved(content), trace=2) == list(LEVELS - 1)
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [("2e7,-80\n3e7,-82\n", "rises by 50 dB on line 7"), ("\n2e7,-125\n", "block on line 8")],
+)
+def test_spurs_beyond_the_last_offset_are_suspected(saved, more, message):
+    with pytest.warns(UserWarning, match=message):
+        thz.oscillators.Mask.load(saved(TRACE + more), 1e9)
+    assert mask(saved(TRACE.replace("\n", "\n\n"))) == list(LEVELS)

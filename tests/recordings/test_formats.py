@@ -13,17 +13,6 @@ from support import gaussian
 SAMPLES = gaussian(70_001, power=0.05)
 
 
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def write_pair(folder, values, captures=({},), **fields):
-    meta = {"global": {f"core:{k}": v for k, v in fields.items()}, "captures": list(captures)}
-    (folder / "x.sigmf-meta").write_text(json.dumps(meta), "utf-8-sig")
-    (folder / "x.sigmf-data").write_bytes(bytes(values))
-
-
 def test_arrays_of_any_usual_shape_and_packed_signs(tmp_path):
     x = SAMPLES[:100]
     pairs = np.column_stack([x.real, x.imag])
@@ -59,7 +48,9 @@ def test_what_is_unclear_or_unsafe_is_named(command, tmp_path):
     (tmp_path / "x.bin").write_bytes(bytes(8))
     (tmp_path / "p.npy").write_bytes(pickle.dumps([1]))
     np.save("o.npy", np.array([{}]), allow_pickle=True)
-    write_pair(tmp_path, bytes(8), datatype="cf32_le", dataset="../x.bin")
+    fields = {"core:datatype": "cf32_le", "core:dataset": "../x.bin"}
+    (tmp_path / "x.sigmf-meta").write_text(json.dumps({"global": fields, "captures": [{}]}))
+    (tmp_path / "x.sigmf-data").write_bytes(bytes(8))
     for name, cause in {
         "two.mat": "a, b: name one with the option variable",
         "x.bin": "give the option format",

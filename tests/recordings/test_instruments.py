@@ -31,11 +31,6 @@ IQ = PAIRS @ [1, 1j]
 SOUND = sorted((ROOT / "tests/data/fuzz/binary").glob("sound.*"))
 
 
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def opened(content, name="x.dat", **options):
     Path(name).unlink(missing_ok=True)
     Path(name).write_bytes(content)

@@ -20,11 +20,6 @@ DATATYPES = [
 ]
 
 
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def write_pair(folder, values, captures=({},), **fields):
     meta = {"global": {f"core:{k}": v for k, v in fields.items()}, "captures": list(captures)}
     (folder / "x.sigmf-meta").write_text(json.dumps(meta), "utf-8-sig")

@@ -220,7 +220,7 @@ def test_times_with_too_few_digits_are_even(opened):
     ("content", "message", "samples"),
     [
         ("0,1\n" + rows("{a},{b}"), "numbers of the columns", Z),
-        ("Sample Interval,1e-9\nTime,V\n" + TIME_VOLT, "header gives a sample rate of 1e", A),
+        ("Sample Interval,1e-9\nTime,V\n" + TIME_VOLT, "1e.09 by Sample Interval", A),
         ("Record Length,50\nTime,V\n" + TIME_VOLT, "gives 50 rows, but it has 40", A),
         ("Time,V\n-1e-10,\n" + TIME_VOLT + "1e-9,\n", "2 rows at its ends", A),
         ("about 0.5\n" + rows("{a}"), "line 1, 'about 0.5', is no number", A),
@@ -278,3 +278,29 @@ def test_a_damaged_file_gets_one_line(tmp_path):
             except ValueError as error:
                 outcome = str(error)
         assert outcome.isdecimal() or (outcome.startswith("cannot read") and "\n" not in outcome)
+
+
+@pytest.mark.parametrize(("line", "cell"), [(10, ""), (2001, ""), (2500, ""), (2500, '""')])
+def test_an_emptied_cell_in_one_column_is_told(opened, line, cell):
+    with pytest.warns(UserWarning, match=f"empty lines among its samples, 1 from line {line}:"):
+        assert opened("0.5\n" * (line - 1) + f"{cell}\n" + "0.25\n" * 5).length == line + 4
+
+
+def test_double_spacing_loses_no_sample(opened):
+    assert opened("Volt\n\n" + "0.5\n\n" * 3000).length == 3000
+
+
+@pytest.mark.parametrize("setting", ["# Symbol rate: 1e9", "# tone freq = 1e6", "Carrier,3,dBm"])
+def test_other_settings_are_no_rate_or_carrier(opened, setting):
+    check(opened(f"{setting}\nI,Q\n" + rows("{a},{b}")), Z, None)
+
+
+@pytest.mark.parametrize("setting", ["# fs = 1250*1e6", "# fs = 2^20", "Sample time,12:30:01"])
+def test_half_a_value_is_no_rate(opened, setting):
+    with pytest.warns(UserWarning, match="not understood"):
+        check(opened(f"{setting}\nI,Q\n" + rows("{a},{b}")), Z, None)
+
+
+def test_a_scopes_channel_with_a_ramp_is_no_axis(opened):
+    content = "Index,CH1,CH2\n" + rows("{n},{t},{a}", STEPS / COUNT)
+    check(opened(content, channel=0), STEPS / COUNT, None)

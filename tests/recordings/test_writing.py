@@ -14,11 +14,6 @@ from support import gaussian
 SAMPLES = gaussian(70_001, power=0.05)
 
 
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def test_other_programs_read_what_is_written():
     for name in ("x.npy", "x.mat", "x.wav", "x.sigmf-meta", "y.sigmf"):
         write_recording(name, SAMPLES, sample_rate=48_000, frequency_hz=3e12)

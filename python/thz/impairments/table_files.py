@@ -11,6 +11,9 @@ import numpy as np
 from ..core import units
 from ..recordings.tables import Kind, Quantities, Reals, grouped
 
+# No loop's peaking is as steep as this from one point to the next.
+_SPUR_RISE_DB = 15
+
 
 def _first_match(patterns: Sequence[tuple[str, str]], words: str) -> str | None:
     return next((role for role, pattern in patterns if re.search(pattern, words)), None)
@@ -55,8 +58,22 @@ class MaskTable(Kind):
         """As they are given."""
         return self.order
 
-    def finished(self, found: Quantities, is_named: bool) -> list[Reals]:
-        """As they are read."""
+    def finished(self, found: Quantities, is_named: bool, lines: list[int]) -> list[Reals]:
+        """Spurs that no word marks, and that lie beyond the last offset, can only be suspected."""
+        order = np.argsort(found["offset"], kind="stable")
+        rises = np.diff(found["level"][order])
+        breaks = np.flatnonzero(np.diff(lines) > np.diff(lines).min(initial=2**31))
+        doubt = ""
+        if rises.max(initial=0) >= _SPUR_RISE_DB:
+            doubt = f"rises by {rises.max():.0f} dB on line {lines[order[rises.argmax() + 1]]}"
+        elif len(breaks) == 1:
+            doubt = f"goes on in a second block on line {lines[breaks[0] + 1]}"
+        if doubt:
+            warnings.warn(
+                f"its level {doubt}, which is read as noise: if those are spurs, remove them or "
+                "put the word Spurs above them",
+                stacklevel=1,
+            )
         return [found[role] for role in self.order]
 
 
@@ -137,7 +154,7 @@ class SweepTable(Kind):
             title = re.sub(r"(?i)\(S[(\d][^ ]*\)", "", title)
         return super().unit(role, title)
 
-    def finished(self, found: Quantities, is_named: bool) -> list[Reals]:
+    def finished(self, found: Quantities, is_named: bool, lines: list[int]) -> list[Reals]:
         """Where no heading tells what a column is, its course may speak against the usual order."""
         gain = found.get("gain", 0)
         inputs = found["input power"] if "input power" in found else found["output power"] - gain

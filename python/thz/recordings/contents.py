@@ -69,6 +69,8 @@ class Contents:
     """What is read unless the user picks: one channel, two as I and Q, or None for a refusal."""
     notes: tuple[str, ...] = ()
     """Sentences for ``gr-thz info``: the instrument, the scale, and what is left out."""
+    default_chunks: Callable[[], Iterator[Samples]] | None = None
+    """Reads the default pair at once, where I and Q lie side by side."""
 
 
 Reader = Callable[[Path, Options], Contents]

@@ -33,7 +33,10 @@ def scaled(values: NDArray[Any]) -> NDArray[Any]:
         return values
     half = 2.0 ** (8 * values.itemsize - 1)
     floats: NDArray[Any] = values.astype(np.float32 if values.itemsize <= 2 else np.float64)
-    return np.asarray((floats - half if values.dtype.kind == "u" else floats) / half)
+    if values.dtype.kind == "u":
+        floats -= half
+    floats *= 1 / half
+    return floats
 
 
 def to_samples(values: NDArray[Any]) -> Samples:

@@ -4,6 +4,7 @@
 import math
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,7 +38,10 @@ def selected(contents: Contents, channel: int | Sequence[int] | None) -> Channel
         warnings.warn(f"{_choice(channels)} with the option channel; {read} is read", stacklevel=1)
     if not len(set(picked)) == len(picked) <= 2:
         checks.refuse("channel", channel, "one channel, or two different ones as I and Q")
-    return channels[picked[0]] if len(picked) == 1 else paired(*(channels[n] for n in picked))
+    found = channels[picked[0]] if len(picked) == 1 else paired(*(channels[n] for n in picked))
+    if contents.default_chunks and picked == contents.default:
+        return replace(found, _chunks=contents.default_chunks)
+    return found
 
 
 def _choice(channels: Sequence[Channel]) -> str:
@@ -60,6 +64,11 @@ def common_rate(recordings: Sequence[Recording], what: str) -> float | None:
 
 def side_by_side(channels: Sequence[Recording], what: str) -> Iterator[Samples]:
     """Pieces with a row for each time and a column for each channel."""
+    return map(np.column_stack, _in_step(channels, what))
+
+
+def _in_step(channels: Sequence[Recording], what: str) -> Iterator[list[Samples]]:
+    """A piece of each channel, all of one length."""
     sources = [each.chunks() for each in channels]
     held: list[Samples | None] = [np.empty(0, np.complex64) for _ in channels]
     while True:
@@ -72,7 +81,7 @@ def side_by_side(channels: Sequence[Recording], what: str) -> Iterator[Samples]:
         if len(pieces) < len(held):
             raise ValueError(f"{what} have different lengths")
         count = min(map(len, pieces))
-        yield np.column_stack([piece[:count] for piece in pieces])
+        yield [piece[:count] for piece in pieces]
         held = [piece[count:] for piece in pieces]
 
 
@@ -91,8 +100,10 @@ def paired(i: Channel, q: Channel) -> Channel:
     check_alike((i, q), "I and Q")
 
     def chunks() -> Iterator[Samples]:
-        for rows in side_by_side((i, q), "I and Q"):
-            yield np.ascontiguousarray(rows.real).view(np.complex64)[:, 0]
+        for real, imaginary in _in_step((i, q), "I and Q"):
+            samples = real.copy()
+            samples.imag = imaginary.real
+            yield samples
 
     return Channel(
         chunks,

@@ -70,8 +70,11 @@ class Kind(ABC):
         return headings.unit_of(title, self.roles[role])
 
     @abstractmethod
-    def finished(self, found: Quantities, is_named: bool) -> list[Reals]:
-        """The values in `order`. `is_named` tells that headings gave the roles."""
+    def finished(self, found: Quantities, is_named: bool, lines: list[int]) -> list[Reals]:
+        """The values in `order`. `is_named` tells that headings gave the roles.
+
+        `lines` has the line of each row.
+        """
 
 
 @dataclass(frozen=True)
@@ -280,7 +283,7 @@ def _has_stray_names(kind: Kind, grid: Grid, titles: dict[int, str]) -> bool:
 def _picked(
     kind: Kind, tables: list[_Table], decimal: str | None, number: int | None
 ) -> list[Reals]:
-    found: list[tuple[str, Quantities, bool]] = []
+    found: list[tuple[str, Quantities, bool, list[int]]] = []
     for table in tables:
         columns = list(table.columns.values())
         rows = table.grid.rows
@@ -303,11 +306,12 @@ def _picked(
         is_named = kind.role(table.y_words) is not None
         for name, part in curves.divided(rows, x, y, others):
             curve = {role: each[part] for role, each in values.items()}
-            found.append((table.name or name or f"from line {rows[part[0]].line}", curve, is_named))
+            lines = [rows[n].line for n in part]
+            found.append((table.name or name or f"from line {lines[0]}", curve, is_named, lines))
         if len(found) > MAX_CURVES:
             raise ValueError(f"it has more than the limit of {MAX_CURVES:,} {kind.option}s")
     if number is None and len(found) > 1:
-        names = [f"{n}: {name}" for n, (name, _, _) in enumerate(found[:_NAMED_CURVES], 1)]
+        names = [f"{n}: {name}" for n, (name, *_) in enumerate(found[:_NAMED_CURVES], 1)]
         warnings.warn(
             f"it has {len(found):,} {kind.option}s "
             f"({'; '.join(names + ['...'] * (len(found) > _NAMED_CURVES))}): choose one from 1 to "

@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import axes
 from ..contents import Channel, Contents, Layout, Options, chunks_of
 from ..encodings import Samples, to_samples
-from . import axes, binary
+from . import binary
 from .file_worker.listing import MAX_LOADED_VALUES
 
 Index = tuple[int | None, ...]
@@ -76,6 +77,10 @@ class Array:
                 np.column_stack([x[name] for name in parts]) for x in self.pieces(index)
             )
         return partial(self.pieces, index)
+
+    def series(self, n: int = 0) -> axes.Series:
+        """A column that may be an axis."""
+        return axes.Series(self.column(n), self.length, self.is_real)
 
 
 def pieces_of(values: NDArray[Any], index: Index) -> Iterator[NDArray[Any]]:
@@ -195,13 +200,12 @@ def from_pair(i: Array, q: Array, names: Sequence[str]) -> Contents:
 def from_array(array: Array, options: Options, name: str = "") -> Contents:
     """Two real columns are I and Q. A column of times gives the rate, and keeps its number."""
     count, notes = width(array), []
-    searched = range(count if count <= _MAX_AXIS_COLUMNS else 1)
-    found = {n: axis for n in searched if (axis := axes.axis_in(array.column(n), array.length))}
-    if len(found) == count:
-        if not options.variables and not options.picks_channels:
-            warnings.warn("its values only rise, like times, and it has no others", stacklevel=1)
-        found = {}
-    rate = axes.rate_from({f"column {n}": axis for n, axis in found.items()})
+    series = [array.series(n) for n in range(count if count <= _MAX_AXIS_COLUMNS else 2)]
+    found = axes.among(series)
+    timed = [n for n in found if not series[n].counts_rows]
+    rate = next((axes.rate_of(series[n], "", f"column {n}") for n in timed + found), None)
+    for n in range(count) if count <= 2 and not (found or options.picks_channels) else ():
+        axes.warn_if_rising(series[n], name or f"column {n}")
     notes += [f"Its column {n}, counted from 0, is an axis and not samples." for n in found]
     kept = [n for n in range(count) if n not in found]
     decode, scale = _scale([array.column(n) for n in kept])
@@ -214,6 +218,8 @@ def from_array(array: Array, options: Options, name: str = "") -> Contents:
     default = tuple(kept) if len(kept) <= (2 if array.is_real else 1) else None
     if default and not options.picks_channels:
         channels, default = [channels[n] for n in kept], tuple(range(len(kept)))
+    if default and len(timed) > 1:  # Each of a scope's channels has its times.
+        default = default[:1]
     return Contents(channels, default, (*notes, *scale))
 
 

@@ -4,9 +4,9 @@
 import re
 from pathlib import Path
 
+from ...core import units
 from .binary import carrier
 
-UNITS_HZ = {"": 1.0, "hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 _GQRX = re.compile(r"gqrx_\d{8}_\d{6}_(\d{1,15})_(\d{1,15})_fc")
 # SDR#, SDRuno, SDRconnect, HDSDR and SDR++. A frequency in any other name may be a tone's.
 _TUNED = re.compile(
@@ -24,4 +24,4 @@ def of_gqrx(path: Path) -> tuple[float | None, float | None]:
 def wav_carrier(path: Path) -> float | None:
     """As in SDRuno_20200101_000000Z_433920kHz.wav."""
     found = _TUNED.search(path.name.lower())
-    return carrier(float(found[1]) * UNITS_HZ[found[2]]) if found else None
+    return carrier(units.HERTZ[found[2]](float(found[1]))) if found else None

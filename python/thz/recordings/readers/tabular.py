@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Recordings saved as text, by oscilloscopes, analysers and programs."""
 
-import math
 import re
 import warnings
 from dataclasses import replace
@@ -11,17 +10,15 @@ from typing import Any
 import numpy as np
 
 from ...core import checks, files
-from .. import text
+from .. import axes, stated, text
 from ..contents import Channel, Contents, Options, chunks_of
 from ..selection import paired
-from ..sheets import cells, grids, headings, plans, streaming, times
+from ..sheets import cells, grids, headings, plans, streaming
 from ..sheets.grids import Grid
-from ..sheets.settings import SECONDS, Settings
+from ..sheets.settings import Settings
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 MAX_BYTES = 2**30
-# A header's rate is rounded, often to three digits.
-_STATED_RATE_TOLERANCE = 5e-3
 
 
 def matches(path: Path, head: bytes) -> bool:
@@ -60,50 +57,40 @@ def read(path: Path, options: Options) -> Contents:
     return _contents(plan, grid, titles, settings)
 
 
-def _rate(
+def _rate_of_times(
     plan: plans.Plan, titles: dict[int, str], settings: Settings, stride: int
 ) -> float | None:
-    """Of the samples, each of which takes `stride` rows."""
-    stated = settings.sample_rate()
-    stated = stated and stated / stride
+    """A sample takes `stride` rows, which may share one time."""
     if plan.axis is None:
-        return stated
-    axis, title = plan.values[plan.axis][::stride], titles[plan.axis]
-    rate = times.rate_of(axis)
+        return None
+    axis, title = axes.Series.of(plan.values[plan.axis][::stride]), titles[plan.axis]
     try:
-        unit = headings.unit_of(title, SECONDS)
+        unit = axes.unit_of(title)
     except ValueError:
-        if stated is None and plan.is_time_named:
+        if plan.is_time_named:
             warnings.warn(f"the unit of {title!r} is not known, so it gives no rate", stacklevel=1)
-        return stated
-    is_whole = bool(np.all(axis[:999] % 1 == 0))
-    if not unit and not is_whole and settings.x_unit() in SECONDS:
+        return None
+    if not unit and np.any(axis.head % 1) and settings.x_unit() in stated.SECONDS:
         unit = settings.x_unit()
-    if rate is None or (is_whole and not unit):  # Whole numbers may count anything.
-        return stated
-    if not (unit or plan.is_time_named or plans.is_nameless(title) or title.lower() == "x"):
-        return stated
-    rate = float(f"{rate / SECONDS[unit or 's'](1):.12g}")
-    if stated and not math.isclose(stated, rate, rel_tol=_STATED_RATE_TOLERANCE):
-        warnings.warn(
-            f"its header gives a sample rate of {stated:.6g}, but its times give {rate:.6g}, "
-            "which is used",
-            stacklevel=1,
-        )
-    is_exact = stated and math.isclose(stated, rate, rel_tol=1e-5)
-    return stated if is_exact else rate
+    rate = axes.rate_of(axis, unit, f"column {plan.axis + 1}")
+    is_time = unit or plan.is_time_named or plans.is_nameless(title) or title.lower() == "x"
+    if rate and not is_time and rate >= stated.LOWEST_HZ:
+        axes.warn_of_guess(f"column {plan.axis + 1}")
+    return rate
 
 
 def _contents(plan: plans.Plan, grid: Grid, titles: dict[int, str], settings: Settings) -> Contents:
     count = len(plan.values[plan.channels[0][0]])
-    if count < (stated := settings.length() or 0):
-        warnings.warn(f"its header gives {stated:,.0f} rows, but it has {count:,}", stacklevel=1)
+    if count < (declared := settings.length() or 0):
+        warnings.warn(f"its header gives {declared:,.0f} rows, but it has {count:,}", stacklevel=1)
     is_interleaved = settings.is_interleaved() and all(
         len(each) == 1 and np.isrealobj(plan.values[each[0]]) for each in plan.channels
     )
     if is_interleaved and count % 2:
         raise ValueError(f"I and Q take turns in it, but it has an odd number of rows, {count:,}")
-    rate, carrier = _rate(plan, titles, settings, 1 + is_interleaved), settings.carrier_hz()
+    stride = 1 + is_interleaved
+    of_times = _rate_of_times(plan, titles, settings, stride)
+    rate, carrier = stated.sample_rate(settings.find, of_times, stride), settings.carrier_hz()
     sources = settings.texts("source")
 
     def column(position: int) -> Channel:

@@ -9,8 +9,10 @@ from functools import partial
 from itertools import permutations
 
 from ...core import checks
+from .. import axes, stated
 from ..contents import AmbiguousError, Channel, Contents, Options
-from . import arrays, axes, binary
+from ..sheets import headings
+from . import arrays, binary
 from .arrays import Array
 from .scalars import Name, Scalars
 
@@ -82,11 +84,13 @@ def contents(held: Variables, options: Options) -> Contents:
     chosen = [path for name in options.variables for path in _named(held, name, long)]
     if (traces and not chosen) or (chosen and set(chosen) <= set(traces)):
         return _traces(held, chosen or traces, len(chosen) == 2, long)
-    found: dict[Name, axes.Axis] = {}
+    found: dict[Name, axes.Series] = {}
     if chosen:  # Only what is named as time is worth opening for the rate.
         found = _axes(held, [path for path in long if path not in chosen and _is_time(path)])
     else:
         found = _axes(held, long) if len(long) > 1 else {}
+        if len(found) == len(long):  # The samples are a ramp.
+            found = {path: axis for path, axis in found.items() if _is_time(path)}
         chosen = _samples(held, [path for path in long if path not in found])
     if len(chosen) > 2:
         raise ValueError("I and Q must each be one array")
@@ -96,11 +100,10 @@ def contents(held: Variables, options: Options) -> Contents:
     else:
         result = arrays.from_array(opened[0], options, names[0])
     first = result.channels[0]
-    beside = {
-        path[-1]: axis for path, axis in found.items() if held.arrays[path].length == first.length
-    }
+    beside = {path: axis for path, axis in found.items() if axis.length == first.length}
     scalars = Scalars(held.scalars, chosen[0], long)
-    rate, tuned = scalars.rate(first.sample_rate or axes.rate_from(beside)), scalars.carrier()
+    rate = stated.sample_rate(scalars.find, first.sample_rate or _rate_from(held, beside))
+    tuned = scalars.carrier()
     notes = [f"{held.name(path)} is an axis and not samples." for path in found]
     return Contents(
         [replace(each, sample_rate=rate, frequency_hz=tuned) for each in result.channels],
@@ -109,13 +112,27 @@ def contents(held: Variables, options: Options) -> Contents:
     )
 
 
+def _rate_from(held: Variables, found: dict[Name, axes.Series]) -> float | None:
+    """Axes that are named as time count first."""
+    for path in [path for path in found if _is_time(path)] or found:
+        try:
+            unit = axes.unit_of(path[-1])
+        except ValueError:
+            continue
+        if rate := axes.rate_of(found[path], unit, held.name(path)):
+            if not (unit or _is_time(path)) and rate >= stated.LOWEST_HZ:
+                axes.warn_of_guess(held.name(path))
+            return rate
+    return None
+
+
 def _natural(path: Name) -> list[str]:
     """So that segment 10 follows segment 9."""
     return [re.sub(r"\d+", lambda digits: digits[0].zfill(9), part) for part in path]
 
 
 def _is_time(path: Name) -> bool:
-    return bool(path) and bool(axes.TIME.fullmatch(axes.word(path[-1])))
+    return bool(path) and bool(re.search(axes.TIME, headings.words(path[-1])))
 
 
 def _named(held: Variables, name: str, long: list[Name]) -> list[Name]:
@@ -131,23 +148,26 @@ def _named(held: Variables, name: str, long: list[Name]) -> list[Name]:
             raise ValueError(f"{held.name(path)} is {binary.text(held.others[path])}")
         return [path]
     if inside := [path for path in long if dotted(path).startswith(f"{wanted}.")]:
-        return _samples(held, [path for path in inside if not _is_time(path)])
+        times = _axes(held, list(filter(_is_time, inside)))
+        return _samples(held, [path for path in inside if path not in times])
     names = [held.name(path) for path in long or held.arrays][:_MAX_LISTED]
     raise checks.refusal(
         "variable", name, f"one of {', '.join(names) or 'its arrays, but it has none'}"
     )
 
 
-def _axes(held: Variables, paths: list[Name]) -> dict[Name, axes.Axis]:
+def _axes(held: Variables, paths: list[Name]) -> dict[Name, axes.Series]:
     """The vectors among these that only rise. In a crowd, only those named as time are tried."""
     if len(paths) > _MAX_EXAMINED:
         paths = [path for path in paths if _is_time(path)][:_MAX_EXAMINED]
     found = {}
     for path in paths:
-        if held.arrays[path].is_vector and held.arrays[path].length > 2:
-            array = held.arrays[path].open()
-            if axis := axes.axis_in(array.column(), array.length):
-                found[path] = axis
+        names = [(".".join(path), ".".join(other)) for other in paths]
+        is_part = any(arrays.are_i_and_q(a, b) or arrays.are_i_and_q(b, a) for a, b in names)
+        if held.arrays[path].is_vector and held.arrays[path].length > 2 and not is_part:
+            series = held.arrays[path].open().series()
+            if series.rises(3 if _is_time(path) else axes.TELLING_ROWS):
+                found[path] = series
     return found
 
 
@@ -208,7 +228,7 @@ def _traces(held: Variables, paths: list[Name], are_pair: bool, long: list[Name]
             continue
         if group not in settings:
             scalars = Scalars(held.scalars, (*group, ""), long)
-            settings[group] = scalars.rate(None), scalars.carrier()
+            settings[group] = stated.sample_rate(scalars.find), scalars.carrier()
         name = binary.text(path[-1]).removesuffix("Data").strip() or held.name(group)
         found = arrays.channel(array, name=name)
         if array.dtype.kind in "iu" and (gain := held.scalars.get((*group, "YInc"))):

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..contents import Channel, Contents, Options, chunks_of, parsing
-from ..encodings import Samples, to_samples
+from ..encodings import Encoding, Samples, to_samples
 from . import binary, names, raw
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
@@ -57,10 +57,14 @@ def read(path: Path, _: Options) -> Contents:
         found.setdefault(name, data[at : at + length])
 
     body = data[start : start + size - size % frame]
+    both = None
     if width in (1, 2, 4, 8):
         kind = "f" if code == _FLOAT else "u" if width == 1 else "i"
         suffix = "" if width == 1 else "_be" if order == ">" else "_le"
-        channels = raw.from_bytes(body, f"r{kind}{8 * width}{suffix}", count, (path, start))
+        datatype = f"{kind}{8 * width}{suffix}"
+        channels = raw.from_bytes(body, f"r{datatype}", count, (path, start))
+        if count == 2:
+            both = chunks_of(Encoding.named(f"c{datatype}").items(body)[:, 0])
     else:
         items = np.frombuffer(body, np.uint8).reshape(-1, count, width)
         channels = [
@@ -74,6 +78,7 @@ def read(path: Path, _: Options) -> Contents:
         [replace(each, sample_rate=float(rate) or None, frequency_hz=tuned) for each in channels],
         {1: (0,), 2: (0, 1)}.get(count),
         (f"Its samples are {bits}-bit {'floats' if code == _FLOAT else 'integers'}.",),
+        both,
     )
 
 

@@ -5,7 +5,6 @@ Headings decide where there are any, and the values elsewhere.
 """
 
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -14,15 +13,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core import units
+from .. import axes
+from ..axes import Series
 from ..contents import AmbiguousError, Options
-from . import cells, headings, times
+from ..stated import SECONDS
+from . import cells, headings
 from .cells import Column
 from .grids import Grid
-from .settings import SECONDS, Settings
+from .settings import Settings
 
 _I = r"\b(i\d?|re|real|in ?phase|idata)\b"
 _Q = r"\b(q\d?|im|imag|imaginary|quadrature|qdata)\b"
-_TIME = r"\b(time|times|timestamp|zeit|temps|seconds?|x axis)\b|^(t|(in )?[munp]?s|sec|delay)\b"
 _INDEX = r"^((sample|row|point) )?(index|idx|no|nr|number|sequence|unnamed 0)\b"
 _NO_SAMPLES = r"\b(mag|magnitude|(?<!in )phase|angle|abs|db[mvc]?|freq|frequency|[kmgt]?hz)\b"
 _VOLTS: units.Units = {"v": np.positive, "mv": lambda x: x / 1e3, "uv": lambda x: x / 1e6}
@@ -53,7 +54,7 @@ def by_headings(
 
     i, q = called(_I), called(_Q)
     # "Time domain data" is no axis, and the values show it.
-    clocks = [n for n in called(_TIME) if n not in i + q and not _falls_often(grid, n)]
+    clocks = [n for n in called(axes.TIME) if n not in i + q and not _falls_often(grid, n)]
     counters = [n for n in called(_INDEX) if not _falls_often(grid, n)]
     if clocks and not words[first := grid.numeric[0]] and _rises(grid, first):
         counters.append(first)  # The index of pandas has no name.
@@ -107,7 +108,7 @@ def _falls_often(grid: Grid, position: int) -> bool:
 def _rises(grid: Grid, position: int) -> bool:
     values = _first_values(grid, position)
     is_whole = len(values) == sum(bool(row.numeric) for row in grid.rows)
-    return is_whole and times.is_axis(values, 3)
+    return is_whole and Series.of(values).rises(3)
 
 
 def _is_complex(grid: Grid, position: int) -> bool:
@@ -151,12 +152,9 @@ def settle(plan: Plan, grid: Grid, titles: dict[int, str], options: Options) -> 
     """Completes the plan once its columns are read."""
     if options.columns is None:
         _by_values(plan, grid, titles, options)
-    first = plan.channels[0][0]
-    is_named = re.search(f"{_I}|{_Q}", headings.words(titles[first]))
-    if plan.axis is None and not is_named and times.is_axis(plan.values[first]):
-        warnings.warn(
-            f"column {first + 1} is read as samples, but rises as time does", stacklevel=1
-        )
+    for n in plan.channels[0] if plan.axis is None else ():
+        if not re.search(f"{_I}|{_Q}", headings.words(titles[n])):
+            axes.warn_if_rising(Series.of(plan.values[n]), f"column {n + 1}")
 
 
 def _by_values(plan: Plan, grid: Grid, titles: dict[int, str], options: Options) -> None:
@@ -164,19 +162,13 @@ def _by_values(plan: Plan, grid: Grid, titles: dict[int, str], options: Options)
     if any(len(channel) > 1 for channel in plan.channels):
         return
     left = [n for (n,) in plan.channels]
-    if plan.is_unsure and np.iscomplexobj(first := plan.values[left[0]]) and not first.imag.any():
-        plan.values[left[0]] = first.real  # In a complex matrix, the times are complex too.
-    if plan.is_unsure and _is_nameless_axis([plan.values[n] for n in left]):
-        plan.axis = left.pop(0)
-    is_repeated = False
-    if plan.axis is not None and len(left) > 1:
-        axis = plan.values[plan.axis]
-        # A scope may write the time again beside each channel.
-        again = [n for n in left[:-1] if np.allclose(plan.values[n][:999], axis[:999], 1e-6, 0)]
-        left, is_repeated = [n for n in left if n not in again], bool(again)
-        is_spare = _counts_rows(axis) and is_nameless(titles[left[0]]) and len(left) > 1
-        if is_spare and times.is_axis(plan.values[left[0]]):
-            plan.axis = left.pop(0)
+    named = [] if plan.axis is None else [plan.axis]
+    series = {n: Series.of(plan.values[n]) for n in named + left}
+    found = [(named + left)[k] for k in axes.among(list(series.values()), len(named))]
+    found = [n for n in found if n in named or not headings.CHANNEL.match(titles[n])]
+    left = [n for n in left if n not in found]
+    timed = [n for n in found if not series[n].counts_rows]
+    plan.axis, is_repeated = next(iter(timed + found), None), len(timed) > 1
     are_nameless = all(is_nameless(titles[n]) for n in left)
     are_nameless = are_nameless and not (plan.is_time_named and titles[left[0]])
     is_real = not any(np.iscomplexobj(plan.values[n]) for n in left)
@@ -185,9 +177,7 @@ def _by_values(plan: Plan, grid: Grid, titles: dict[int, str], options: Options)
         return
     plan.channels = [(n,) for n in left]
     is_scope = all(headings.CHANNEL.match(titles[n]) for n in left)
-    is_timed = plan.axis is not None and (
-        titles[plan.axis] or not _counts_rows(plan.values[plan.axis])
-    )
+    is_timed = timed or (plan.axis is not None and titles[plan.axis])
     if len(left) > 1 and is_real and not (is_timed or is_scope or options.picks_channels):
         raise _unclear(grid, titles)
 
@@ -195,22 +185,3 @@ def _by_values(plan: Plan, grid: Grid, titles: dict[int, str], options: Options)
 def is_nameless(title: str) -> bool:
     """Pandas, MATLAB and R number the columns that have no names."""
     return bool(re.fullmatch(r"(?i)((var|v|col|column) ?)?\d*", title))
-
-
-def _is_nameless_axis(columns: list[NDArray[Any]]) -> bool:
-    """A few rows of I may rise by chance, so such a column must also be tiny, or one too many."""
-    first, second = columns[:2]
-    if times.is_axis(first):
-        step = np.ptp(first) / len(first)
-        is_ramp = len(columns) == 2 and not np.iscomplexobj(second) and step >= 1e-3
-        # Two ramps are more likely a test pattern of I and Q.
-        is_ramp = is_ramp and second[0] != second[-1]
-        return not (is_ramp and np.allclose(np.diff(second[:999], 2), 0, atol=1e-3 * step))
-    is_spare = len(columns) > 2 or np.iscomplexobj(second)
-    return times.is_axis(first, 3) and bool(is_spare or np.ptp(first) < 1e-3 * np.ptp(second))
-
-
-def _counts_rows(axis: NDArray[Any]) -> bool:
-    """Whole numbers that go up by 1."""
-    start = axis[:999]
-    return len(start) < 2 or bool(np.all(start % 1 == 0) and np.median(np.diff(start)) == 1)

@@ -6,35 +6,15 @@ import warnings
 from contextlib import suppress
 
 from ...core import units
+from .. import stated
+from ..stated import Found, Setting
 from .cells import MAX_CELL_LEN, Row
 from .grids import Grid
 
-SECONDS: units.Units = {
-    name: (lambda value, factor=factor: value * factor)
-    for factor, names in (
-        (1, "s sec secs second seconds"),
-        (1e-3, "ms msec millisecond milliseconds"),
-        (1e-6, "us usec microsecond microseconds"),
-        (1e-9, "ns nsec nanosecond nanoseconds"),
-        (1e-12, "ps psec picosecond picoseconds"),
-        (1e-15, "fs femtosecond femtoseconds"),
-    )
-    for name in names.split()
-}
-_RATES: units.Units = {**units.HERTZ} | {
-    prefix + name: units.HERTZ[f"{prefix}hz"]
-    for prefix in ("", "k", "m", "g")
-    for name in ("s/s", "sa/s", "sps", "sa", "samples/s")
-}
-
-# A space in a name stands for any way to join words.
-_RATE = "sampl(?:e|ing) (?:rate|freq(?:uency)?|clock)|samp rate|s rate|rate|clock|fs"
-_INTERVAL = (
-    "sampl(?:e|ing) (?:interval|period|time)|[xt] ?inc(?:rement)?|increment|[xt] delta|"
-    "delta [xt]|dt|time (?:step|interval|increment)|signal resolution"
+_LENGTH = Setting(
+    "record length|(?:number of |num )?(?:points|samples)",
+    {"points": abs, "samples": abs, "pts": abs},
 )
-_CARRIER = "(?:cent(?:er|re)|carrier|rf) freq(?:uency)?|input center|carrier|fc"
-_LENGTH = "record length|(?:number of |num )?(?:points|samples)"
 _GAP = r"[ \t,;:=\"']"
 
 
@@ -49,51 +29,57 @@ class Settings:
         lines += [_beside(row, grid) for row in grid.rows if len(row.cells) > len(grid.numeric)]
         self._text = "\n".join(line[: 10 * MAX_CELL_LEN] for line in lines if line.strip())
 
-    def _matches(self, names: str, value: str) -> list[re.Match[str]]:
-        """A name starts a cell, perhaps after that of a channel, or else has = or : after it."""
+    def _matches(
+        self, names: str, value: str, suffixes: str = "(?!)", is_sure: bool = True
+    ) -> list[re.Match[str]]:
+        """A name starts a cell, perhaps after that of a channel, or else has = or : after it.
+
+        One that is not sure follows no other word, so that a symbol rate is no rate.
+        """
         name = "(?:" + names.replace(" ", "[ \t_-]?") + ")"
         start = r"(?:^[#%!/ ]*|[\t,;] *)(?:(?:ch\d+|iq)[ _])?"
-        key = rf"(?:{start}{name}|\b{name}(?=[ \t]*[:=]))"
-        unit = r"(?:[ \t]*[(\[](?P<unit>[^)\]\n]*)[)\]]|[ _](?P<suffix>[kmg]?hz|[munp]?s))?"
-        return list(re.finditer(rf"(?im){key}{unit}{_GAP}+{value}", self._text))
+        within = r"\b" if is_sure else r"(?:(?<=\d )|(?<=hz ))"
+        unit = rf"(?:[ \t]*[(\[](?P<unit>[^)\]\n]*)[)\]]|[ _]?(?P<suffix>{suffixes}))?"
+        key = rf"(?:(?P<start>{start})|{within})(?P<name>{name}){unit}(?(start)|(?=[ \t]*[:=]))"
+        return list(re.finditer(rf"(?im){key}{_GAP}+{value}", self._text))
 
     def texts(self, names: str) -> list[str]:
         """The values of the settings with such a name."""
         return [match["value"] for match in self._matches(names, r"(?P<value>\w[\w/]*)")]
 
-    def _number(self, names: str, known: units.Units) -> float | None:
+    def find(self, setting: Setting) -> Found | None:
+        """The first that is understood."""
+        known = setting.known_units
         value = (
-            r"(?:(?:ch\d|analog): *)?(?P<value>[-+]?\.?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?)"
+            r"(?:(?:ch\d|analog): *)?(?P<value>[-+]?\.?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?"
+            r"(?: ?[*^×:] ?\d\S*)?)"  # A product, a power or a time of day is not understood.
             r"(?:(?P<gap>[ \t,;]*)(?P<after>[a-zµμ/]+)\b(?![\w ]*[:=]))?"
         )
-        for match in self._matches(names, value):
+        for match in self._matches(setting.names, value, setting.suffixes, setting.is_sure):
             unit = units.spelling(match["after"] or "")
+            if unit in units.DBM:
+                continue  # It is the carrier's power.
             if unit not in known and (match["gap"] or "").strip(" "):
                 unit = ""  # The next cell need not be a unit.
             text = f"{match['value']} {unit or match['unit'] or match['suffix'] or ''}"
             if re.fullmatch(r"0,\d+", match["value"]):
                 text = text.replace(",", ".")
             with suppress(ValueError):
-                return units.parse("", text, known)
-            setting = " ".join(match[0].split())[:60]
-            warnings.warn(f"the setting {setting!r} is not understood", stacklevel=1)
+                return match["name"], units.parse("", text, known)
+            said = " ".join(match[0].split())[:60]
+            warnings.warn(f"the setting {said!r} is not understood", stacklevel=1)
         return None
-
-    def sample_rate(self) -> float | None:
-        """In rows a second. An interval comes first: a scope's own rate may not be the file's."""
-        interval = self._number(_INTERVAL, SECONDS)
-        rate = 1 / interval if interval else self._number(_RATE, _RATES)
-        return float(f"{rate:.12g}") if rate and 0 < rate < 1e30 else None
 
     def carrier_hz(self) -> float | None:
         """None for a signal that was not mixed down."""
         is_baseband = any(text.lower() in ("0", "false") for text in self.texts("input zoom"))
-        return None if is_baseband else self._number(_CARRIER, units.HERTZ) or None
+        return None if is_baseband else stated.carrier(self.find)
 
     def length(self) -> float | None:
         """How many rows there should be."""
         with warnings.catch_warnings(action="ignore"):
-            return self._number(_LENGTH, {"points": abs, "samples": abs, "pts": abs})
+            found = self.find(_LENGTH)
+        return found[1] if found else None
 
     def x_unit(self) -> str:
         """That of the first column."""

@@ -73,6 +73,41 @@ def _turned(lines: grids.Lines, separator: str) -> Iterator[str] | None:
     return ("".join(turned[n : n + _PIECE_LINES]) for n in range(0, len(turned), _PIECE_LINES))
 
 
+class _Gaps:
+    """The empty lines between the numbers of one column, each of which may be a lost sample."""
+
+    def __init__(self) -> None:
+        self._last = self._first_gap = self._rows = self._empty = 0
+
+    def add(self, first: int, last: int, rows: int) -> None:
+        """So many numbers stand from one line to another."""
+        self._empty += last - (self._last or first - 1) - rows
+        if self._empty and not self._first_gap:
+            self._first_gap = self._last + 1
+        self._last, self._rows = last, self._rows + rows
+
+    def skip(self) -> None:
+        """Empty lines may set off a comment."""
+        self._last = 0
+
+    def add_piece(self, line: int, piece: str, rows: int) -> bool:
+        """False if it has the first gap, whose line only its single rows can tell."""
+        last = line + _count("\n", piece.rstrip())
+        if last - line >= rows and not self._first_gap:
+            return False
+        self.add(line, last, rows)
+        return True
+
+    def warn(self) -> None:
+        """Unless the whole file is double spaced."""
+        if self._empty and self._empty != self._rows - 1:
+            warnings.warn(
+                f"it has empty lines among its samples, {self._empty:,} from line "
+                f"{self._first_gap}: if they were samples, all later ones come too early",
+                stacklevel=1,
+            )
+
+
 class Scanner:
     """Gives the values of some columns. Only comments and a footer are passed over.
 
@@ -90,15 +125,20 @@ class Scanner:
         self._footer: Row | None = None
         self._has_begun = False
         self._empty_rows = 0
+        self._gaps = _Gaps() if len(grid.numeric) == 1 else None
 
     def read(self, rest: Iterable[tuple[int, str]]) -> Iterator[list[NDArray[Any]]]:
         """For each piece, the values of each column."""
         yield self._by_cell(self._grid.rows)
         for line, piece in rest:
-            lines = (
-                enumerate(piece.split("\n"), line) if (plain := self._plain(piece)) is None else ()
-            )
-            yield plain or self._by_cell(cells.rows_of(lines, self._grid.separator))
+            plain = self._plain(piece)
+            if plain and (self._gaps is None or self._gaps.add_piece(line, piece, len(plain[0]))):
+                yield plain
+            else:
+                lines = enumerate(piece.split("\n"), line)
+                yield self._by_cell(cells.rows_of(lines, self._grid.separator))
+        if self._gaps:
+            self._gaps.warn()
         if self._footer:
             cells.pass_over(self._footer)
         if self._empty_rows:
@@ -111,6 +151,10 @@ class Scanner:
         repeated = [row.cells for row in self._grid.above[-2:] if not row.numeric]
         kept: list[Row] = []
         for row in rows:
+            if self._gaps and row.numeric:
+                self._gaps.add(row.line, row.line, 1)
+            elif self._gaps:
+                self._gaps.skip()
             if row.is_comment or row.cells in repeated:
                 continue
             is_empty = self._is_timed and not any(row[x.position] for x in self._columns[1:])
