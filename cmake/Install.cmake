@@ -57,7 +57,7 @@ add_custom_target(uninstall
         -P "${CMAKE_CURRENT_LIST_DIR}/Uninstall.cmake"
     VERBATIM)
 
-# Debian has no onnxruntime, sigmf, RigolWFM or recent Dask. `gr-thz doctor` says how to add them.
+# Debian has no onnxruntime, RigolWFM or recent Dask. `gr-thz doctor` says how to add them.
 math(EXPR next_minor "${Python_VERSION_MINOR} + 1")
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGING_INSTALL_PREFIX "${CMAKE_INSTALL_PREFIX}")

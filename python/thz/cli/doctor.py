@@ -22,7 +22,6 @@ NEEDS = {
     "rich": "rich",
     "onnx": "onnx",
     "onnxruntime": "onnxruntime",
-    "sigmf": "sigmf",
     "h5py": "h5py",
     "RigolWFM": "RigolWFM",
     "distributed": "dask[distributed]",
