@@ -286,6 +286,11 @@ def test_an_emptied_cell_in_one_column_is_told(opened, line, cell):
         assert opened("0.5\n" * (line - 1) + f"{cell}\n" + "0.25\n" * 5).length == line + 4
 
 
+def test_an_emptied_cell_below_the_heading_is_told(opened):
+    with pytest.warns(UserWarning, match="1 from line 2:"):
+        check(opened("Volt\n\n" + rows("{a}")), A, None)
+
+
 def test_double_spacing_loses_no_sample(opened):
     assert opened("Volt\n\n" + "0.5\n\n" * 3000).length == 3000
 

@@ -76,8 +76,10 @@ def _turned(lines: grids.Lines, separator: str) -> Iterator[str] | None:
 class _Gaps:
     """The empty lines between the numbers of one column, each of which may be a lost sample."""
 
-    def __init__(self) -> None:
-        self._last = self._first_gap = self._rows = self._empty = 0
+    def __init__(self, grid: Grid) -> None:
+        is_headed = any(grid.titles().values()) and not grid.above[-1].is_comment
+        self._last = grid.above[-1].line if is_headed else 0
+        self._first_gap = self._rows = self._empty = 0
 
     def add(self, first: int, last: int, rows: int) -> None:
         """So many numbers stand from one line to another."""
@@ -100,7 +102,7 @@ class _Gaps:
 
     def warn(self) -> None:
         """Unless the whole file is double spaced."""
-        if self._empty and self._empty != self._rows - 1:
+        if self._empty and self._empty not in (self._rows - 1, self._rows):
             warnings.warn(
                 f"it has empty lines among its samples, {self._empty:,} from line "
                 f"{self._first_gap}: if they were samples, all later ones come too early",
@@ -125,7 +127,7 @@ class Scanner:
         self._footer: Row | None = None
         self._has_begun = False
         self._empty_rows = 0
-        self._gaps = _Gaps() if len(grid.numeric) == 1 else None
+        self._gaps = _Gaps(grid) if len(grid.numeric) == 1 else None
 
     def read(self, rest: Iterable[tuple[int, str]]) -> Iterator[list[NDArray[Any]]]:
         """For each piece, the values of each column."""
