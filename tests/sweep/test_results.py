@@ -129,7 +129,7 @@ def test_a_strangers_file_is_not_overwritten(tmp_path, name):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "needs a newer gr-thz"),
+        ({"version": 3}, "needs a newer gr-thz"),
         ({"tallies": []}, "cannot read"),
         ({"tallies": [{"errors": 5}]}, "fit each other"),
         ({"spec": 3}, "cannot read"),

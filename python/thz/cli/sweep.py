@@ -5,14 +5,19 @@ The same command resumes a sweep that was interrupted.
 """
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from .. import sweep
 from ..core import files
 from ..sweep import store
-from ..sweep.results import as_text, swept_names
+from ..sweep.results import as_text, has_code, swept_names
+from ..sweep.spec import Values
 from ..sweep.store import FAILURE
 from . import output
+
+_HEADINGS = "errors", "trials", "rate", "95 % interval"
+_CODED_HEADINGS = "frame errors", "FER, 95 %", "BER", "MI", "rescaled"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,14 +32,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--link-changed", action="store_true", help="resume although the link's file has changed"
     )
+    parser.add_argument(
+        "--code",
+        action="append",
+        metavar="NAME",
+        help="such as wifi-1944-1/2 or none, in place of the spec's; repeat it to compare codes",
+    )
     output.add_json_flag(parser)
 
 
 def run(options: argparse.Namespace) -> None:
     """Runs the command."""
+    spec = sweep.Spec.load(options.spec)
+    if options.code:
+        code = options.code if options.code[1:] else options.code[0]
+        spec = replace(spec, parameters={**spec.parameters, "code": code})
     try:
         results = sweep.run(
-            options.spec,
+            spec,
             options.out,
             workers=options.workers,
             scheduler=options.scheduler,
@@ -53,17 +68,26 @@ def run(options: argparse.Namespace) -> None:
         output.print_json({"points": results.rows()})
         return
     swept = swept_names(results)
+    is_coded = has_code(results.spec, results.unit)
+    headings, cells = (_CODED_HEADINGS, _coded_cells) if is_coded else (_HEADINGS, _cells)
     output.print_table(
-        [*swept, "errors", "trials", "rate", "95 % interval"],
-        (
-            [
-                *(as_text(row[name]) for name in swept),
-                *(f"{row[name]:,}" for name in ("errors", "trials")),
-                f"{row['rate']:.2e}",
-                f"{row['low']:.2e} to {row['high']:.2e}",
-            ]
-            for row in results.rows()
-        ),
+        [*swept, *headings],
+        ([*(as_text(row[name]) for name in swept), *cells(row)] for row in results.rows()),
         labels=len(swept),
     )
     output.print_text(f"The table and the plot are {options.out / store.TABLE} and {store.PLOT}")
+
+
+def _cells(row: Values) -> list[str]:
+    counts = f"{row['errors']:,}", f"{row['trials']:,}"
+    return [*counts, f"{row['rate']:.2e}", f"{row['low']:.2e} to {row['high']:.2e}"]
+
+
+def _coded_cells(row: Values) -> list[str]:
+    return [
+        f"{row['frame_errors']:,}/{row['frames']:,}",
+        f"{row['frame_low']:.1e} to {row['frame_high']:.1e}",
+        f"{row['rate']:.1e}",
+        f"{row['information']:.3f}",
+        f"{row['rescaled_information']:.3f}",
+    ]

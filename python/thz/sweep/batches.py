@@ -10,24 +10,36 @@ import math
 import operator
 import time
 import traceback
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import cast
 
 from .. import _native
 from ..core import seeds
 from ..core.error_rate import Tally
+from .coded import Coded, CodedCount, CodedTally
 from .resolve import Batch
 
 MIN_BATCHES = 16
 MAX_TASK_BATCHES = 10_000
 
+Count = tuple[int, int] | CodedCount
+
 
 @dataclass(frozen=True)
 class Rule:
-    """How large a batch is, and when a point has enough of them."""
+    """How large a batch is, and when a point has enough of them.
+
+    With a code the trials are data bits, but the errors are frames, since bits fail by the frame.
+    """
 
     min_errors: int
     max_trials: int
     batch_trials: int
+
+    def for_link(self, link: Batch) -> "Rule":
+        """With a code, a batch is whole frames."""
+        size = link.frame_bits if isinstance(link, Coded) else 1
+        return replace(self, batch_trials=max(self.batch_trials // size, 1) * size)
 
     def trials_of(self, index: int) -> int:
         """Batches past the last are for a link that gives less than it is asked for."""
@@ -36,7 +48,7 @@ class Rule:
 
     def is_met(self, tally: Tally) -> bool:
         """Whether the point has ended."""
-        has_errors = tally.errors >= self.min_errors and tally.batches >= MIN_BATCHES
+        has_errors = _errors(tally) >= self.min_errors and tally.batches >= MIN_BATCHES
         return has_errors or tally.trials >= self.max_trials
 
     def expected_batches(self, tally: Tally) -> int:
@@ -44,18 +56,23 @@ class Rule:
         if not tally.batches:
             return 1
         most = tally.batches * self.max_trials / tally.trials
-        enough = tally.batches * self.min_errors / tally.errors if tally.errors else most
+        errors = _errors(tally)
+        enough = tally.batches * self.min_errors / errors if errors else most
         return max(math.ceil(min(most, max(enough, MIN_BATCHES))), tally.batches + 1)
+
+
+def _errors(tally: Tally) -> int:
+    return tally.frames.errors if isinstance(tally, CodedTally) else tally.errors
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """The errors and trials of a task's batches, up to one that failed.
+    """The counts of a task's batches, up to one that failed.
 
     The first line of `failure` is its cause.
     """
 
-    counts: list[tuple[int, int]]
+    counts: list[Count]
     seconds: float
     failure: str | None = None
 
@@ -73,7 +90,7 @@ class Task:
     def run(self) -> Outcome:
         """On a worker."""
         start = time.perf_counter()
-        counts: list[tuple[int, int]] = []
+        counts: list[Count] = []
         try:
             if self.version != _native.version:
                 raise RuntimeError(f"a worker has gr-thz {_native.version}, not {self.version}")
@@ -89,7 +106,9 @@ class Task:
         return Outcome(counts, time.perf_counter() - start)
 
 
-def _checked(result: tuple[int, int]) -> tuple[int, int]:
+def _checked(result: Count) -> Count:
+    if isinstance(result, CodedCount):
+        return result
     try:
         errors, trials = map(operator.index, result)
         if 0 <= errors <= trials and 0 < trials < 2**53:
@@ -143,13 +162,19 @@ class Dealer:
             self.batch_seconds = max(outcome.seconds / len(outcome.counts), 1e-9)
         self._early[task.indices.start] = outcome
         while self.is_open and (ready := self._early.pop(self.tally.batches, None)):
-            for errors, trials in ready.counts:
+            for count in ready.counts:
                 if self.is_open:
-                    self.tally.add(errors, trials)
+                    self._add(count)
             if self.is_open:
                 self.failure = ready.failure
         if not self.is_open:
             self._early.clear()
+
+    def _add(self, count: Count) -> None:
+        if isinstance(count, CodedCount):
+            cast(CodedTally, self.tally).add_coded(count)
+        else:
+            self.tally.add(*count)
 
     def seconds_left(self) -> float | None:
         """Of one worker, or None before the first batch has been timed."""

@@ -13,16 +13,17 @@ from typing import Any
 import numpy as np
 
 from ..core import checks, files
+from .coded import Coded, CodedCount
 from .flowgraph import compile_flowgraph
-from .links import BUILT_IN
+from .links import BUILT_IN, BuiltIn
 from .program import Program
 from .spec import Spec, Values, is_file_link
 
 MAX_LINK_BYTES = 2**24
 USER_BATCH_TRIALS = 200_000
 
-Batch = Callable[..., tuple[int, int]]
-"""Takes `seed` and `trials` by name, and returns errors and trials."""
+Batch = Callable[..., tuple[int, int] | CodedCount]
+"""Takes `seed` and `trials` by name, and returns errors and trials, or with a code more."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Link:
     unit: str = ""
     batch_trials: int = USER_BATCH_TRIALS
     digest: str = ""
+    is_coded: bool = False
 
 
 def resolve(spec: Spec) -> Link:
@@ -44,8 +46,7 @@ def resolve(spec: Spec) -> Link:
             kind = BUILT_IN[checks.choice("link", spec.link, BUILT_IN)]
         except ValueError as error:
             raise ValueError(f"{error} (or name FILE.grc, or FILE.py:FUNCTION)") from None
-        _check_signature(spec, inspect.signature(kind).parameters.values())
-        return Link([kind(**point) for point in spec.points()], kind.UNIT, kind.BATCH_TRIALS)
+        return _built_in(spec, kind)
 
     is_flowgraph = spec.link.lower().endswith(".grc")
     file, _, name = (spec.link, "", "") if is_flowgraph else spec.link.rpartition(":")
@@ -61,6 +62,18 @@ def resolve(spec: Spec) -> Link:
         program = Program(((path.stem, content),), str(path.parent))
         points = _bound(spec, _function(program, name, path), partial(_call, program, name))
     return Link(points, digest=_digest(content))
+
+
+def _built_in(spec: Spec, kind: type[BuiltIn]) -> Link:
+    code = inspect.Parameter("code", inspect.Parameter.KEYWORD_ONLY, default=None)
+    _check_signature(spec, [*inspect.signature(kind).parameters.values(), code])
+    if "code" not in spec.parameters:
+        return Link([kind(**point) for point in spec.points()], kind.UNIT, kind.BATCH_TRIALS)
+
+    def coded(code: str, **others: Any) -> Coded:
+        return Coded.around(kind(**others), code)
+
+    return Link([coded(**point) for point in spec.points()], "bit", kind.BATCH_TRIALS, "", True)
 
 
 def _call(program: Program, name: str, /, **arguments: Any) -> Any:

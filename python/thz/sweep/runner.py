@@ -12,6 +12,7 @@ from ..core import checks, files
 from ..core.error_rate import Tally
 from . import pool, store
 from .batches import MIN_BATCHES, Dealer, Outcome, Rule, Task
+from .coded import CodedTally
 from .progress import Show, shown
 from .resolve import describe, resolve
 from .results import Results
@@ -56,9 +57,8 @@ def run(
     pool.check(workers, scheduler)
     link = resolve(spec)
     batch = spec.batch_trials or min(link.batch_trials, math.ceil(spec.max_trials / MIN_BATCHES))
-    state = store.State(
-        table_of(spec), link.digest, link.unit, batch, [Tally() for _ in link.points]
-    )
+    tallies = [CodedTally() if link.is_coded else Tally() for _ in link.points]
+    state = store.State(table_of(spec), link.digest, link.unit, batch, tallies)
 
     with (
         nullcontext(lambda: None)
@@ -67,7 +67,7 @@ def run(
     ) as save:
         rule = Rule(spec.min_errors, spec.max_trials, state.batch_trials)
         dealers = [
-            Dealer(call, point_seed(spec, point), rule, tally)
+            Dealer(call, point_seed(spec, point), rule.for_link(call), tally)
             for call, point, tally in zip(link.points, spec.points(), state.tallies, strict=True)
         ]
         if any(dealer.is_open for dealer in dealers):

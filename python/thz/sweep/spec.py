@@ -33,10 +33,12 @@ class Spec:
         link: "onebit", "lowres", "im", "phycom", the path of a .grc file, "FILE.py:FUNCTION", or
             a function itself.
         parameters: The link's arguments. A list is swept, and several make a grid of up to 10,000
-            points.
+            points. A built-in link also takes a `code`, such as "wifi-1944-1/2".
         seed: Any integer.
-        min_errors: A point ends with this many errors, once it has 16 batches.
-        max_trials: Or it ends with this many bits or symbols, up to 10^18.
+        min_errors: A point ends with this many errors, once it has 16 batches. With a code they
+            are frame errors.
+        max_trials: Or it ends with this many bits or symbols, up to 10^18. With a code they are
+            data bits.
         batch_trials: Trials in each independent run of the link, up to 10^7. None leaves it to
             the link.
     """

@@ -17,10 +17,13 @@ from ..core import checks, files, plots
 from ..core.error_rate import Tally
 from ..recordings.text import decode
 from .batches import Rule
-from .results import Point, Results, as_csv
+from .coded import CodedTally
+from .results import Point, Results, as_csv, has_code
 from .spec import MAX_BATCH_TRIALS, Spec, Values, as_toml, canonical, table_of
 
-FORMAT, VERSION = "gr-thz sweep", 1
+FORMAT = "gr-thz sweep"
+# A sweep with no code needs nothing of version 2, so it stays open to older releases.
+UNCODED_VERSION, CODED_VERSION = 1, 2
 STATE, TABLE, PLOT, SPEC, VERSIONS = (
     "sweep.json",
     "results.csv",
@@ -43,16 +46,28 @@ class State:
     tallies: list[Tally]
     versions: list[Values] = field(default_factory=list)
 
+    @property
+    def is_coded(self) -> bool:
+        """Whether frames and soft bits are counted too."""
+        return any(isinstance(tally, CodedTally) for tally in self.tallies)
+
     def results(self) -> Results:
         """The points that have ended."""
         spec = Spec(**self.spec)
         rule = Rule(spec.min_errors, spec.max_trials, self.batch_trials)
         points = [
-            Point(point, tally.count())
+            _point(point, tally)
             for point, tally in zip(spec.points(), self.tallies, strict=True)
             if rule.is_met(tally)
         ]
         return Results(self.spec, self.unit, points, len(self.tallies) - len(points))
+
+
+def _point(parameters: Values, tally: Tally) -> Point:
+    if not isinstance(tally, CodedTally):
+        return Point(parameters, tally.count())
+    information = tally.information.result(tally.frames)
+    return Point(parameters, tally.count(), tally.frames.count(), information)
 
 
 def load(folder: files.PathLike) -> Results:
@@ -66,13 +81,17 @@ def _read(folder: files.PathLike) -> State:
     try:
         content = json.loads(text)
         checks.choice("format", content.pop("format"), [FORMAT])
-        if checks.integer("version", version := content.pop("version"), 1, 2**31) > VERSION:
+        version = checks.integer("version", content.pop("version"), 1, 2**31)
+        if version > CODED_VERSION:
             raise ValueError(f"it has version {version}, and needs a newer gr-thz")
-        state = State(**content | {"tallies": [Tally(**each) for each in content["tallies"]]})
+        tally = CodedTally.restored if version == CODED_VERSION else Tally
+        state = State(**content | {"tallies": [tally(**each) for each in content["tallies"]]})
         state.spec = table_of(Spec(**state.spec))
         state.batch_trials = checks.integer("batch_trials", state.batch_trials, 1, MAX_BATCH_TRIALS)
         checks.choice("unit", state.unit, ("bit", "symbol", ""))
         checks.instance("versions", state.versions, list)
+        if state.is_coded != has_code(state.spec, state.unit):
+            raise ValueError(f"its spec does not suit version {version}")
         state.results()
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
         cause = error if isinstance(error, ValueError) else repr(error)
@@ -95,7 +114,8 @@ def opened(out: files.PathLike, state: State, link_changed: bool) -> Iterator[Ca
             now = _versions() | ({"link_sha256": state.link_digest} if state.link_digest else {})
             if now not in state.versions and before != [each.batches for each in state.tallies]:
                 state.versions.append(now)
-            _write(folder / STATE, _json({"format": FORMAT, "version": VERSION, **asdict(state)}))
+            version = CODED_VERSION if state.is_coded else UNCODED_VERSION
+            _write(folder / STATE, _json({"format": FORMAT, "version": version, **asdict(state)}))
             _write(folder / TABLE, as_csv(state.results()))
             _write(folder / VERSIONS, _json(state.versions))
 

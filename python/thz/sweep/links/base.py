@@ -24,7 +24,7 @@ class SoftBits(NamedTuple):
 
 @contextmanager
 def unwarned() -> Iterator[None]:
-    """A frame that does not lock, or an amplifier that folds back, is what is being measured."""
+    """A frame that is lost, or an amplifier that folds back, is what is being measured."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
         yield
