@@ -23,10 +23,13 @@ constexpr double clock_walk = 4e-16;
 // A timing error τ adds about 3τ² of the signal as noise. This variance times the SNR costs 0.03
 // dB.
 constexpr double wanted_variance = 0.002;
-// Echoes move the band's edges against the word, by up to 0.1 symbols, and count as the word's
+// Echoes move the band's edges against the word, by up to 0.25 symbols, and count as the word's
 // noise.
 constexpr double bias_per_noise = 0.5;
-constexpr double largest_bias_variance = 0.01;
+constexpr double largest_bias_variance = 0.04;
+// An echo can also fade the edges. One of −6 dB leaves a fifth of the pulse's own swing.
+constexpr Estimate unfaded{1, 0.25};
+constexpr double least_swing_share = 0.15;
 
 double square_of(double value) { return value * value; }
 
@@ -109,13 +112,18 @@ TimingTracker::Measurement TimingTracker::measure(const View& view, const Match&
     const double variance =
         self_noise * power * power / edges + noise_gain * edges * noise * (2 * power + noise);
     // The two sums are the cosine and sine of 2πτ, times a swing that the channel may have changed.
-    // Where noise hides that, the pulse's own swing serves.
+    // Where noise hides that, the mean of the segments so far serves.
     const double cosine = at_symbols - between;
     const double swing = std::hypot(cosine, early);
-    const double nominal = power * edges / 2;
+    const double full = power * edges / 2;
+    if (const Estimate own{cosine / full, variance / square_of(full)};
+        std::isfinite(own.value + own.variance)) {
+        d_swing_share = d_swing_share.with(own);
+    }
+    const double usual = full * std::clamp(d_swing_share.value, least_swing_share, 1.0);
     const bool is_clear = swing > outlier_deviations * std::sqrt(variance);
-    const double angle = std::atan2(early, is_clear ? cosine : std::max(cosine, nominal));
-    return {angle / (2 * pi), variance / square_of(2 * pi * (is_clear ? swing : nominal)), power};
+    const double angle = std::atan2(early, is_clear ? cosine : std::max(cosine, usual));
+    return {angle / (2 * pi), variance / square_of(2 * pi * (is_clear ? swing : usual)), power};
 }
 
 const std::vector<TimingTracker::Run>& TimingTracker::track(const View& view, const Match& match,
@@ -133,6 +141,7 @@ const std::vector<TimingTracker::Run>& TimingTracker::track(const View& view, co
     const double hop = 2 * length / 3;
     const double first = std::max(d_settings.middle() + 1, length / 2);
     double wanted = 0;
+    d_swing_share = unfaded;
     for (auto left = static_cast<int64_t>(std::floor((last - first) / hop)); left >= 0; --left) {
         Node node = d_nodes.back().at(last - static_cast<double>(left) * hop);
         if (node.delay_variance > wanted) {

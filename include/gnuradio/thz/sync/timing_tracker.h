@@ -59,6 +59,7 @@ private:
     MatchedFilter& d_filter;
     double d_word_power; ///< After the matched filter.
     double d_swing;      ///< By how much more power there is at symbols than between, as a share.
+    Estimate d_swing_share{}; ///< What the channel has left of that in this frame.
     std::vector<float> d_taper;
     std::vector<Complex> d_outputs;
     std::vector<Node> d_nodes;
