@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/thz/core/burst_tags.h>
 #include <gnuradio/thz/core/kernel.h>
 
 #include <algorithm>
@@ -103,10 +104,7 @@ void Kernel::restart_frame(Outlet& out)
 
 void Kernel::hold(Tag tag, uint64_t step)
 {
-    // A radio's sink would take the input's burst for ours, and cut ours off.
-    const bool is_replaced =
-        signature().tagging == Tagging::bursts &&
-        (tag.key == "packet_len" || tag.key == "tx_sob" || tag.key == "tx_eob");
+    const bool is_replaced = signature().tagging == Tagging::bursts && is_burst_key(tag.key);
     if (signature().tagging != Tagging::none && !is_replaced) {
         tag.offset = step;
         const auto is_before = [](uint64_t place, const Tag& other) {

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/thz/modem/format.h>
 #include <gnuradio/thz/modem/receiver.h>
 
 #include <algorithm>
@@ -9,20 +10,27 @@ namespace {
 // A sequence number that is further ahead, or behind, is a transmitter that has started again.
 constexpr uint32_t largest_gap = 1 << 20;
 
-const Report::Value& field_of(const Report& report, const std::string& name)
+template <typename AnyReport>
+auto* find_field(AnyReport& report, const std::string& name)
 {
     const auto is_named = [&](const auto& field) { return field.first == name; };
     const auto found = std::find_if(report.fields.begin(), report.fields.end(), is_named);
-    require(found != report.fields.end(), "a stage of the modem lacks a figure");
-    return found->second;
+    return found == report.fields.end() ? nullptr : &found->second;
+}
+
+const Report::Value& field_of(const Report& report, const std::string& name)
+{
+    const Report::Value* found = find_field(report, name);
+    require(found != nullptr, "a stage of the modem lacks a figure");
+    return *found;
 }
 
 } // namespace
 
 ModemReceiver::ModemReceiver(const std::vector<Link>& links)
     : Chain(links, {{{ItemType::complex}},
-                    {{ItemType::byte}},
-                    {"pdus", "status", "locked", "snr_db"},
+                    links.back().first->signature().outputs,
+                    {"pdus", "status", "locked", "snr_db", "evm_db"},
                     0,
                     Tagging::none}),
       d_decoder_place(links.size() - 1)
@@ -65,7 +73,19 @@ void ModemReceiver::relay_warning(size_t place, std::string text)
 
 void ModemReceiver::count_packet(const Report& packet)
 {
-    set_locked(!packet.fields.empty(), nullptr);
+    Report pdu{"pdus", {}};
+    for (const auto& [name, value] : packet.fields) {
+        if (name == "sequence" || name == "payload") {
+            continue;
+        }
+        pdu.add(name, value);
+        if (Report::Value* kept = find_field(d_figures, name)) {
+            *kept = value;
+        } else {
+            d_figures.add(name, value);
+        }
+    }
+    set_locked(find_field(packet, "payload") != nullptr, nullptr);
     if (!locked()) {
         ++d_damaged;
         return;
@@ -75,22 +95,31 @@ void ModemReceiver::count_packet(const Report& packet)
     ++d_packets;
     d_missed += gap < largest_gap ? gap : 0;
     d_next_sequence = sequence + 1;
-    report({"pdus",
-            {{"sequence", uint64_t{sequence}},
-             {"snr_db", d_snr_db},
-             {"payload", field_of(packet, "payload")}}});
+    pdu.add("sequence", uint64_t{sequence});
+    pdu.add("snr_db", d_snr_db);
+    pdu.add("payload", field_of(packet, "payload"));
+    report(pdu);
 }
 
 Report ModemReceiver::status() const
 {
-    return {"status",
-            {{"locked", locked()},
-             {"snr_db", d_snr_db},
-             {"frequency_offset", d_frequency_offset},
-             {"clock_error_ppm", d_clock_error_ppm},
-             {"packets", d_packets},
-             {"damaged", d_damaged},
-             {"missed", d_missed}}};
+    Report status{"status",
+                  {{"locked", locked()},
+                   {"snr_db", d_snr_db},
+                   {"frequency_offset", d_frequency_offset},
+                   {"clock_error_ppm", d_clock_error_ppm},
+                   {"packets", d_packets},
+                   {"damaged", d_damaged},
+                   {"missed", d_missed}}};
+    status.fields.insert(status.fields.end(), d_figures.fields.begin(), d_figures.fields.end());
+    return status;
+}
+
+const std::string* ModemReceiver::name_of(const std::string& field, uint64_t number) const
+{
+    const format::Waveform* waveform = format::waveform_numbered(number);
+    const bool is_named = field == "waveform" || field == "best_waveform";
+    return is_named && waveform != nullptr ? &waveform->name : nullptr;
 }
 
 } // namespace gr::thz

@@ -46,11 +46,13 @@ struct ToPmt {
     }
 };
 
-pmt::pmt_t dictionary_of(const Report& report)
+pmt::pmt_t dictionary_of(const Stage& stage, const Report& report)
 {
     pmt::pmt_t dictionary = pmt::make_dict();
     for (const auto& [name, value] : report.fields) {
-        if (!std::holds_alternative<std::vector<uint8_t>>(value)) {
+        if (const std::string* named = name_in(stage, name, value)) {
+            dictionary = pmt::dict_add(dictionary, pmt::intern(name), pmt::intern(*named));
+        } else if (!std::holds_alternative<std::vector<uint8_t>>(value)) {
             dictionary = pmt::dict_add(dictionary, pmt::intern(name), std::visit(ToPmt(), value));
         }
     }
@@ -266,7 +268,9 @@ void KernelBlock::open_buffers(const gr_vector_void_star& out, size_t items)
     d_steps_direct = 0;
     d_steps_free = SIZE_MAX / 2;
     for (size_t port = 0; port < d_queues.size(); ++port) {
-        d_steps_free = std::min(d_steps_free, items / d_stage->signature().outputs[port].per_step);
+        if (const size_t per_step = d_stage->signature().outputs[port].per_step; per_step > 0) {
+            d_steps_free = std::min(d_steps_free, items / per_step);
+        }
     }
 }
 
@@ -343,7 +347,13 @@ void KernelBlock::tag(Tag tag)
     gr::tag_t stock;
     if (const auto* own = std::any_cast<Report>(&tag.value)) {
         stock.key = pmt::intern(tag.key);
-        stock.value = dictionary_of(*own);
+        stock.value = dictionary_of(*d_stage, *own);
+    } else if (const auto* flag = std::any_cast<bool>(&tag.value)) {
+        stock.key = pmt::intern(tag.key);
+        stock.value = pmt::from_bool(*flag);
+    } else if (const auto* number = std::any_cast<long>(&tag.value)) {
+        stock.key = pmt::intern(tag.key);
+        stock.value = pmt::from_long(*number);
     } else {
         stock = std::any_cast<gr::tag_t>(std::move(tag.value));
     }
@@ -364,6 +374,18 @@ void KernelBlock::commit(size_t steps)
     if (d_writes_direct) {
         d_steps_direct += steps;
         d_steps_free -= steps;
+    }
+}
+
+void KernelBlock::append(size_t port, const void* items, size_t count)
+{
+    if (port < d_queues.size() && count > 0) {
+        Queue& queue = d_queues[port];
+        const size_t bytes = count * d_stage->signature().outputs[port].item_bytes();
+        queue.backlog.resize(std::max(queue.backlog.size(), queue.backlog_end + bytes));
+        std::memcpy(&queue.backlog[queue.backlog_end], items, bytes);
+        queue.backlog_end += bytes;
+        queue.items_made += count;
     }
 }
 
@@ -424,7 +446,7 @@ void KernelBlock::publish(const Report& report)
 {
     // Stock blocks take a single value as a (name . value) pair, and several as a dictionary.
     const std::vector<std::string>& ports = d_stage->signature().report_ports;
-    pmt::pmt_t message = dictionary_of(report);
+    pmt::pmt_t message = dictionary_of(*d_stage, report);
     for (const auto& [name, value] : report.fields) {
         const pmt::pmt_t entry = std::visit(ToPmt(), value);
         if (std::holds_alternative<std::vector<uint8_t>>(value)) {

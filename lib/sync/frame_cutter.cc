@@ -9,9 +9,13 @@
 namespace gr::thz {
 namespace {
 
-/// Removes a mixer's image. Signal and noise have no preferred axis, so any that shows is the
-/// mixer's.
-std::optional<IqMatrix> unmixing_of(const View& view)
+// N symbols show an axis of their own, with a pseudo-power of about 1/√N of their power. One in a
+// thousand frames has this multiple of that.
+constexpr double chance_axis = 3;
+
+/// Removes a mixer's image, if its pseudo-power is more than the share `least` of the power. Signal
+/// and noise have no preferred axis, so any that shows is the mixer's.
+std::optional<IqMatrix> unmixing_of(const View& view, double least)
 {
     const Sums sums = sums_of(view.samples, view.count);
     const auto count = static_cast<double>(view.count);
@@ -20,6 +24,9 @@ std::optional<IqMatrix> unmixing_of(const View& view)
     const std::complex<double> pseudo = sums.squares / count - mean * mean;
     if (!(power > 1e-6 * std::norm(mean) && std::abs(pseudo) < 0.9 * power)) {
         return std::nullopt; // A constant, or a signal on one axis.
+    }
+    if (std::abs(pseudo) < least * power) {
+        return std::nullopt;
     }
     const Complex image(pseudo / (power + std::sqrt(power * power - std::norm(pseudo))));
     const float gain = 1 / (1 - power_of(image));
@@ -109,9 +116,13 @@ Tuning FrameCutter::tuning_for(const View& view, Complex dc) const
 {
     Tuning tuning = d_match.tuning;
     tuning.dc = dc;
-    if (d_settings.balances_iq) {
-        tuning.unmix = unmixing_of(
-            view.between(time_of(d_settings.word.size()), time_of(d_settings.symbols())));
+    // A header may lie on one axis, and the body behind it be too short to show a weak image.
+    const size_t body_len = d_settings.frame_len - d_settings.header_len;
+    if (d_settings.balances_iq && body_len > 0) {
+        const size_t end = d_settings.symbols();
+        const double least =
+            d_settings.header_len > 0 ? chance_axis / std::sqrt(static_cast<double>(body_len)) : 0;
+        tuning.unmix = unmixing_of(view.between(time_of(end - body_len), time_of(end)), least);
     }
     return tuning;
 }

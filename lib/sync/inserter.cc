@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/thz/core/burst_tags.h>
 #include <gnuradio/thz/sync/inserter.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::thz {
@@ -104,6 +106,63 @@ size_t SyncInserter::finish(const Outputs& out)
         start_signal();
     }
     return steps;
+}
+
+BurstInserter::BurstInserter(std::vector<Complex> word, size_t symbol_len, Interpolator shaper,
+                             Guards guards)
+    : Stage({{{ItemType::complex}}, {{ItemType::complex}}}), d_word(std::move(word)),
+      d_symbol_len(symbol_len), d_shaper(std::move(shaper)), d_guards(guards)
+{
+    require(symbol_len > 0, "a symbol needs a sample");
+    abandon();
+}
+
+size_t BurstInserter::burst_len(size_t frame_len) const
+{
+    const size_t symbols = d_guards.before + d_word.size() + frame_len + d_guards.after;
+    return std::max(symbols, d_guards.least_len) * d_symbol_len;
+}
+
+size_t BurstInserter::piece_for(size_t available, size_t steps) const
+{
+    return std::min(available, std::max<size_t>(steps / d_symbol_len, 1));
+}
+
+void BurstInserter::feed(const Inputs& in, size_t count, const Tags& tags, Outlet& /*out*/)
+{
+    d_held.append(static_cast<const Complex*>(in[0]), count);
+    d_frame_len += count;
+    for (const Tag& tag : tags) {
+        if (!is_burst_key(tag.key)) {
+            d_tags.push_back({0, tag.key, tag.value});
+        }
+    }
+}
+
+void BurstInserter::end_frame(Outlet& out)
+{
+    if (d_frame_len > 0) {
+        const size_t count = burst_len(d_frame_len);
+        d_held.resize(count / d_symbol_len + 2 * d_shaper.reach());
+        d_shaper.run(d_held, static_cast<double>(d_shaper.reach()),
+                     1 / static_cast<double>(d_symbol_len), count,
+                     static_cast<Complex*>(out.room(count)[0]));
+        for (Tag& tag : d_tags) {
+            out.tag(std::move(tag));
+        }
+        tag_burst(count, out);
+        out.commit(count);
+    }
+    abandon();
+}
+
+void BurstInserter::abandon()
+{
+    d_held.clear();
+    d_held.resize(d_shaper.reach() + d_guards.before);
+    d_held.append(d_word.data(), d_word.size());
+    d_frame_len = 0;
+    d_tags.clear();
 }
 
 } // namespace gr::thz

@@ -22,6 +22,9 @@ constexpr double unsearched_share = 0.25;
 constexpr double largest_noise_rise = 2;
 constexpr double noise_floor = 1e-3;
 
+// A burst's word is not periodic, so only its echoes rival it, within so many symbols.
+constexpr double echo_symbols = 24;
+
 // What earlier frames showed of the clock loses this factor in weight with each.
 constexpr double clock_ageing = 1.5;
 // The carrier of the last frame is exact, but may have drifted by this share of a word's variance.
@@ -59,6 +62,15 @@ Synchronizer::Synchronizer(SyncSettings settings)
               static_cast<size_t>(2 * d_fit.reach() + d_search.lead_len()), !d_settings.sign_window)
 {
     abandon();
+}
+
+void Synchronizer::set_header_reader(std::shared_ptr<HeaderReader> reader)
+{
+    require(reader && !d_reader && d_store.taken() == 0, "a header's reader is set once, at first");
+    d_reader = std::move(reader);
+    d_settings.header_len = d_settings.frame_len;
+    const Port& output = signature().outputs.front();
+    d_header.resize(d_cutter.steps() * output.per_step * output.width);
 }
 
 double Synchronizer::word_len() const
@@ -135,6 +147,11 @@ void Synchronizer::abandon()
     d_last.reset();
     d_has_complained = false;
     d_tags.clear();
+    d_has_header = d_is_confirmed = false;
+    d_refuted_until = 0;
+    if (d_reader) {
+        d_settings.frame_len = d_settings.header_len;
+    }
 }
 
 bool Synchronizer::advance(Outlet& out)
@@ -165,19 +182,29 @@ bool Synchronizer::look_where_due()
     return true;
 }
 
-bool Synchronizer::search()
+const std::vector<Guess>* Synchronizer::search_block(double from)
 {
-    const bool has_ended =
-        d_store.is_sealed() && d_search_from + word_len() > static_cast<double>(d_store.taken());
-    if (has_ended || (d_match && d_search_from > start_of(*d_match) + word_len())) {
-        return d_is_settled = d_match.has_value();
-    }
-    const double first = d_search_from - d_search.lead_len();
+    const double first = from - d_search.lead_len();
     const double end = first + d_search.block_len();
     if (!d_store.reaches(end + d_fit.reach() - word_len() / 2)) {
+        return nullptr;
+    }
+    return &d_search.search(d_store.strongest_beam(first, end));
+}
+
+bool Synchronizer::search()
+{
+    const double rivals_len = d_reader ? echo_symbols * d_settings.symbol_len : word_len();
+    const bool has_ended =
+        d_store.is_sealed() && d_search_from + word_len() > static_cast<double>(d_store.taken());
+    if (has_ended || (d_match && d_search_from > start_of(*d_match) + rivals_len)) {
+        return d_is_settled = d_match.has_value();
+    }
+    const std::vector<Guess>* guesses = search_block(d_search_from);
+    if (guesses == nullptr) {
         return false;
     }
-    for (const Guess& guess : d_search.search(d_store.strongest_beam(first, end))) {
+    for (const Guess& guess : *guesses) {
         if (d_match && guess.middle > d_match->middle + word_len()) {
             return d_is_settled = true;
         }
@@ -230,7 +257,8 @@ void Synchronizer::check_lock()
 
 bool Synchronizer::follows_directly(const Match& match) const
 {
-    return d_last && std::abs(start_of(match) - d_last->end) < d_settings.symbol_len / 2;
+    return d_last && !d_reader &&
+           std::abs(start_of(match) - d_last->end) < d_settings.symbol_len / 2;
 }
 
 void Synchronizer::link_carrier(Match& match) const
@@ -278,7 +306,15 @@ bool Synchronizer::write_frame(Outlet& out)
     const auto give_up = [&](double search_from) {
         d_search_from = std::floor(search_from);
         d_match.reset();
-        d_is_settled = false;
+        d_is_settled = d_has_header = false;
+        return true;
+    };
+    if (d_reader && !d_has_header) {
+        d_settings.frame_len = d_settings.header_len;
+    }
+    const bool has_claim = d_has_header && d_settings.frame_len > d_settings.header_len;
+    const auto drop_claim = [&] {
+        d_settings.frame_len = d_settings.header_len;
         return true;
     };
     if (start_of(match) < -d_settings.symbol_len) {
@@ -289,11 +325,20 @@ bool Synchronizer::write_frame(Outlet& out)
         return tag.key == overflow_key && place > 0 && place < frame_len() - d_settings.symbol_len;
     });
     if (gap != d_tags.end()) {
-        return give_up(std::max(static_cast<double>(gap->offset), start_of(match) + word_len()));
+        const double after =
+            std::max(static_cast<double>(gap->offset), start_of(match) + word_len());
+        return has_claim ? drop_claim() : give_up(after);
     }
     const double shortest = frame_len() * (1 - 2 * d_settings.max_clock_error);
-    if ((d_store.is_sealed() && start_of(match) + shortest > taken + 2 * d_settings.symbol_len) ||
-        !d_store.reaches(d_cutter.end_of(match))) {
+    if (d_store.is_sealed() && start_of(match) + shortest > taken + 2 * d_settings.symbol_len) {
+        return has_claim && drop_claim();
+    }
+    if (has_claim && (!d_is_confirmed || start_of(match) < d_refuted_until)) {
+        if (const std::optional<bool> holds = holds_another_word(match); holds != false) {
+            return holds && drop_claim();
+        }
+    }
+    if (!d_store.reaches(d_cutter.end_of(match))) {
         return false;
     }
     if (d_settings.sign_window) {
@@ -307,18 +352,52 @@ bool Synchronizer::write_frame(Outlet& out)
     link_carrier(match);
     d_cutter.track(d_store, match, known_clock(match));
     if (d_store.is_sealed() && d_cutter.time_of(d_settings.symbols() - 1) > taken) {
-        return false;
+        return has_claim && drop_claim();
+    }
+    if (d_reader && !d_has_header) {
+        read_header(match);
+        return true;
     }
     d_match.reset();
-    d_is_settled = false;
+    d_is_settled = d_has_header = false;
 
     const size_t steps = d_cutter.steps();
     match.tuning.frequency = d_cutter.cut(d_store, static_cast<Complex*>(out.room(steps)[0]));
     mark_frame(match, out);
     out.commit(steps);
     out.end_frame();
-    plan_next(match);
+    if (d_reader) {
+        plan_after_burst(match);
+    } else {
+        plan_next(match);
+    }
     return true;
+}
+
+void Synchronizer::read_header(const Match& match)
+{
+    d_cutter.cut(d_store, d_header.data());
+    d_settings.frame_len += d_reader->read_header(d_header.data());
+    d_has_header = true;
+    d_inside_from = std::floor(start_of(match) + word_len());
+}
+
+std::optional<bool> Synchronizer::holds_another_word(const Match& match)
+{
+    // Only in blocks that end within the frame, so that a true one waits for nothing more.
+    const double end = start_of(match) + frame_len();
+    for (; d_inside_from + d_search.block_len() < end; d_inside_from += d_search.hop_len()) {
+        const std::vector<Guess>* guesses = search_block(d_inside_from);
+        if (guesses == nullptr) {
+            return std::nullopt;
+        }
+        for (const Guess& guess : *guesses) {
+            if (const auto other = fit(guess); other && is_as_clean(*other, match)) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 void Synchronizer::mark_frame(const Match& match, Outlet& out)
@@ -373,6 +452,25 @@ void Synchronizer::plan_next(const Match& match)
     const double searched =
         is_distinct && is_close && !is_first ? (1 - unsearched_share) * data_len : 0;
     d_search_from = std::floor(end - std::max(searched, 1.0) * d_settings.symbol_len);
+}
+
+void Synchronizer::plan_after_burst(const Match& match)
+{
+    const double start = d_cutter.time_of(0);
+    const double claimed_end = d_cutter.time_of(d_settings.symbols());
+    const double gap = d_last && d_is_confirmed ? start - d_last->end : INFINITY;
+    d_is_confirmed = d_reader->was_confirmed();
+    const double end = d_is_confirmed ? claimed_end : start + word_len();
+    d_last = {match, end, end - start + gap, false, d_cutter.clock()};
+    d_search_from = std::floor(end);
+    if (!d_is_confirmed) {
+        d_refuted_until = std::max(d_refuted_until, claimed_end);
+    } else if (gap < word_len()) {
+        // The next burst is due after the same silence, which no other fits.
+        d_due = {match.middle + d_last->interval,
+                 d_settings.symbol_len * (1 + d_cutter.clock().value), match.tuning.frequency,
+                 match.is_mirrored};
+    }
 }
 
 Report Synchronizer::status() const

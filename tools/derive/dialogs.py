@@ -11,6 +11,7 @@ from gnuradio import thz
 from gnuradio.thz import amplifiers, oscillators
 from gnuradio.thz.core.constellations import NAMES
 from gnuradio.thz.core.parameters import Choice, Instance, Parameter, Positive, Real, Whole
+from gnuradio.thz.modem import format2
 from gnuradio.thz.neural.network import SYMBOL_LEN
 from gnuradio.thz.phycom.layers import MAX_KNOTS, MAX_TAPS
 
@@ -163,10 +164,12 @@ def _modem_waveform() -> Form:
     return menu(
         "waveform",
         "Waveform",
-        "Both ends need the same one.",
-        im=("Index-modulated pilots", Form("'im'")),
-        onebit=("One-bit QPSK", Form("'onebit'")),
-        qam=("16-QAM with PhyCOM", Form("'qam'")),
+        "In format 2, auto receives all but onebit-1/2, and sends qpsk-1/2. In format 1, both ends "
+        "need the same one.",
+        im=("Format 1: index-modulated pilots", Form("'im'")),
+        onebit=("Format 1: one-bit QPSK", Form("'onebit'")),
+        qam=("Format 1: 16-QAM with PhyCOM", Form("'qam'")),
+        **{name: (name, Form(repr(name))) for name in format2.NAMES},
         custom=("From thz.modem", own("custom", custom)),
     )
 
@@ -313,11 +316,11 @@ FORMS: dict[type, dict[str, Form | None]] = {
     thz.modem_receiver: {
         "waveform": _modem_waveform(),
         "model": replace(
-            of(thz.modem_receiver, "model").when("waveform in ('onebit', 'custom')"),
-            code="${model if waveform in ('onebit', 'custom') else None} or None",
+            of(thz.modem_receiver, "model").when("waveform in ('onebit', 'onebit-1/2', 'custom')"),
+            code="${model if waveform in ('onebit', 'onebit-1/2', 'custom') else None} or None",
         ),
         "model_outputs": of(thz.modem_receiver, "model_outputs").when(
-            "waveform in ('onebit', 'custom')"
+            "waveform in ('onebit', 'onebit-1/2', 'custom')"
         ),
     },
     thz.recording_source: {

@@ -5,6 +5,7 @@
 #include <gnuradio/thz/core/chain.h>
 #include <gnuradio/thz/core/constellation.h>
 #include <gnuradio/thz/core/error_rate.h>
+#include <gnuradio/thz/core/side_channels.h>
 #include <gnuradio/thz/core/simd.h>
 #include <gnuradio/thz/core/soft_bit_scaler.h>
 
@@ -29,7 +30,7 @@ py::dtype dtype_of(const Port& port)
 }
 
 /// Flat arrays that grow as a stage writes. Only the first outputs are wanted, and no tags.
-class ArrayOutlet final : public Outlet {
+class ArrayOutlet final : public Outlet, public SideOutlet {
 public:
     ArrayOutlet(const std::vector<Port>& ports, size_t wanted) : d_ports(ports), d_arrays(wanted) {}
 
@@ -46,12 +47,26 @@ public:
     }
     void tag(Tag /*tag*/) override {}
     void commit(size_t steps) override { d_steps += steps; }
+    void append(size_t port, const void* items, size_t count) override
+    {
+        if (port < d_arrays.size()) {
+            const auto* bytes = static_cast<const char*>(items);
+            d_sides[port].insert(d_sides[port].end(), bytes,
+                                 bytes + count * d_ports[port].item_bytes());
+        }
+    }
 
     py::list results() const
     {
         py::list list;
         for (size_t port = 0; port < d_arrays.size(); ++port) {
-            list.append(d_arrays[port][py::slice(0, values(port, d_steps), 1)]);
+            if (d_ports[port].per_step > 0) {
+                list.append(d_arrays[port][py::slice(0, values(port, d_steps), 1)]);
+            } else {
+                const py::dtype type = dtype_of(d_ports[port]);
+                const auto count = static_cast<py::ssize_t>(d_sides[port].size()) / type.itemsize();
+                list.append(py::array(type, std::vector{count}, d_sides[port].data()));
+            }
         }
         return list;
     }
@@ -80,6 +95,7 @@ private:
     const std::vector<Port>& d_ports;
     std::vector<py::object> d_arrays;
     std::array<char*, max_ports> d_starts{};
+    std::array<std::vector<char>, max_ports> d_sides;
     std::optional<size_t> d_capacity;
     size_t d_steps = 0;
 };

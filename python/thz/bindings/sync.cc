@@ -17,6 +17,13 @@ void bind_sync(py::module_& module)
     using Symbols = std::vector<Complex>;
     Class<SyncInserter, Kernel>(module, "SyncInserter")
         .def(py::init<Symbols, size_t, Symbols, double, Interpolator, size_t, size_t>());
+    Class<BurstInserter, Stage>(module, "BurstInserter")
+        .def(py::init([](Symbols word, size_t symbol_len, Interpolator shaper, size_t before,
+                         size_t after, size_t least_len) {
+            return std::make_shared<BurstInserter>(std::move(word), symbol_len, std::move(shaper),
+                                                   BurstInserter::Guards{before, after, least_len});
+        }))
+        .def("burst_len", &BurstInserter::burst_len);
     py::class_<SyncSettings>(module, "SyncSettings")
         .def(py::init<Symbols, size_t, double, Interpolator, Interpolator, double, double, double,
                       std::optional<bool>, double, size_t, size_t, bool, bool,

@@ -10,24 +10,20 @@ from numpy.typing import NDArray
 
 from .. import _native, im, onebit
 from ..core import constellations, seeds
-from ..core.block import Block, FramedBlock
+from ..core.block import Block, Link
 from ..im.link import im_receiver, im_transmitter
 from ..im.waveforms import layout_of
 from ..neural import models
-from ..onebit.detectors import qpsk_classifier
-from ..onebit.phase import phase_estimator
-from ..onebit.waveform import CONSTELLATION, PULSE_REACH, fixed_symbols
+from ..onebit.waveform import CONSTELLATION, fixed_symbols
 from ..phycom import layers
 from ..phycom.equalizer import phycom_equalizer
 from ..phycom.frame import known_symbols, phycom_deframer, phycom_framer
 from ..sync.blocks import sync_inserter, synchronizer
-
-Reals = NDArray[np.float64]
+from . import shaping
+from .shaping import Reals
 
 PREAMBLE_LEN, POSTAMBLE_LEN, GUARD_LEN = 128, 64, 32
 PACKET_OVERHEAD, CODE_TAIL = 16, 6
-PEAK = 0.95
-ROLLOFF, PULSE_SYMBOLS = 0.35, 6
 FIELD_LEN, FIELD_PILOTS = 96, 8
 PILOT_SPACING, FRAME_PILOTS, KNOT_SPACING = 8, 200, 160
 
@@ -49,6 +45,7 @@ class Burst(ABC):
 
     def __init__(self, payload_len: int, symbol_len: int) -> None:
         self.payload_len, self.symbol_len = payload_len, symbol_len
+        self.record_room = payload_len
         self._coded_bits = 2 * (8 * (payload_len + PACKET_OVERHEAD) + CODE_TAIL)
 
     @abstractmethod
@@ -66,18 +63,32 @@ class Burst(ABC):
 
     def pulse(self) -> Reals:
         """The taps of a root raised cosine."""
-        from gnuradio.filter import firdes
-
-        rate = self.symbol_len
-        return np.array(
-            firdes.root_raised_cosine(1, rate, 1, ROLLOFF, 2 * PULSE_SYMBOLS * rate - 1)
-        )
+        return shaping.rrc(self.symbol_len)
 
     def transmit_pulse(self) -> Reals:
-        """No sum of such pulses is larger than PEAK."""
-        pulse, length = self.pulse(), self.symbol_len
-        worst = max(np.abs(pulse[phase::length]).sum() for phase in range(length))
-        return np.asarray(pulse * PEAK / (worst * max(*np.abs(self.points), self.pilot_peak, 1)))
+        """The taps as they are sent."""
+        sizes = [*np.abs(self.points), self.pilot_peak]
+        return shaping.within_peak(self.pulse(), self.symbol_len, sizes)
+
+    @property
+    def frame_span(self) -> tuple[int, int]:
+        """The first symbol of a burst that the synchroniser gives, and their count."""
+        return GUARD_LEN + PREAMBLE_LEN, self.body_len
+
+    def encoders(self, takes_records: bool) -> list[Link]:
+        """From bytes, or records, to the body's symbols."""
+        encoder = _native.PacketEncoder(self.codec(False), self.item_bits, takes_records)
+        return [Block(encoder), self.mapper()]
+
+    def decoders(self, model: models.Stated | None, gives_records: bool) -> list[Link]:
+        """From what the synchroniser gives to bytes, or records."""
+        *first, detector = self.receivers(model)
+        decoder = _native.PacketDecoder(self.codec(True), gives_records)
+        return [*first, (detector, 1), Block(decoder)]
+
+    def receiver(self, model: models.Stated | None, gives_records: bool) -> list[Link]:
+        """From samples to bytes, or records."""
+        return [self.synchronizer(), *self.decoders(model, gives_records)]
 
     def inserter(self) -> sync_inserter:
         """From the body's symbols to samples."""
@@ -135,26 +146,16 @@ class OnebitBurst(Burst):
         fields = math.ceil(self._coded_bits / field_bits)
         self.body_len, self.body_bits = fields * FIELD_LEN, fields * field_bits
         self.item_bits, self.points = 2, CONSTELLATION
-        self.sign_window = float(shape.sample_times()[0] / shape.symbol_period * self.symbol_len)
+        self.sign_window = shaping.sign_window(shape)
 
     def mapper(self) -> Block[Any]:
         return phycom_framer(FIELD_LEN, CONSTELLATION[self._pilots], "preamble", CONSTELLATION)
 
     def pulse(self) -> Reals:
-        step = self._shape.symbol_period / self.symbol_len
-        reach = int(PULSE_REACH / step)
-        return self._shape.pulse(step * np.arange(-reach, reach + 1))
+        return shaping.onebit_pulse(self._shape)
 
     def receivers(self, model: models.Stated | None) -> list[Block[Any]]:
-        estimator = phase_estimator(
-            self.symbol_len,
-            self._pilots,
-            onebit.Correlation(kalman=True),
-            data_len=FIELD_LEN - FIELD_PILOTS,
-            waveform=self._shape,
-        )
-        demodulator = _native.Demodulator(self.symbol_len, qpsk_classifier(model, self._shape))
-        return [estimator, FramedBlock(demodulator)]
+        return shaping.sign_stages(self._shape, self._pilots, FIELD_LEN - FIELD_PILOTS, model)
 
     def _as_received(self, values: NDArray[Any], blank: int) -> NDArray[Any]:
         fields = values.reshape(-1, 2 * (FIELD_LEN - FIELD_PILOTS))

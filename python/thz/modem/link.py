@@ -11,32 +11,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from ..core import checks
-from ..core.block import Block, Link, LockingBlock, chain, links_of, report_fields
+from ..core.block import Block, LockingBlock, chain, links_of, report_fields
 from ..core.palette import Message, Stream, messages, palette
 from ..core.parameters import Parameter
 from ..neural import models
-from .bursts import GUARD_LEN, PREAMBLE_LEN, Burst, OnebitBurst
-from .waveforms import Waveform, burst_of
+from .waveforms import Waveform, burst_of, pulse_of, resolve
 
 _CATEGORY = "Modem and Recordings"
 _WAVEFORM = Parameter(
     "Waveform",
-    help='"onebit", "im" or "qam", or a waveform from ``thz.modem``. Both ends need the same one.',
+    help='A name of format 2, such as "16qam-3/4", "im-1/2", "onebit-1/2" or "auto", or one of '
+    'format 1: "onebit", "im" or "qam". Or a waveform from ``thz.modem``.',
 )
-
-
-def body_stages(burst: Burst, takes_records: bool = False) -> list[Link]:
-    """From bytes to the symbols of each burst's body."""
-    encoder = _native.PacketEncoder(burst.codec(False), burst.item_bits, takes_records)
-    return [Block(encoder), burst.mapper()]
-
-
-def _packet_stages(burst: Burst, model: models.Stated | None, records: bool) -> list[Link]:
-    """From what the synchroniser gives to bytes."""
-    if model is not None and not isinstance(burst, OnebitBurst):
-        checks.refuse("model", model.model, "left out, unless the waveform is onebit")
-    *first, detector = burst.receivers(model)
-    return [*first, (detector, 1), Block(_native.PacketDecoder(burst.codec(True), records))]
+_FIGURES = ("waveform", "evm_db", "best_waveform")
 
 
 def receiver_kernel(
@@ -45,19 +32,34 @@ def receiver_kernel(
     gives_records: bool,
     model_outputs: str = "auto",
 ) -> _native.ModemReceiver:
-    """The whole receiver. A record is a payload's length in two bytes, and the padded payload."""
-    burst = burst_of(waveform)
-    stated = models.stated(model, model_outputs)
-    stages = [burst.synchronizer(), *_packet_stages(burst, stated, gives_records)]
-    return _native.ModemReceiver(links_of(stages))
+    """The whole receiver, which gives bytes or else records."""
+    waveform, stated = resolve(waveform), models.stated(model, model_outputs)
+    if stated is not None and pulse_of(waveform) is None:
+        checks.refuse("model", stated.model, "left out, unless the waveform is onebit")
+    return _native.ModemReceiver(links_of(burst_of(waveform).receiver(stated, gives_records)))
+
+
+def record_len(waveform: Waveform | str) -> int:
+    """A record is a payload's length in two bytes, low first, and the payload padded with zeros."""
+    return 2 + burst_of(waveform).record_room
+
+
+def status_of(kernel: _native.ModemReceiver) -> dict[str, Any]:
+    """What ``modem_receiver.status`` gives."""
+    status = report_fields(kernel.status()) or {}
+    if len(kernel.outputs) > 1:
+        for key in _FIGURES:
+            value = status.get(key)
+            status[key] = kernel.name_of(key, value) if isinstance(value, int) else value
+    return status
 
 
 @palette("Modem Transmitter", _CATEGORY, [Stream("byte", "bytes")])
 class modem_transmitter(Block[_native.Chain]):
     """Cuts bytes into numbered packets, and sends each as a burst that a radio can carry.
 
-    Each packet has a CRC and a convolutional code of rate ½. It leaves once it is full, or the
-    stream ends. Numbers start at 0 in each stream.
+    Each packet has a CRC, and an LDPC code in format 2 or a convolutional code in format 1. It
+    leaves once it is full, or the stream ends. Numbers start at 0 in each stream.
 
     Input: bytes.
     Output: complex samples no larger than 0.95. Each burst has the tags tx_sob, tx_eob and
@@ -66,7 +68,7 @@ class modem_transmitter(Block[_native.Chain]):
 
     def __init__(self, waveform: Annotated[Waveform | str, _WAVEFORM] = "im") -> None:
         burst = burst_of(waveform)
-        super().__init__(_native.Chain(links_of([*body_stages(burst), burst.inserter()])))
+        super().__init__(_native.Chain(links_of([*burst.encoders(False), burst.inserter()])))
 
 
 @palette(
@@ -74,20 +76,24 @@ class modem_transmitter(Block[_native.Chain]):
     _CATEGORY,
     outputs=[
         Stream("byte", "bytes", optional=True),
-        *messages("pdus", "status", "locked", "snr_db"),
+        Stream("complex", "symbols", optional=True),
+        *messages("pdus", "status", "locked", "snr_db", "evm_db"),
     ],
 )
 class modem_receiver(LockingBlock[_native.ModemReceiver]):
     """Finds the bursts of ``modem_transmitter`` in a radio's samples, and decodes their packets.
 
-    It takes any gain, start and DC offset, a carrier frequency offset (CFO) of 10 % of the symbol
-    rate, and a clock error of 100 ppm. A Viterbi decoder takes the soft bits (LLRs), and only
-    packets whose CRC holds come out. Tags end here.
+    It takes any gain, start and DC offset, a clock error of 100 ppm, and a carrier frequency offset
+    (CFO) of 40 % of the symbol rate, or 10 % in format 1. Only packets whose CRC holds come out.
+    "auto" receives all of format 2 but "onebit-1/2". In format 1, both ends need the same waveform.
+    Tags end here.
 
     Input: complex samples.
-    Output, optional: the bytes of the packets.
-    Messages: "pdus", one for each packet, with its sequence and snr_db; "status" after each burst
-    and when the signal is lost, with what ``status`` returns; "locked" and "snr_db" alone.
+    Outputs, optional: the bytes of the packets; and in format 2 the equalised data symbols of every
+    burst, good or damaged. To have only the symbols, give the bytes to a null sink.
+    Messages: "pdus", one for each packet, with its sequence and snr_db, and in format 2 its
+    waveform, evm_db and best_waveform; "status" after each burst and when the signal is lost, with
+    what ``status`` returns; "locked", "snr_db" and "evm_db" alone.
 
     Args:
         model: For "onebit": a trained QPSK model as for ``onnx_demodulator``. None weights the
@@ -110,15 +116,20 @@ class modem_receiver(LockingBlock[_native.ModemReceiver]):
         `snr_db` is for a symbol, `frequency_offset` is in cycles per sample, and `clock_error_ppm`
         is positive if the receiver's clock is fast. `packets` were good, `damaged` bursts were
         found but failed, and `missed` counts the gaps in the numbers.
+
+        Format 2 adds the `waveform` of the last header, the `evm_db` of the last body, and the
+        fastest waveform that the link would bear, `best_waveform`. Each is None until a burst has
+        shown it.
         """
-        return report_fields(self._kernel.status()) or {}
+        return status_of(self._kernel)
 
 
 @palette("Modem PDU Transmitter", _CATEGORY, [Message("pdus", optional=False)])
 class modem_pdu_transmitter(gr.hier_block2):  # type: ignore[misc]
     """Sends each PDU as one packet, which ``modem_receiver`` gives back as one PDU.
 
-    Message input "pdus": vectors of bytes. One longer than `payload_len` is refused in the log.
+    Message input "pdus": vectors of up to 4,096 bytes, or in format 1 of up to `payload_len`. A
+    longer one is refused in the log.
     Output: as from ``modem_transmitter``. Between bursts there are no samples. It ends when the
     sender of its messages has, and all are sent.
     """
@@ -130,18 +141,18 @@ class modem_pdu_transmitter(gr.hier_block2):  # type: ignore[misc]
             gr.io_signature(0, 0, 0),
             gr.io_signature(1, 1, gr.sizeof_gr_complex),
         )
-        records = _native.RecordSource("modem_pdu_transmitter", burst.payload_len)
+        records = _native.RecordSource("modem_pdu_transmitter", burst.record_room)
         self.message_port_register_hier_in("pdus")
         self.msg_connect(self, "pdus", records, "pdus")
-        self.connect(records, chain(*body_stages(burst, True), burst.inserter()), self)
+        self.connect(records, chain(*burst.encoders(True), burst.inserter()), self)
 
 
 def ideal_sync_bound(waveform: Waveform | str, samples: ArrayLike) -> NDArray[np.bool_]:
     """Which bursts decode if the receiver is told that they have no offset in time or carrier."""
     shape = burst_of(waveform)
     rate, window, pulse = shape.symbol_len, shape.sign_window, shape.transmit_pulse()
-    first, length = (GUARD_LEN + PREAMBLE_LEN) * rate, shape.body_len * rate
-    receiver = chain(*_packet_stages(shape, None, True))
+    first, length = (rate * symbols for symbols in shape.frame_span)
+    receiver = chain(*shape.decoders(None, True))
 
     def decodes(burst: NDArray[Any]) -> bool:
         if window is None:

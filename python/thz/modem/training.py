@@ -7,37 +7,44 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _native
+from .. import _native, onebit
 from ..core import checks, seeds
 from ..core.block import chain
 from ..neural.demodulator import onnx_demodulator
 from ..neural.examples import MAX_SAMPLES, Examples
 from ..onebit.detectors import matched_network
 from ..onebit.waveform import CONSTELLATION
-from .link import body_stages, modem_transmitter
-from .waveforms import Onebit, burst_of
+from .link import modem_transmitter
+from .waveforms import Onebit, Waveform, burst_of, pulse_of, resolve
 
 _LEAST_AGREEMENT = 0.4  # Another packet agrees on the pilots and a quarter of the rest: 0.31.
 _PARTS = 8
 
 
-def training_burst(waveform: Onebit = Onebit()) -> NDArray[np.complex64]:
+def training_burst(waveform: Waveform | str = Onebit()) -> NDArray[np.complex64]:
     """A burst whose symbols ``record_training`` knows. Send it as often as needed."""
-    return modem_transmitter(checks.instance("waveform", waveform, Onebit)).process(
-        _payload(waveform)
-    )
+    shape = _one_bit(waveform)[0]
+    return modem_transmitter(shape).process(_payload(shape))
 
 
-def _payload(waveform: Onebit) -> NDArray[np.uint8]:
+def _one_bit(waveform: Waveform | str) -> tuple[Waveform, onebit.Waveform]:
+    shape = resolve(waveform)
+    if (pulse := pulse_of(shape)) is None:
+        checks.refuse("waveform", waveform, 'a one-bit waveform: "onebit-1/2" or "onebit"')
+    return shape, pulse
+
+
+def _payload(waveform: Waveform) -> NDArray[np.uint8]:
     return seeds.fixed_bytes("gr-thz modem training", waveform.payload_len)
 
 
 class TrainingRecord:
     """Gathers the training bursts among those that its `receiver` finds."""
 
-    def __init__(self, waveform: Onebit, bursts: int | None) -> None:
-        burst = burst_of(checks.instance("waveform", waveform, Onebit))
-        sent = chain(*body_stages(burst)).process(_payload(waveform))
+    def __init__(self, waveform: Waveform | str, bursts: int | None) -> None:
+        waveform, pulse = _one_bit(waveform)
+        burst = burst_of(waveform)
+        sent = chain(*burst.encoders(False)).process(_payload(waveform))
         self._labels = _native.nearest(sent, CONSTELLATION.tolist())
         self._symbol_len, self.burst_len = burst.symbol_len, len(sent) * burst.symbol_len
         most = MAX_SAMPLES // self.burst_len
@@ -47,7 +54,7 @@ class TrainingRecord:
             chain(synchronizer, burst.receivers(None)[0]),
             synchronizer.status,
         )
-        self._rough = onnx_demodulator(matched_network(waveform.pulse))
+        self._rough = onnx_demodulator(matched_network(pulse))
         self._found: list[NDArray[np.complex64]] = []
 
     def _is_training(self, signs: NDArray[np.complex64]) -> bool:
@@ -75,7 +82,7 @@ class TrainingRecord:
 
 
 def record_training(
-    chunks: Iterable[ArrayLike], waveform: Onebit = Onebit(), bursts: int | None = None
+    chunks: Iterable[ArrayLike], waveform: Waveform | str = Onebit(), bursts: int | None = None
 ) -> Examples:
     """The signs of the training bursts among these samples, aligned with their labels.
 

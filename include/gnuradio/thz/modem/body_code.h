@@ -12,15 +12,17 @@ class BodyCode {
 public:
     BodyCode();
 
-    /// The bits on the air, which are a multiple of `unit_bits`.
-    static size_t air_bits_for(const format::Header& header, size_t unit_bits);
+    /// The bits on the air.
+    static size_t air_bits_for(const format::Header& header);
 
     /// Starts on a packet. The other calls are about this one.
-    void start(const format::Header& header, size_t unit_bits);
+    void start(const format::Header& header);
     size_t air_bits() const { return d_places.size(); }
 
     /// Writes air_bits() bits, one to a byte.
     void encode(const uint8_t* payload, uint32_t sequence, uint8_t* bits);
+    /// The same for the packet that was just decoded.
+    void encode_again(uint8_t* bits);
 
     /// Takes air_bits() LLRs, log(P(1)/P(0)), in the order of the air, and says whether the CRC
     /// holds. It may be called again with better ones, and keeps the codewords that were valid.
@@ -37,7 +39,9 @@ public:
 
 private:
     LdpcDecoder& decoder() { return d_decoders[d_code]; }
-    size_t data_bits_of(size_t codeword) const;
+    void place_bits(size_t parity_bits);
+    /// The data bits in the codewords before this one.
+    size_t data_before(size_t codeword) const;
     uint32_t checksum() const;
 
     std::vector<LdpcDecoder> d_decoders; ///< One for each code.
@@ -46,8 +50,11 @@ private:
     std::vector<uint32_t> d_places; ///< Of each bit on the air, among the whole codewords' bits.
     std::vector<uint32_t> d_stream; ///< The same before the interleaver.
     std::vector<uint8_t> d_bytes;
-    std::vector<uint8_t> d_bits; ///< Whole codewords.
-    std::vector<float> d_soft;   ///< Likewise.
+    std::vector<uint8_t> d_data; ///< Their bits.
+    /// These three hold whole codewords.
+    std::vector<uint8_t> d_bits;
+    std::vector<float> d_soft;
+    std::vector<float> d_posterior;
     std::vector<uint8_t> d_is_valid;
 };
 

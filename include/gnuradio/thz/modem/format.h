@@ -10,20 +10,17 @@ constexpr unsigned version = 2;
 constexpr size_t max_payload_len = 4096;
 constexpr size_t preamble_len = 128;
 
-/// The header has so many coded bits, one to a symbol. See header_symbol().
+/// The header has so many coded bits, each a symbol of BPSK.
 constexpr size_t header_bits = 92;
 /// The header's symbols come in groups of so many, and a pilot follows each, also a short last one.
 constexpr size_t header_group = 7;
-/// Likewise for the data symbols of a PSK or QAM body.
+/// Likewise for the data symbols of a PSK or QAM body. With fewer, 16qam-1/2 would carry less than
+/// 1.7 bits a symbol.
 constexpr size_t body_group = 11;
 
-constexpr size_t with_pilots(size_t symbols, size_t group)
-{
-    return symbols + (symbols + group - 1) / group;
-}
-constexpr size_t header_len = with_pilots(header_bits, header_group);
-/// The symbols before the body.
-constexpr size_t lead_len = preamble_len + header_len;
+/// A one-bit burst has fields instead, which open with so many pilots. The header fills the first.
+constexpr size_t field_pilots = 8;
+constexpr size_t field_len = field_pilots + header_bits;
 
 enum class Family : uint8_t { qam, im, onebit };
 
@@ -31,8 +28,10 @@ struct Waveform {
     std::string name;
     uint8_t number; ///< In the header.
     Family family;
-    size_t symbol_bits;  ///< Of a data symbol, if the family is qam.
+    size_t unit_bits;    ///< Of a QAM symbol, a block of IM or a field. A body has whole ones.
     size_t rate_divisor; ///< The code's rate is 1 − 1/this.
+    /// The Es/N0 in white noise at which one packet of 1,024 bytes in ten is lost.
+    double threshold_db;
 };
 
 /// All, by rising number.
@@ -46,18 +45,23 @@ struct Header {
     size_t payload_len;
 };
 
-/// The points for so many bits, by index, with a mean power of 1. The first half of an index's
-/// bits, most significant first, is the Gray code of I's level from the lowest up, and the second
-/// half that of Q's.
-std::vector<Complex> qam_points(size_t bits);
+/// The header's symbol for a 0. That for a 1 is its negative.
+constexpr Complex header_point{0.70710678F, 0.70710678F};
 
 const std::vector<Complex>& preamble();
-/// The QPSK pilot with this number. The header's count from 0, and so do the body's.
-Complex pilot(size_t number);
-/// What the header's symbol with this number is for a 1, and minus what it is for a 0: π/2-BPSK on
-/// the points of QPSK. Pilots do not count.
-Complex header_symbol(size_t number);
 /// The scrambler's bits, one to a byte. They repeat from here on.
 const std::vector<uint8_t>& scrambler();
+/// Bit t on the air is bit t·stride mod count of the code's output.
+size_t interleaver_stride(size_t count);
+
+/// These add the pilots to `symbols`, and a zero for each symbol of data. A body of the family im
+/// is all zeros, since its pilots move.
+void lay_out_header(Family family, std::vector<Complex>& symbols);
+void lay_out_body(const Waveform& waveform, size_t air_bits, std::vector<Complex>& symbols);
+/// Replaces the zeros from `first` on by the header's symbols.
+void fill_header(const uint8_t* bits, Complex* first);
+
+size_t header_len(Family family);
+size_t body_len(const Waveform& waveform, size_t air_bits);
 
 } // namespace gr::thz::format

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/thz/core/side_channels.h>
 #include <gnuradio/thz/core/uneven_stage.h>
 
 #include <gnuradio/block.h>
@@ -15,7 +16,7 @@ namespace gr::thz {
 /// It ends the stage's stream when an input ends, hands it the first input's tags, and turns
 /// reports into messages. The stage writes straight into GNU Radio's buffers when its steps fit
 /// there, and into a backlog when they do not. An UnevenStage says itself when its stream ends.
-class KernelBlock : public gr::block, private Outlet {
+class KernelBlock : public gr::block, public Outlet, public SideOutlet {
 public:
     KernelBlock(const std::string& name, std::shared_ptr<Stage> stage);
 
@@ -46,6 +47,7 @@ private:
     Outputs room(size_t steps) override;
     void tag(Tag tag) override;
     void commit(size_t steps) override;
+    void append(size_t port, const void* items, size_t count) override;
 
     bool has_backlog() const;
     /// The items that remain in the shortest input that has ended, or -1 if none has.

@@ -45,4 +45,38 @@ private:
     uint64_t d_samples = 0;
 };
 
+/// The same for bursts whose length varies: each frame that the stage before it ends is one, or
+/// else the whole stream. A step is one sample. A frame's tags move to its burst's first sample.
+class BurstInserter final : public Stage {
+public:
+    /// In symbols. The silence at the end grows so that a burst has at least `least_len` in all.
+    struct Guards {
+        size_t before;
+        size_t after;
+        size_t least_len;
+    };
+
+    /// The pulse must fit the guards.
+    BurstInserter(std::vector<Complex> word, size_t symbol_len, Interpolator shaper, Guards guards);
+
+    /// The samples for a frame of so many symbols.
+    size_t burst_len(size_t frame_len) const;
+
+    void feed(const Inputs& in, size_t count, const Tags& tags, Outlet& out) override;
+    void end_frame(Outlet& out) override;
+    void end(Outlet& out) override { end_frame(out); }
+    void abandon() override;
+    size_t piece_for(size_t available, size_t steps) const override;
+    size_t steps_to_expect(size_t count) const override { return burst_len(count); }
+
+private:
+    std::vector<Complex> d_word;
+    size_t d_symbol_len;
+    Interpolator d_shaper;
+    Guards d_guards;
+    Planar d_held;
+    size_t d_frame_len = 0;
+    Tags d_tags;
+};
+
 } // namespace gr::thz

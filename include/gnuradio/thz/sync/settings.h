@@ -24,6 +24,9 @@ struct SyncSettings {
     /// For a one-bit receiver. All measurements then see only spinning_signs(), and a symbol's
     /// output is the run of samples that starts nearest to so many after its peak.
     std::optional<double> sign_window;
+    /// If not zero, so many symbols after the word tell each frame's length, and `frame_len` is
+    /// that of the frame in hand.
+    size_t header_len = 0;
 
     size_t symbols() const { return word.size() + frame_len; }
     /// The place of the word's middle, in symbols.

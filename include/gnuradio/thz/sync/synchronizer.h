@@ -2,6 +2,9 @@
 #pragma once
 
 #include <gnuradio/thz/sync/frame_cutter.h>
+#include <gnuradio/thz/sync/header_reader.h>
+
+#include <memory>
 
 namespace gr::thz {
 
@@ -9,9 +12,17 @@ namespace gr::thz {
 ///
 /// After a frame it first looks where the next word is due. Failing that it searches, from inside
 /// that frame since samples may have been dropped, and takes the best match within a word's length.
+///
+/// With a HeaderReader, frames are bursts whose length varies. A length is only a claim until the
+/// reader confirms the frame, so the search goes back into any other. Unless the frame before was
+/// confirmed, it also looks ahead, and a further word ends the wait. A frame whose header is
+/// damaged or whose body is not all there is given as far as its header.
 class Synchronizer final : public Stage {
 public:
     explicit Synchronizer(SyncSettings settings);
+
+    /// The settings' frame_len becomes the header's. Call it once, before any samples.
+    void set_header_reader(std::shared_ptr<HeaderReader> reader);
 
     void feed(const Inputs& in, size_t count, const Tags& tags, Outlet& out) override;
     void end(Outlet& out) override;
@@ -38,6 +49,13 @@ private:
     bool search();
     bool write_frame(Outlet& out);
 
+    /// Whether a word starts well inside this frame, or nothing if that needs more samples.
+    std::optional<bool> holds_another_word(const Match& match);
+    /// The guesses of the block that starts at this time, or null if it needs more samples.
+    const std::vector<Guess>* search_block(double from);
+    void read_header(const Match& match);
+    void plan_after_burst(const Match& match);
+
     std::optional<Match> fit(const Guess& guess);
     void consider(const Guess& guess);
     void check_lock();
@@ -50,7 +68,7 @@ private:
     double word_len() const;
     double frame_len() const;
 
-    const SyncSettings d_settings;
+    SyncSettings d_settings;
     MatchedFilter d_filter;
     WordSearch d_search;
     WordFit d_fit;
@@ -64,6 +82,13 @@ private:
     std::optional<Last> d_last;
     bool d_has_complained = false;
     Tags d_tags; ///< By their place in the stream.
+
+    std::shared_ptr<HeaderReader> d_reader;
+    std::vector<Complex> d_header;
+    bool d_has_header = false;   ///< That of d_match has been read.
+    double d_inside_from = 0;    ///< As d_search_from, for the look ahead.
+    bool d_is_confirmed = false; ///< Of the last frame.
+    double d_refuted_until = 0;  ///< The latest end of a frame that was not.
 
     Report d_frame;
     uint64_t d_frames = 0;
