@@ -101,10 +101,9 @@ class Coded:
         interleaver = random.permutation(length)
 
         with unwarned():
-            sent, llrs = (
-                each[: words.size].reshape(frames, length)
-                for each in self.link.soft_bits(seed, words.size)
-            )
+            sent, llrs = self.link.soft_bits(seed, words.size)
+        sent = sent[: words.size].reshape(frames, length)
+        llrs = llrs[: words.size].reshape(frames, length)
         scrambler = sent ^ words.reshape(frames, length)[:, interleaver]
         soft = np.where(scrambler, -llrs, llrs)[:, np.argsort(interleaver)].ravel()
 
