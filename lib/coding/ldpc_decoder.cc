@@ -12,7 +12,7 @@ namespace gr::thz {
 
 struct LdpcDecoder::Workspace {
     explicit Workspace(const LdpcMatrix& matrix)
-        : min_sum(matrix), grades(matrix.bits()), inputs(matrix.bits()), beliefs(matrix.bits())
+        : quantizer(matrix.bits(), matrix.checks()), min_sum(matrix), beliefs(matrix.bits())
     {
     }
 
@@ -27,9 +27,8 @@ struct LdpcDecoder::Workspace {
         return std::memchr(beliefs.data(), 0, beliefs.size()) == nullptr;
     }
 
+    LlrQuantizer quantizer;
     MinSum min_sum;
-    std::vector<uint8_t> grades;
-    std::vector<int8_t> inputs;
     std::vector<int8_t> beliefs;
 };
 
@@ -48,11 +47,9 @@ LdpcResult LdpcDecoder::decode(const float* llrs, uint8_t* data, int max_iterati
     Workspace& work = *d_work;
     const size_t n = d_code.n();
     const size_t k = d_code.k();
-    // Negative, since inside the decoder a one is.
-    const float factor =
-        -llr_steps::per_nat * llr_steps::gain_for(llrs, n, n - k, work.grades.data());
-    llr_steps::quantize(llrs, n, factor, work.inputs.data());
-    work.min_sum.start(work.inputs.data());
+    const float factor = work.quantizer.take(llrs);
+    const int8_t* const inputs = work.quantizer.steps();
+    work.min_sum.start(inputs);
 
     LdpcResult result{work.is_done(), 0};
     // The posterior of a codeword that came in whole should still hold what the checks know.
@@ -68,7 +65,6 @@ LdpcResult LdpcDecoder::decode(const float* llrs, uint8_t* data, int max_iterati
         work.min_sum.beliefs(work.beliefs.data());
     }
 
-    const int8_t* const inputs = work.inputs.data();
     const int8_t* const beliefs = work.beliefs.data();
     std::transform(beliefs, beliefs + k, data, [](int8_t belief) { return belief < 0; });
     if (posterior != nullptr) {

@@ -26,7 +26,7 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr hn::CappedTag<float, 8> floats;
+constexpr hn::CappedTag<float, 4> floats;
 constexpr hn::RebindToSigned<decltype(floats)> words;
 
 HWY_INLINE hn::Vec<decltype(floats)> load_without_nan(const float* llrs)
@@ -47,31 +47,50 @@ void grade_llrs(const float* llrs, size_t count, uint8_t* grades)
     }
 }
 
-size_t count_grades_up_to(const uint8_t* grades, size_t count, uint8_t most)
+/// How many of the values are at most `most`, as sizes if they are signed.
+template <typename Byte>
+HWY_INLINE size_t count_up_to(const Byte* values, size_t count, uint8_t most)
 {
-    const hn::CappedTag<uint8_t, 32> bytes;
+    const hn::CappedTag<Byte, 32> own;
+    const hn::RebindToUnsigned<decltype(own)> bytes;
     const auto limit = hn::Set(bytes, most);
     size_t total = 0;
     size_t n = 0;
     for (; n + hn::Lanes(bytes) <= count; n += hn::Lanes(bytes)) {
-        total += hn::CountTrue(bytes, hn::Eq(hn::Max(hn::LoadU(bytes, grades + n), limit), limit));
+        auto sizes = hn::LoadU(own, values + n);
+        if constexpr (std::is_signed_v<Byte>) {
+            sizes = hn::Abs(sizes);
+        }
+        total += hn::CountTrue(bytes, hn::Eq(hn::Max(hn::BitCast(bytes, sizes), limit), limit));
     }
     for (; n < count; ++n) {
-        total += grades[n] <= most ? 1 : 0;
+        total += std::abs(values[n]) <= most ? 1 : 0;
     }
     return total;
 }
 
+size_t count_grades_up_to(const uint8_t* grades, size_t count, uint8_t most)
+{
+    return count_up_to(grades, count, most);
+}
+
+size_t count_steps_up_to(const int8_t* steps, size_t count, uint8_t most)
+{
+    return count_up_to(steps, count, most);
+}
+
 void quantize_llrs(const float* llrs, size_t count, float factor, int8_t* steps)
 {
-    const hn::Rebind<int8_t, decltype(floats)> bytes;
-    const auto limit = hn::Set(floats, llr_steps::max_input);
+    // Adding this leaves the nearest integer in a float's low bits, alike on every target.
+    constexpr float rounder = 3 << 22;
+    const hn::Rebind<uint8_t, decltype(floats)> bytes;
+    const hn::RebindToUnsigned<decltype(floats)> bits;
     for (size_t n = 0; n < count; n += hn::Lanes(floats)) {
         const auto scaled = hn::Mul(load_without_nan(llrs + n), hn::Set(floats, factor));
-        // NearestInt breaks ties differently from target to target, and truncation cannot.
-        const auto size = hn::Add(hn::Min(hn::Abs(scaled), limit), hn::Set(floats, 0.5F));
-        const auto whole = hn::ConvertTo(words, hn::CopySignToAbs(size, scaled));
-        hn::StoreU(hn::DemoteTo(bytes, whole), bytes, steps + n);
+        const auto limited = hn::Clamp(scaled, hn::Set(floats, -llr_steps::max_input),
+                                       hn::Set(floats, llr_steps::max_input));
+        const auto whole = hn::BitCast(bits, hn::Add(limited, hn::Set(floats, rounder)));
+        hn::StoreU(hn::TruncateTo(bytes, whole), bytes, reinterpret_cast<uint8_t*>(steps) + n);
     }
 }
 
@@ -83,6 +102,7 @@ namespace gr::thz {
 
 HWY_EXPORT(grade_llrs);
 HWY_EXPORT(count_grades_up_to);
+HWY_EXPORT(count_steps_up_to);
 HWY_EXPORT(quantize_llrs);
 
 namespace {
@@ -101,29 +121,56 @@ float size_at_rank(const uint8_t* grades, size_t count, size_t rank)
     return size;
 }
 
+/// Where true LLRs can be decoded, no more of them are weaker than this than there are checks.
+constexpr float least_strong = 2.75F;
+/// LLRs may be so many times larger than at a code's threshold before they are scaled down.
+constexpr float leeway = 1.5F;
+
 } // namespace
 
-float llr_steps::gain_for(const float* llrs, size_t count, size_t checks, uint8_t* scratch)
+LlrQuantizer::LlrQuantizer(size_t count, size_t checks)
+    : d_checks(checks),
+      // A fit to true LLRs at the thresholds of the rates from 1/2 to 14/15.
+      d_usual_weak(0.9F + 0.8F * std::log2(static_cast<float>(count) / static_cast<float>(checks))),
+      d_grades(count), d_steps(count)
 {
-    // Where true LLRs can be decoded, no more of them are weaker than this than there are checks.
-    constexpr float least_strong = 2.75F;
-    // And where they need decoding, half as many are weaker than this, which grows with the rate.
-    const float most_weak =
-        0.9F + 0.8F * std::log2(static_cast<float>(count) / static_cast<float>(checks));
-
-    HWY_DYNAMIC_DISPATCH(grade_llrs)(llrs, count, scratch);
-    const size_t erased = HWY_DYNAMIC_DISPATCH(count_grades_up_to)(scratch, count, 0);
-    if (erased > checks) {
-        return 1;
-    }
-    const float strong = size_at_rank(scratch, count, checks);
-    const float weak = size_at_rank(scratch, count, (erased + checks) / 2);
-    return std::max(least_strong / strong, std::min(most_weak / weak, 1.0F));
 }
 
-void llr_steps::quantize(const float* llrs, size_t count, float factor, int8_t* steps)
+float LlrQuantizer::take(const float* llrs)
 {
-    HWY_DYNAMIC_DISPATCH(quantize_llrs)(llrs, count, factor, steps);
+    // Negative, since inside the decoder a one is.
+    float factor = -llr_steps::per_nat;
+    HWY_DYNAMIC_DISPATCH(quantize_llrs)(llrs, d_steps.size(), factor, d_steps.data());
+    if (!looks_true()) {
+        factor *= gain_for(llrs);
+        HWY_DYNAMIC_DISPATCH(quantize_llrs)(llrs, d_steps.size(), factor, d_steps.data());
+    }
+    return factor;
+}
+
+bool LlrQuantizer::looks_true() const
+{
+    const auto up_to = [this](float llr) {
+        const auto most = static_cast<uint8_t>(llr * llr_steps::per_nat);
+        return HWY_DYNAMIC_DISPATCH(count_steps_up_to)(d_steps.data(), d_steps.size(), most);
+    };
+    // The largest step below least_strong.
+    constexpr float too_weak = least_strong - 1 / llr_steps::per_nat;
+    return up_to(too_weak) <= d_checks && 2 * up_to(leeway * d_usual_weak) > up_to(0) + d_checks;
+}
+
+float LlrQuantizer::gain_for(const float* llrs)
+{
+    uint8_t* const grades = d_grades.data();
+    const size_t count = d_grades.size();
+    HWY_DYNAMIC_DISPATCH(grade_llrs)(llrs, count, grades);
+    const size_t erased = HWY_DYNAMIC_DISPATCH(count_grades_up_to)(grades, count, 0);
+    if (erased > d_checks) {
+        return 1;
+    }
+    const float strong = size_at_rank(grades, count, d_checks);
+    const float weak = size_at_rank(grades, count, (erased + d_checks) / 2);
+    return std::max(least_strong / strong, std::min(d_usual_weak / weak, 1.0F));
 }
 
 } // namespace gr::thz

@@ -3,24 +3,44 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
-/// The decoder's fixed point, and the way into it from float LLRs.
-namespace gr::thz::llr_steps {
+namespace gr::thz {
+
+/// The decoder's fixed point.
+namespace llr_steps {
 
 constexpr float per_nat = 4;
 /// What min-sum overrates a message by, against sum-product: half a nat.
 constexpr uint8_t offset = 2;
-/// A quarter of the range, so that a saturated belief outlasts two messages that turn against it.
-constexpr uint8_t max_message = 31;
-/// Less than two messages, so that its checks can overturn any input, also of a bit that has two.
-constexpr float max_input = 47;
+/// With 31, bits that have only two checks get stuck, in about one codeword of 10,000 at rate 1/2.
+constexpr uint8_t max_message = 47;
+/// No more than a message, so that its checks can overturn any input.
+constexpr float max_input = max_message;
 
-/// What to multiply LLRs by, so that they have the scale of true ones. See docs/coding.md.
+} // namespace llr_steps
+
+/// Takes a codeword's LLRs to the decoder's steps, and corrects their scale if it cannot be true.
 ///
-/// `count` is a multiple of 8, here and below. `scratch` has room for as many bytes.
-float gain_for(const float* llrs, size_t count, size_t checks, uint8_t* scratch);
+/// It goes by two ranks from the weakest LLR, which shortened bits and outliers do not move: that
+/// of the number of checks, and half of it, after any erasures.
+class LlrQuantizer {
+public:
+    /// `count` is a multiple of 4.
+    LlrQuantizer(size_t count, size_t checks);
 
-/// Rounds and limits factor · LLR. NaN gives 0.
-void quantize(const float* llrs, size_t count, float factor, int8_t* steps);
+    /// Returns what it multiplied them by. NaN gives 0.
+    float take(const float* llrs);
+    const int8_t* steps() const { return d_steps.data(); }
 
-} // namespace gr::thz::llr_steps
+private:
+    bool looks_true() const;
+    float gain_for(const float* llrs);
+
+    size_t d_checks;
+    float d_usual_weak; ///< The true LLR of the lower rank, where the code begins to work.
+    std::vector<uint8_t> d_grades;
+    std::vector<int8_t> d_steps;
+};
+
+} // namespace gr::thz

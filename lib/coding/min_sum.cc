@@ -21,7 +21,7 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr hn::CappedTag<int8_t, MinSum::max_width> d8;
+constexpr hn::CappedTag<int8_t, HWY_HAVE_SCALABLE ? MinSum::piece : MinSum::max_width> d8;
 constexpr hn::RebindToUnsigned<decltype(d8)> u8;
 using Steps = hn::Vec<decltype(d8)>;
 using Sizes = hn::Vec<decltype(u8)>;
@@ -41,46 +41,68 @@ HWY_INLINE Steps message_of(Sizes least, Steps sign)
     return times_sign(hn::BitCast(d8, hn::Min(reduced, hn::Set(u8, llr_steps::max_message))), sign);
 }
 
-/// Updates one vector of checks, from `z` on.
-template <bool Floods>
+/// The lanes from `z` on of a rotated column.
+HWY_INLINE Steps load(const int8_t* store, const MinSum::Rotation& rotation, size_t z)
+{
+    const uint16_t* const starts = &rotation[z / MinSum::piece];
+#if HWY_MAX_BYTES > 16 && !HWY_HAVE_SCALABLE
+    const hn::Half<decltype(d8)> half;
+    return hn::Combine(d8, hn::LoadU(half, store + starts[1]), hn::LoadU(half, store + starts[0]));
+#else
+    return hn::LoadU(d8, store + starts[0] + z % MinSum::piece);
+#endif
+}
+
+/// Makes a slot repeat its first piece, for a size whose spare lanes are too few to do that.
+HWY_INLINE void repeat_start(int8_t* slot, size_t size)
+{
+    std::memcpy(slot + size, slot, MinSum::piece);
+}
+
+/// Updates one vector of checks, from `z` on. A `Degree` that is not 0 keeps the Qs in registers.
+template <bool Floods, size_t Degree>
 HWY_INLINE void update_checks(const MinSum::Layer layer, size_t z)
 {
-    int8_t* const store = layer.store + z;
-    int8_t* const messages = layer.messages + z * layer.degree;
+    const size_t degree = Degree > 0 ? Degree : layer.degree;
+    int8_t* const messages = layer.messages + z * degree;
+    alignas(MinSum::max_width) std::array<int8_t, Degree * MinSum::max_width> own;
+    int8_t* const qs = Degree > 0 ? own.data() : messages;
     Sizes least = hn::Set(u8, 255);
     Sizes second = least;
     Steps sign = hn::Zero(d8);
-    for (size_t edge = 0; edge < layer.degree; ++edge) {
-        int8_t* const message = messages + edge * hn::Lanes(d8);
-        const Steps q = hn::SaturatedSub(hn::LoadU(d8, store + layer.edges[edge].source),
-                                         hn::Load(d8, message));
-        hn::Store(q, d8, message);
+    HWY_UNROLL(8)
+    for (size_t edge = 0; edge < degree; ++edge) {
+        const Steps q = hn::SaturatedSub(load(layer.store, layer.edges[edge].source, z),
+                                         hn::Load(d8, messages + edge * hn::Lanes(d8)));
+        hn::Store(q, d8, qs + edge * hn::Lanes(d8));
         second = hn::Min(second, hn::Max(least, size_of(q)));
         least = hn::Min(least, size_of(q));
         sign = hn::Xor(sign, q);
     }
     const Steps usual = message_of(least, sign);
     const Steps to_weakest = hn::Xor(usual, message_of(second, sign));
-    for (size_t edge = 0; edge < layer.degree; ++edge) {
-        int8_t* const message = messages + edge * hn::Lanes(d8);
-        int8_t* const target = store + layer.edges[edge].target;
-        const Steps q = hn::Load(d8, message);
+    HWY_UNROLL(8)
+    for (size_t edge = 0; edge < degree; ++edge) {
+        const Steps q = hn::Load(d8, qs + edge * hn::Lanes(d8));
         const Steps is_weakest = hn::BitCast(d8, hn::VecFromMask(u8, hn::Eq(size_of(q), least)));
         const Steps r = times_sign(hn::Xor(usual, hn::And(is_weakest, to_weakest)), q);
-        const Steps result = Floods ? r : hn::SaturatedAdd(q, r);
-        hn::Store(r, d8, message);
-        hn::Store(result, d8, target);
-        hn::StoreU(result, d8, target + layer.size);
+        const Steps belief = hn::SaturatedAdd(q, r);
+        // Only what a saturated belief took of a message may be taken back, or it would erode.
+        hn::Store(Floods ? r : hn::Sub(belief, q), d8, messages + edge * hn::Lanes(d8));
+        hn::Store(Floods ? r : belief, d8, layer.store + z + layer.edges[edge].target);
     }
 }
 
-template <bool Floods>
-HWY_INLINE void update_layer(const MinSum::Layer& layer)
+template <bool Floods, size_t Degree = 0>
+HWY_INLINE void update_layer(const MinSum::Layer layer)
 {
-    // Backwards, so that the second copy overwrites what the last vector's spare lanes left.
-    for (size_t z = round_up(layer.size, hn::Lanes(d8)); z > 0;) {
-        z -= hn::Lanes(d8);
-        update_checks<Floods>(layer, z);
+    for (size_t z = 0; z < layer.lanes; z += hn::Lanes(d8)) {
+        update_checks<Floods, Degree>(layer, z);
+    }
+    if (layer.lanes + 1 < layer.size + MinSum::piece) {
+        for (size_t edge = 0; edge < layer.degree; ++edge) {
+            repeat_start(layer.store + layer.edges[edge].target, layer.size);
+        }
     }
 }
 
@@ -89,40 +111,45 @@ HWY_INLINE void update_layer(const MinSum::Layer& layer)
 void iterate_layers(const std::vector<MinSum::Layer>& layers)
 {
     for (const MinSum::Layer& layer : layers) {
-        update_layer<false>(layer);
+        // These two are the degrees at rate 1/2, which has the most layers and iterations.
+        if (layer.degree == 7) {
+            update_layer<false, 7>(layer);
+        } else if (layer.degree == 8) {
+            update_layer<false, 8>(layer);
+        } else {
+            update_layer<false>(layer);
+        }
     }
 }
 
 /// The layer's edges are in the order of their columns, and each column has equally many.
-void flood(const MinSum::Layer& layer, const int8_t* inputs, size_t columns, int8_t* beliefs,
-           size_t stride)
+void flood(const MinSum::Layer layer, const int8_t* inputs, size_t columns, size_t slot_bytes)
 {
     update_layer<true>(layer);
     const size_t weight = layer.degree / columns;
     for (size_t column = 0; column < columns; ++column) {
         const MinSum::Edge* const edges = layer.edges + column * weight;
-        for (size_t z = round_up(layer.size, hn::Lanes(d8)); z > 0;) {
-            z -= hn::Lanes(d8);
+        int8_t* const beliefs = layer.store + column * slot_bytes;
+        for (size_t z = 0; z < layer.size; z += hn::Lanes(d8)) {
             Steps sum = hn::LoadU(d8, inputs + column * layer.size + z);
             for (size_t edge = 0; edge < weight; ++edge) {
-                sum = hn::SaturatedAdd(sum, hn::LoadU(d8, layer.store + edges[edge].rotated + z));
+                sum = hn::SaturatedAdd(sum, load(layer.store, edges[edge].sent, z));
             }
-            hn::Store(sum, d8, beliefs + column * stride + z);
-            hn::StoreU(sum, d8, beliefs + column * stride + z + layer.size);
+            hn::Store(sum, d8, beliefs + z);
         }
+        repeat_start(beliefs, layer.size);
     }
 }
 
 bool all_checks_hold(const std::vector<MinSum::Layer>& layers)
 {
     for (const MinSum::Layer& layer : layers) {
-        for (size_t z = 0; z < layer.size; z += hn::Lanes(d8)) {
+        for (size_t z = 0; z < layer.lanes; z += hn::Lanes(d8)) {
             Steps sign = hn::Zero(d8);
             for (size_t edge = 0; edge < layer.degree; ++edge) {
-                sign = hn::Xor(sign, hn::LoadU(d8, layer.store + layer.edges[edge].settled + z));
+                sign = hn::Xor(sign, load(layer.store, layer.edges[edge].settled, z));
             }
-            const auto is_check = hn::FirstN(d8, std::min(layer.size - z, hn::Lanes(d8)));
-            if (!hn::AllFalse(d8, hn::And(is_check, hn::Lt(sign, hn::Zero(d8))))) {
+            if (!hn::AllFalse(d8, hn::Lt(sign, hn::Zero(d8)))) {
                 return false;
             }
         }
@@ -146,20 +173,18 @@ namespace {
 // flooding has one of the others for each of its three circulants.
 constexpr size_t slots = 4;
 
-size_t slot_bytes(const LdpcMatrix& matrix) { return 2 * round_up(matrix.size, MinSum::max_width); }
-
 } // namespace
 
 MinSum::MinSum(const LdpcMatrix& matrix)
-    : d_matrix(matrix), d_floods(matrix.layers.size() == 1), d_rotations(matrix.columns),
+    : d_matrix(matrix), d_floods(matrix.layers.size() == 1),
+      d_lanes(round_up(matrix.size, max_width)),
+      d_slot_bytes(round_up(matrix.size + piece, max_width)), d_shifts(matrix.columns),
       d_inputs(matrix.bits() + max_width)
 {
     for (const std::vector<Circulant>& layer : matrix.layers) {
         d_edges.resize(d_edges.size() + layer.size());
     }
-    const size_t padded = round_up(matrix.size, max_width);
-    d_message_bytes = d_edges.size() * padded;
-    const size_t bytes = slot(slots, 0) + d_message_bytes;
+    const size_t bytes = slot(slots, 0) + d_edges.size() * d_lanes;
     d_memory.resize(bytes + max_width);
     void* start = d_memory.data();
     size_t room = d_memory.size();
@@ -167,8 +192,8 @@ MinSum::MinSum(const LdpcMatrix& matrix)
 
     size_t first = 0;
     for (const std::vector<Circulant>& layer : matrix.layers) {
-        d_layers.push_back({&d_edges[first], layer.size(), matrix.size, d_store,
-                            d_store + slot(slots, 0) + first * padded});
+        d_layers.push_back({&d_edges[first], layer.size(), matrix.size, d_lanes, d_store,
+                            d_store + slot(slots, 0) + first * d_lanes});
         first += layer.size();
     }
     for (size_t column = 0; column < matrix.columns; ++column) {
@@ -178,7 +203,17 @@ MinSum::MinSum(const LdpcMatrix& matrix)
 
 uint16_t MinSum::slot(size_t kind, size_t column) const
 {
-    return static_cast<uint16_t>((kind * d_matrix.columns + column) * slot_bytes(d_matrix));
+    return static_cast<uint16_t>((kind * d_matrix.columns + column) * d_slot_bytes);
+}
+
+MinSum::Rotation MinSum::rotation(uint16_t slot, size_t from, size_t to) const
+{
+    Rotation starts{};
+    for (size_t index = 0; index < starts.size(); ++index) {
+        const size_t place = (index * piece + to + d_matrix.size - from) % d_matrix.size;
+        starts[index] = static_cast<uint16_t>(slot + place);
+    }
+    return starts;
 }
 
 void MinSum::connect(size_t column)
@@ -193,21 +228,18 @@ void MinSum::connect(size_t column)
             ++next;
         }
     }
-    const auto turned = [size = d_matrix.size](uint16_t start, size_t from, size_t to) {
-        return static_cast<uint16_t>(start + (to + size - from) % size);
-    };
-    d_rotations[column] = d_floods ? 0 : users.back().second;
+    d_shifts[column] = d_floods ? 0 : users.back().second;
     uint16_t last_slot = slot(0, column);
-    size_t last_shift = d_rotations[column];
+    size_t last_shift = d_shifts[column];
     for (size_t user = 0; user < users.size(); ++user) {
         const auto [edge, shift] = users[user];
-        edge->settled = turned(slot(0, column), d_rotations[column], shift);
+        edge->settled = rotation(slot(0, column), d_shifts[column], shift);
         if (d_floods) {
             edge->source = edge->settled;
             edge->target = slot(1 + user, column);
-            edge->rotated = turned(edge->target, shift, 0);
+            edge->sent = rotation(edge->target, shift, 0);
         } else {
-            edge->source = turned(last_slot, last_shift, shift);
+            edge->source = rotation(last_slot, last_shift, shift);
             edge->target = slot(user + 1 == users.size() ? 0 : 1 + user % 2, column);
             last_slot = edge->target;
             last_shift = shift;
@@ -229,19 +261,19 @@ void MinSum::start(const int8_t* inputs)
             values = gathered;
         }
         int8_t* const home = d_store + slot(0, column);
-        const size_t rotation = d_rotations[column];
-        std::memcpy(home, values + rotation, size - rotation);
-        std::memcpy(home + size - rotation, values, size);
-        std::memcpy(home + 2 * size - rotation, values, rotation);
+        const size_t shift = d_shifts[column];
+        std::memcpy(home, values + shift, size - shift);
+        std::memcpy(home + size - shift, values, shift);
+        std::memcpy(home + size, home, piece);
     }
-    std::memset(d_layers.front().messages, 0, d_message_bytes);
+    std::memset(d_layers.front().messages, 0, d_edges.size() * d_lanes);
 }
 
 void MinSum::iterate()
 {
     if (d_floods) {
         HWY_DYNAMIC_DISPATCH(flood)
-        (d_layers.front(), d_inputs.data(), d_matrix.columns, d_store, slot_bytes(d_matrix));
+        (d_layers.front(), d_inputs.data(), d_matrix.columns, d_slot_bytes);
     } else {
         HWY_DYNAMIC_DISPATCH(iterate_layers)(d_layers);
     }
@@ -254,13 +286,15 @@ void MinSum::beliefs(int8_t* values) const
     const size_t size = d_matrix.size;
     const size_t columns = d_matrix.columns;
     for (size_t column = 0; column < columns; ++column) {
-        const int8_t* const home = d_store + slot(0, column) + size - d_rotations[column];
+        const int8_t* const home = d_store + slot(0, column);
+        const size_t shift = d_shifts[column];
         if (d_matrix.is_interleaved) {
             for (size_t place = 0; place < size; ++place) {
-                values[place * columns + column] = home[place];
+                values[place * columns + column] = home[place + (place < shift ? size : 0) - shift];
             }
         } else {
-            std::memcpy(values + column * size, home, size);
+            std::memcpy(values + column * size + shift, home, size - shift);
+            std::memcpy(values + column * size, home + size - shift, shift);
         }
     }
 }

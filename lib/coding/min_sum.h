@@ -14,12 +14,40 @@ namespace gr::thz {
 ///
 /// The layered schedule sets L = Q + R at once. A matrix whose only layer has several circulants in
 /// a column is flooded instead: L is the input plus all its messages, after the layer is done.
+///
+/// A circulant leaves its column in the order of its own checks, in another slot of the store than
+/// it read, so that stores are aligned and only loads rotate. They do so in pieces, and a slot
+/// repeats its start after its end, so that no piece wraps.
 class MinSum {
 public:
+    static constexpr size_t piece = 16;
     /// No vector is wider, and every buffer has room for whole ones.
-    static constexpr size_t max_width = 32;
+    static constexpr size_t max_width = 2 * piece;
+    static constexpr size_t max_pieces = 6;
+
+    /// Where in the store each piece of a rotated column starts.
+    using Rotation = std::array<uint16_t, max_pieces>;
+
+    struct Edge {
+        Rotation source;  ///< Its column, as the circulant before left it.
+        uint16_t target;  ///< When flooding, this slot gets the messages.
+        Rotation settled; ///< Its column between iterations.
+        Rotation sent;    ///< When flooding, its messages in the column's order.
+    };
+
+    /// What the inner loops work on.
+    struct Layer {
+        const Edge* edges;
+        size_t degree;
+        size_t size;
+        size_t lanes; ///< The size in whole vectors. The spare lanes repeat the first checks.
+        int8_t* store;
+        int8_t* messages;
+    };
 
     explicit MinSum(const LdpcMatrix& matrix);
+    MinSum(const MinSum&) = delete;
+    MinSum& operator=(const MinSum&) = delete;
 
     /// Starts on a codeword. Like those of beliefs(), the values are in the codeword's order.
     void start(const int8_t* inputs);
@@ -28,42 +56,21 @@ public:
     bool checks_hold() const;
     void beliefs(int8_t* values) const;
 
-    /// Where in the store a circulant finds and leaves its column.
-    ///
-    /// A column is stored twice in a row, so that any rotation of it is a plain load. A circulant
-    /// leaves it in the order of its own checks, in another slot than the one it read.
-    struct Edge {
-        uint16_t source;  ///< As the circulant before left it.
-        uint16_t target;  ///< When flooding, this gets the messages.
-        uint16_t settled; ///< As it is between iterations.
-        uint16_t rotated; ///< When flooding, the messages in the column's order.
-    };
-
-    /// What the inner loops work on.
-    struct Layer {
-        const Edge* edges;
-        size_t degree;
-        size_t size;
-        int8_t* store;
-        int8_t* messages;
-    };
-
-    MinSum(const MinSum&) = delete;
-    MinSum& operator=(const MinSum&) = delete;
-
 private:
     uint16_t slot(size_t kind, size_t column) const;
+    Rotation rotation(uint16_t slot, size_t from, size_t to) const;
     void connect(size_t column);
 
     const LdpcMatrix& d_matrix;
     bool d_floods;
+    size_t d_lanes;
+    size_t d_slot_bytes;
     std::vector<Edge> d_edges;
     std::vector<Layer> d_layers;
-    std::vector<size_t> d_rotations; ///< Of each column between iterations.
-    std::vector<int8_t> d_inputs;    ///< Column after column.
+    std::vector<size_t> d_shifts; ///< By which each column is rotated between iterations.
+    std::vector<int8_t> d_inputs; ///< Column after column, if they came interleaved.
     std::vector<int8_t> d_memory;
     int8_t* d_store = nullptr;
-    size_t d_message_bytes = 0;
 };
 
 } // namespace gr::thz
