@@ -155,8 +155,11 @@ const std::vector<TimingTracker::Run>& TimingTracker::track(const View& view, co
         }
     }
     smooth();
-    write_runs(match,
-               d_nodes.front().delay * bias_variance / (bias_variance + match.timing_variance));
+    // A frame with a header goes to an equaliser. That does best at the edges' own timing, where
+    // their aliases add up. At the word's they may cancel.
+    const bool is_equalized = d_settings.header_len > 0 && !d_settings.sign_window;
+    const double bias_share = bias_variance / (bias_variance + match.timing_variance);
+    write_runs(match, is_equalized ? 0 : bias_share * d_nodes.front().delay);
     return d_runs;
 }
 
