@@ -16,10 +16,9 @@ using Axis = QamDemapper::Axis;
 using Axes = QamDemapper::Axes;
 using Row = std::array<float, max_lanes>;
 
-/// Writes an axis's soft bits of so many symbols, and returns their expected squared errors.
+/// Writes an axis's soft bits to their rows, and returns the expected squared errors.
 template <size_t Bits>
-HWY_INLINE Floats demap_axis(const Axis& axis, Floats values, Floats noise, size_t count,
-                             size_t stride, float* soft)
+HWY_INLINE Floats demap_axis(const Axis& axis, Floats values, Floats noise, Row* soft)
 {
     constexpr size_t levels = size_t{1} << Bits;
     const auto distance = [&](size_t level) HWY_ATTR {
@@ -49,13 +48,8 @@ HWY_INLINE Floats demap_axis(const Axis& axis, Floats values, Floats noise, size
             side = hn::Add(side, hn::Load(df, weights[level].data()));
         }
         const Floats ratio = log_of(hn::Div(ones, zeros));
-        alignas(64) Row ratios;
         hn::Store(hn::Min(hn::Max(ratio, splat(-max_soft_bit)), splat(max_soft_bit)), df,
-                  ratios.data());
-        float* const out = soft + axis.places[bit];
-        for (size_t n = 0; n < count; ++n) {
-            out[n * stride] = ratios[n];
-        }
+                  soft[axis.places[bit]].data());
     }
     return hn::Div(error, total);
 }
@@ -65,6 +59,7 @@ double demap_both(const Axes& axes, const Complex* symbols, float noise,
                   const float* phase_variances, size_t count, float* soft)
 {
     constexpr size_t bits = BitsI + BitsQ;
+    alignas(64) std::array<Row, bits> rows{};
     Floats errors = hn::Zero(df);
     for (size_t n = 0; n < count; n += hn::Lanes(df)) {
         Floats i;
@@ -74,10 +69,14 @@ double demap_both(const Axes& axes, const Complex* symbols, float noise,
         const Floats i_noise = hn::MulAdd(hn::Mul(q, q), turning, splat(noise));
         const Floats q_noise = hn::MulAdd(hn::Mul(i, i), turning, splat(noise));
         const size_t some = std::min(hn::Lanes(df), count - n);
-        const Floats error =
-            hn::Add(demap_axis<BitsI>(axes[0], i, i_noise, some, bits, soft + n * bits),
-                    demap_axis<BitsQ>(axes[1], q, q_noise, some, bits, soft + n * bits));
+        const Floats error = hn::Add(demap_axis<BitsI>(axes[0], i, i_noise, rows.data()),
+                                     demap_axis<BitsQ>(axes[1], q, q_noise, rows.data()));
         errors = hn::Add(errors, hn::IfThenElseZero(hn::FirstN(df, some), error));
+        for (size_t lane = 0; lane < some; ++lane) {
+            for (size_t bit = 0; bit < bits; ++bit) {
+                soft[(n + lane) * bits + bit] = rows[bit][lane];
+            }
+        }
     }
     return sum_of(errors) / static_cast<double>(std::max<size_t>(count, 1));
 }

@@ -6,7 +6,7 @@ from functools import partial
 
 from ... import phycom
 from ...modem.waveforms import WAVEFORMS
-from . import hardware, onebit_link, receivers, synchronization
+from . import decoders, hardware, onebit_link, receivers, synchronization
 from .timing import Comparison, Job, compare
 
 __all__ = ["JOBS", "Comparison", "compare"]
@@ -20,6 +20,8 @@ JOBS: dict[str, Callable[[float], Job]] = {
     "signs": hardware.signs,
     "synchronizer": partial(synchronization.frames, 64),
     "synchronizer-search": partial(synchronization.frames, 1),
+    "ldpc": partial(decoders.half_rate, 2.5),
+    "ldpc-threshold": partial(decoders.half_rate, 1.5),
     "thresholds": receivers.thresholds,
     "dfnn": onebit_link.dfnn,
     "dfnn-receiver": onebit_link.dfnn_in_the_receiver,
@@ -33,5 +35,6 @@ JOBS: dict[str, Callable[[float], Job]] = {
     ),
     "phycom2": partial(receivers.frames, "scenario 2", phycom.Scenario.second(), 40),
     **{f"modem-{name}": partial(receivers.modem, name) for name in WAVEFORMS},
+    "modem-16qam": receivers.coded_modem,
 }
 """Each takes the share of its full size to run at."""

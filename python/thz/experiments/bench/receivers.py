@@ -4,6 +4,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import im, layers, lowres, phycom
 from ...adc import quantizer
@@ -93,14 +94,25 @@ def frames(name: str, scenario: phycom.Scenario, snr_db: float, scale: float) ->
     )
 
 
+def _bursts_at_14_db(name: str) -> NDArray[Any]:
+    sent = modem_transmitter(name).process(np.random.default_rng(0).bytes(8 * 1024))
+    noise = np.mean(np.abs(sent) ** 2) * burst_of(name).symbol_len / 10**1.4
+    return impairments(frequency_offset=1e-3, noise_power=noise, seed=0).process(sent)
+
+
+def coded_modem(scale: float) -> Job:
+    """Format 2 beside format 1, each on its own bursts of 16-QAM at a code rate of ½."""
+    old = _bursts_at_14_db("qam")
+    peer = in_flowgraph("format 1's qam", 2e6 * scale, lambda: [modem_receiver("qam")], old)
+    title, signal = "The modem's 16qam-1/2 receiver at 14 dB", _bursts_at_14_db("16qam-1/2")
+    return streaming(title, "samples", lambda: modem_receiver("auto"), signal, 20e6 * scale, peer)
+
+
 def modem(name: str, scale: float) -> Job:
     """No stock block does this job, so the peer is its first step alone."""
     from gnuradio import filter as filters
 
-    burst = burst_of(name)
-    sent = modem_transmitter(name).process(np.random.default_rng(0).bytes(8 * 1024))
-    noise = np.mean(np.abs(sent) ** 2) * burst.symbol_len / 10**1.4
-    signal = impairments(frequency_offset=1e-3, noise_power=noise, seed=0).process(sent)
+    burst, signal = burst_of(name), _bursts_at_14_db(name)
     total = {"onebit": 30e6, "im": 12e6, "qam": 2e6}[name] * scale
 
     def stock() -> list[Any]:
