@@ -23,6 +23,8 @@ USERS = {
     "variable_thz_fixed_waveform": "thz_im_transmitter",
     "variable_thz_im_waveform": "thz_im_transmitter",
     "variable_thz_selective_waveform": "thz_im_transmitter",
+    "variable_thz_ldpc_decoder": "fec_extended_decoder",
+    "variable_thz_ldpc_encoder": "fec_extended_encoder",
     "variable_thz_lowres_frame": "thz_array_transmitter",
     "variable_thz_onebit_frame": "thz_onebit_transmitter",
     "variable_thz_onebit_waveform": "thz_onebit_modulator",
@@ -78,7 +80,9 @@ def around(key, values):
     add(graph, "variable", "knob", value="0.0")
     block = add(graph, key, "subject", **values)
     if block.is_variable:
-        block = add(graph, USERS[key], "user", **{key.rpartition("_")[2]: "subject"})
+        field = key.rpartition("_")[2]
+        given = {f"{field}_list": "subject", "threadtype": "none"} if "ldpc" in key else {}
+        block = add(graph, USERS[key], "user", **(given or {field: "subject"}))
     count = 200_000 if key in ("thz_onebit_receiver", "thz_onebit_deframer") else 4000
     if key == "thz_modem_pdu_transmitter":
         message = "pmt.cons(pmt.PMT_NIL, pmt.make_u8vector(9, 1))"

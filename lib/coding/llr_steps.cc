@@ -85,11 +85,13 @@ void quantize_llrs(const float* llrs, size_t count, float factor, int8_t* steps)
     constexpr float rounder = 3 << 22;
     const hn::Rebind<uint8_t, decltype(floats)> bytes;
     const hn::RebindToUnsigned<decltype(floats)> bits;
+    // All beyond the last grade are alike, so that hard decisions of any size have one scale.
+    const float limit = std::min(llr_steps::max_input / std::abs(factor), 0x1p32F);
     for (size_t n = 0; n < count; n += hn::Lanes(floats)) {
-        const auto scaled = hn::Mul(load_without_nan(llrs + n), hn::Set(floats, factor));
-        const auto limited = hn::Clamp(scaled, hn::Set(floats, -llr_steps::max_input),
-                                       hn::Set(floats, llr_steps::max_input));
-        const auto whole = hn::BitCast(bits, hn::Add(limited, hn::Set(floats, rounder)));
+        const auto limited =
+            hn::Clamp(load_without_nan(llrs + n), hn::Set(floats, -limit), hn::Set(floats, limit));
+        const auto scaled = hn::Mul(limited, hn::Set(floats, factor));
+        const auto whole = hn::BitCast(bits, hn::Add(scaled, hn::Set(floats, rounder)));
         hn::StoreU(hn::TruncateTo(bytes, whole), bytes, reinterpret_cast<uint8_t*>(steps) + n);
     }
 }

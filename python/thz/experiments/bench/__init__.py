@@ -21,7 +21,7 @@ JOBS: dict[str, Callable[[float], Job]] = {
     "synchronizer": partial(synchronization.frames, 64),
     "synchronizer-search": partial(synchronization.frames, 1),
     "ldpc": partial(decoders.half_rate, 2.5),
-    "ldpc-threshold": partial(decoders.half_rate, 1.5),
+    "ldpc-threshold": partial(decoders.half_rate, 1.7),
     "thresholds": receivers.thresholds,
     "dfnn": onebit_link.dfnn,
     "dfnn-receiver": onebit_link.dfnn_in_the_receiver,
