@@ -69,6 +69,9 @@ def test_released_examples_compile_for_each_radio(tmp_path, name):
 def test_the_examples_for_radios_carry_a_file_by_way_of_a_recording(folder, tmp_path):
     (tmp_path / "in").write_bytes(bytes(range(256)) * 20)
 
+    waveform = "im" if folder == RELEASED else "qpsk-1/2"
+    sent = thz.modem_transmitter(waveform).process((tmp_path / "in").read_bytes())
+
     def heard(link):
         return link.nitems_written(0) if folder == RELEASED else link.status()["samples"]
 
@@ -83,7 +86,7 @@ def test_the_examples_for_radios_carry_a_file_by_way_of_a_recording(folder, tmp_
         ]
         tops[1].start()
         run_to_end(tops[0])
-        while heard(tops[1].link) < 5 * thz.modem.Im().burst_len - 1:
+        while heard(tops[1].link) < len(sent) - 1:
             time.sleep(0.01)
         time.sleep(0.5)
         tops[1].stop()

@@ -40,6 +40,27 @@ def test_a_file_arrives_intact(command, tmp_path, name, symbol_len, content):
     assert (tmp_path / "out").read_bytes() == content
 
 
+@pytest.mark.parametrize(
+    "options",
+    [(), ("--waveform", "64qam-3/4", "--payload-len", 4096), ("--waveform", "im-1/2", "--invert")],
+)
+def test_rx_needs_to_be_told_nothing_of_format_2(command, tmp_path, options):
+    assert command("tx", "in", *options, "-o", "tx.cs16")[0] == 0
+    through_radio(thz.recordings.read_samples("tx.cs16"), 2, 24).tofile("rx.cf32")
+    status, printed, errors = command("rx", "rx.cf32", "-o", "out")
+    assert (status, (tmp_path / "out").read_bytes()) == (0, DATA), errors
+    assert f"The waveform was {options[1] if options else 'qpsk-1/2'}" in printed
+    assert "The link would bear" in printed
+
+
+def test_format_1_needs_its_name_and_a_file_needs_room_in_its_packets(command):
+    command("tx", "in", "--waveform", "qam", "-o", "x.cf32")
+    status, _, errors = command("rx", "x.cf32", "-o", "out")
+    assert (status, "need --waveform" in errors) == (1, True)
+    status, _, errors = command("tx", "in", "--payload-len", 20, "-o", "y.cf32")
+    assert (status, "at least 256" in errors) == (2, True)
+
+
 def with_gaps(lost, content=DATA, repeat=1):
     bursts = np.concatenate(list(modem.file_bursts(io.BytesIO(content), "im", repeat)))
     np.delete(bursts.reshape(-1, modem.Im().burst_len), lost, axis=0).tofile("x.cf32")
@@ -132,8 +153,9 @@ def test_the_channel_does_what_it_is_told(command):
     assert np.mean(np.abs(error[50:-50]) ** 2) == pytest.approx(1e-3, rel=0.03)
 
 
-def test_record_training_train_and_receive_with_the_model(command, tmp_path):
-    link = "--waveform", "onebit", "--symbol-period", 1, "--samples-per-symbol", 10
+@pytest.mark.parametrize("name", ["onebit", "onebit-1/2"])
+def test_record_training_train_and_receive_with_the_model(command, tmp_path, name):
+    link = "--waveform", name, "--symbol-period", 1, "--samples-per-symbol", 10
 
     def over_the_air(*what):
         assert command("tx", *what, *link, "-o", "tx.cf32")[0] == 0

@@ -146,16 +146,17 @@ def test_an_example_transmits_with_only_its_address_changed(start, tmp_path, nam
         compile_file(ROOT / f"examples/{example}.grc", tmp_path),
     )
     (tmp_path / "message.txt").write_bytes(CONTENT)
-    recording = thz.modem_transmitter().process(CONTENT)
+    recording = thz.modem_transmitter("auto").process(CONTENT)
     thz.recordings.write_recording(tmp_path / "recording.sigmf-meta", recording)
     status, errors = ended(start(bench, script, "--address", bench.address, program=PYTHON))
     assert status == 0, errors
-    assert bytes(thz.modem_receiver().process(np.fromfile(bench.air(), np.complex64))) == CONTENT
+    air = np.fromfile(bench.air(), np.complex64)
+    assert bytes(thz.modem_receiver("auto").process(air)) == CONTENT
 
 
 @each_receiver
 def test_the_examples_receive_with_only_their_address_changed(start, tmp_path, name):
-    sent = thz.modem_transmitter().process(CONTENT)
+    sent = thz.modem_transmitter("16qam-3/4").process(CONTENT)
 
     def run(example, has_all):
         bench = STAND_INS[name].setup(tmp_path)
@@ -176,7 +177,7 @@ def test_the_examples_receive_with_only_their_address_changed(start, tmp_path, n
     run("record", holds_the_bursts)
     recorded = thz.recordings.open_recording(tmp_path / "recording.sigmf-meta")
     assert (recorded.sample_rate, recorded.frequency_hz) == pytest.approx((2e6, 1e9))
-    assert bytes(thz.modem_receiver().process(recorded.read())) == CONTENT
+    assert bytes(thz.modem_receiver("auto").process(recorded.read())) == CONTENT
 
 
 def test_a_driver_that_tells_nothing_of_itself_still_carries_a_file(start, tmp_path):
@@ -190,7 +191,7 @@ def test_a_driver_that_tells_nothing_of_itself_still_carries_a_file(start, tmp_p
     assert bench.air().stat().st_size < 2 * bursts_of(CONTENT).nbytes + 2**23
 
 
-@pytest.mark.parametrize("waveform", ["qam", "onebit"])
+@pytest.mark.parametrize("waveform", ["64qam-2/3", "onebit"])
 def test_zeromq_between_two_processes(start, tmp_path, waveform):
     (tmp_path / "in").write_bytes(CONTENT)
     link = "--waveform", waveform, "--device", free_address()

@@ -57,7 +57,7 @@ def run(options: argparse.Namespace) -> None:
         )
     output.print_text(f"The plot is in {plot}\n")
     story = (
-        f"Its {sent['size']:,} bytes then went through the one-bit modem at "
+        f"Its {sent['size']:,} bytes then went through the one-bit LDPC modem at "
         f"{demo.FILE_EBN0_DB} dB, in {sent['packets']} packets. The receiver found their "
         "start, a carrier offset of "
         f"{sent['frequency_offset']:.2g} cycles per sample and a clock error of "

@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import modem, onebit
 from ..core import checks
+from ..modem import format2
 from ..modem.waveforms import WAVEFORMS
 from ..radios.drivers import kind_of
 from . import on_air
@@ -15,11 +16,18 @@ from .writing import hertz
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Adds the waveform and the radio."""
-    add = parser.add_argument_group("the waveform, which both ends must share").add_argument
-    add("--waveform", required=True, choices=WAVEFORMS)
+    add = parser.add_argument_group("the waveform").add_argument
+    add(
+        "--waveform",
+        choices=(*format2.NAMES, *WAVEFORMS),
+        metavar="NAME",
+        help="qpsk, 16qam, 64qam or 256qam with -1/2, -2/3, -3/4 or -5/6; im-1/2; onebit-1/2; or "
+        "format 1's onebit, im or qam. Default: auto, which sends qpsk-1/2, and receives all of "
+        "format 2 but onebit-1/2",
+    )
     add("--samples-per-symbol", type=int, metavar="N", help="default: 20 for onebit, or else 2")
     add("--payload-len", type=int, default=1024, metavar="BYTES", help="default: %(default)s")
-    add("--constellation", metavar="NAME", help="default: qpsk for im, and 16qam for qam")
+    add("--constellation", metavar="NAME", help="for im (default: qpsk) and qam (16qam)")
     add("--symbol-period", type=float, metavar="TS", help="for onebit, in pulse widths; default: 2")
     add = parser.add_argument_group("a radio, in the place of the recording").add_argument
     add("--device", metavar="ADDRESS", help="driver=NAME,... or uhd[:ARGS] or tcp://HOST:PORT")
@@ -47,15 +55,18 @@ def waveform(options: argparse.Namespace) -> modem.Waveform:
     def given(*names: str) -> dict[str, Any]:
         return {name: value for name in names if (value := getattr(options, name)) is not None}
 
-    foreign = "constellation" if options.waveform == "onebit" else "symbol_period"
-    if given(foreign):
-        raise ValueError(f"--{foreign.replace('_', '-')} does not apply to {options.waveform}")
-    size = options.payload_len
-    if options.waveform == "onebit":
-        return modem.Onebit(
-            onebit.Waveform(**given("samples_per_symbol", "symbol_period")), payload_len=size
-        )
-    if options.waveform == "qam":
+    needs_signs = options.training or getattr(options, "model", None)
+    name = options.waveform or (format2.ONEBIT if needs_signs else format2.AUTO)
+    has_signs, size = name in ("onebit", format2.ONEBIT), options.payload_len
+    for option, applies in ("constellation", name in ("im", "qam")), ("symbol_period", has_signs):
+        if given(option) and not applies:
+            raise ValueError(f"--{option.replace('_', '-')} does not apply to {name}")
+    pulse = onebit.Waveform(**given("samples_per_symbol", "symbol_period")) if has_signs else None
+    if name in format2.NAMES:
+        return modem.Format2(name, options.samples_per_symbol, pulse, payload_len=size)
+    if pulse:
+        return modem.Onebit(pulse, payload_len=size)
+    if name == "qam":
         return modem.Qam(**given("constellation", "samples_per_symbol"), payload_len=size)
     blocks = replace(modem.Im().blocks, **given("constellation"))
     return modem.Im(blocks, **given("samples_per_symbol"), payload_len=size)

@@ -13,10 +13,11 @@ from numpy.typing import DTypeLike, NDArray
 
 from .. import modem, recordings
 from ..core import files
-from ..core.block import Block, report_fields
-from ..modem.link import receiver_kernel
+from ..core.block import Block
+from ..modem.link import receiver_kernel, status_of
 from ..modem.training import TrainingRecord
 from ..modem.transfer import Collector
+from ..modem.waveforms import pulse_of
 from ..neural import models
 from ..radios.blocks import radio_source
 from ..recordings.samples import files_of
@@ -76,11 +77,11 @@ def run(options: argparse.Namespace) -> None:
 
 def _receive_file(options: argparse.Namespace, waveform: modem.Waveform) -> None:
     kernel = receiver_kernel(waveform, options.model, True, options.model_outputs)
-    collector, fault = Collector(options.output, waveform.payload_len), ""
+    collector, fault = Collector(options.output, waveform), ""
     counts: dict[str, int] = {}
 
     def status() -> dict[str, Any]:
-        return (report_fields(kernel.status()) or {}) | collector.status() | counts
+        return status_of(kernel) | collector.status() | counts
 
     with closing(collector):
         try:
@@ -108,7 +109,8 @@ def _receive_file(options: argparse.Namespace, waveform: modem.Waveform) -> None
             f"SNR {found['snr_db']:.1f} dB, carrier offset "
             f"{output.offset_text(found['frequency_offset'], options.rate)}, "
             f"clock error {found['clock_error_ppm']:.0f} ppm."
-            + (f" Overflows: {counts['overflows']:,}." if counts else ""),
+            + (f" Overflows: {counts['overflows']:,}." if counts else "")
+            + _link_quality(found),
         )
 
 
@@ -152,7 +154,16 @@ def _line(count: int, status: dict[str, Any], rate: float | None) -> str:
     if not (count or status.get("damaged") or status.get("packets")):
         return "no signal yet"
     shown = output.offset_text(status["frequency_offset"], rate)
-    return f"{count:,}{total} packets, SNR {status['snr_db']:.1f} dB, offset {shown}"
+    evm = "" if status.get("evm_db") is None else f", EVM {status['evm_db']:.1f} dB"
+    return f"{count:,}{total} packets, SNR {status['snr_db']:.1f} dB, offset {shown}{evm}"
+
+
+def _link_quality(status: dict[str, Any]) -> str:
+    if status.get("waveform") is None:
+        return ""
+    evm = "" if status["evm_db"] is None else f", at an EVM of {status['evm_db']:.1f} dB"
+    best = f" The link would bear {status['best_waveform']}." if status["best_waveform"] else ""
+    return f"\nThe waveform was {status['waveform']}{evm}.{best}"
 
 
 def _what_is_missing(status: dict[str, Any], saved: object) -> str:
@@ -160,7 +171,8 @@ def _what_is_missing(status: dict[str, Any], saved: object) -> str:
         advice = (
             "They hold no file: training bursts need --training"
             if status["packets"]
-            else "Check the signal, the waveform's options and --invert"
+            else "Check the signal, the waveform's options and --invert. Format 1 and onebit-1/2 "
+            "need --waveform"
         )
         return (
             f"no file was received: {status['packets']:,} packets were good and "
@@ -181,8 +193,8 @@ def _what_is_missing(status: dict[str, Any], saved: object) -> str:
 def _record_training(
     options: argparse.Namespace, waveform: modem.Waveform, inputs: list[files.PathLike]
 ) -> None:
-    if not isinstance(waveform, modem.Onebit):
-        raise ValueError("--training is for the waveform onebit")
+    if pulse_of(waveform) is None:
+        raise ValueError("--training is for the waveform onebit-1/2 or onebit")
     check_recording(options.output, inputs=inputs, option=None)
     files.check_output(options.training, *inputs)
     if Path(options.training).resolve() == Path(options.output).resolve():

@@ -15,6 +15,7 @@ from .. import modem
 from ..core import checks, files
 from ..modem.link import modem_transmitter
 from ..modem.transfer import MAX_SIZE, file_payloads
+from ..modem.waveforms import pulse_of
 from ..radios.blocks import radio_sink
 from . import linking, on_air, writing
 from .radio_display import RadioDisplay
@@ -37,8 +38,8 @@ def run(options: argparse.Namespace) -> None:
     checks.integer("--repeat", options.repeat, 1, 10**9)
     if options.training == (options.file is not None):
         raise ValueError("give either FILE or --training")
-    if options.training and not isinstance(waveform, modem.Onebit):
-        raise ValueError("--training is for the waveform onebit")
+    if options.training and pulse_of(waveform) is None:
+        raise ValueError("--training is for the waveform onebit-1/2 or onebit")
     if not uses_radio:
         writing.check(options.output, options, *filter(None, [options.file]))
     with _opened(options.file) as file:

@@ -91,9 +91,9 @@ def plot(curves: Mapping[complex, Curves], path: files.PathLike) -> None:
 
 def send_file(sent: Path, received: Path) -> dict[str, Any]:
     """Sends a file over the one-bit modem and the paper's hardware, and returns the status."""
-    waveform = modem.Onebit()
+    waveform = "onebit-1/2"
     channel = onebit.channel(FILE_EBN0_DB, phase=2.0, seed=0)
-    channel.set_frequency_offset(0.07 / waveform.pulse.samples_per_symbol)
+    channel.set_frequency_offset(0.07 / onebit.Waveform().samples_per_symbol)
     channel.set_rx_dc_offset(0.3 - 0.2j)
     with files.opened("the file", sent) as file, modem.Reception(received, waveform) as reception:
         bursts = with_clock_error(modem.file_bursts(file, waveform), 80, 1234.5)

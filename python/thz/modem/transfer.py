@@ -14,15 +14,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..core import checks, files
-from ..core.block import Block, report_fields
+from ..core.block import Block
 from ..neural import models
-from .link import modem_transmitter, receiver_kernel
+from .link import modem_transmitter, receiver_kernel, record_len, status_of
 from .waveforms import Waveform, resolve
 
 # The mark with its version, the file's size, the packet's index, and half the file's SHA-256.
 HEADER, MARK = struct.Struct("<4sQI16s"), b"THF1"
 MAX_SIZE = 2**30
 MAX_FILES = 8
+# With it, no packet can announce a file of more than five million.
+LEAST_PAYLOAD_LEN = 256
 PARTIAL_FORMAT = {"format": "gr-thz partial file", "version": 1}
 _COPY = 2**20
 
@@ -41,7 +43,9 @@ def file_payloads(
     """The number of packets that send an open file so many times, and their payloads."""
     size = checks.integer("the size of the file", file.seek(0, os.SEEK_END), 0, MAX_SIZE)
     checks.integer("repeat", repeat, 1, 10**9)
-    room, digest = resolve(waveform).payload_len - HEADER.size, _digest(file)
+    if (length := resolve(waveform).payload_len) < LEAST_PAYLOAD_LEN:
+        checks.refuse("payload_len", length, f"at least {LEAST_PAYLOAD_LEN} for a file")
+    room, digest = length - HEADER.size, _digest(file)
     count = max(-(-size // room), 1)
 
     def payloads() -> Iterator[bytes]:
@@ -109,7 +113,7 @@ class Reception:
 
     Args:
         path: Where the file belongs. Nothing that is received has a say in that.
-        waveform: The transmitter's.
+        waveform: The transmitter's, or "auto".
         model: As for ``modem_receiver``.
         model_outputs: Likewise.
     """
@@ -121,7 +125,7 @@ class Reception:
         model: models.Model | None = None,
         model_outputs: str = "auto",
     ) -> None:
-        self._collector = Collector(path, resolve(waveform).payload_len)
+        self._collector = Collector(path, waveform)
         self._kernel = receiver_kernel(waveform, model, True, model_outputs)
 
     def __enter__(self) -> Self:
@@ -140,7 +144,7 @@ class Reception:
 
     def status(self) -> dict[str, Any]:
         """That of ``modem_receiver``, and the file's `size`, `file_packets` and `missing`."""
-        return (report_fields(self._kernel.status()) or {}) | self._collector.status()
+        return status_of(self._kernel) | self._collector.status()
 
     def save(self) -> Path | None:
         """Writes the file if it is whole, or else what arrived of it. Returns where."""
@@ -150,11 +154,11 @@ class Reception:
 class Collector:
     """The work of a ``Reception``, from the records of ``receiver_kernel`` on. Close it."""
 
-    def __init__(self, path: files.PathLike, payload_len: int) -> None:
+    def __init__(self, path: files.PathLike, waveform: Waveform | str) -> None:
         files.check_output(path)
         self._path, self._is_stream = path, files.is_stream(path)
-        self._payload_len, self.record_len = payload_len, payload_len + 2
-        self._files: dict[tuple[int, bytes], _Assembly] = {}
+        self.record_len = record_len(waveform)
+        self._files: dict[tuple[int, bytes, int], _Assembly] = {}
         self._whole: _Assembly | None = None
 
     @property
@@ -170,8 +174,7 @@ class Collector:
     def take(self, records: NDArray[np.uint8]) -> bool:
         """Says whether they have made a file whole."""
         return any(
-            int.from_bytes(record[:2].tobytes(), "little") == self._payload_len
-            and self._take(record[2:].tobytes())
+            self._take(record[2:][: int.from_bytes(record[:2].tobytes(), "little")].tobytes())
             for record in records.reshape(-1, self.record_len)
         )
 
@@ -205,19 +208,21 @@ class Collector:
         return self._whole or max(self._files.values(), key=lambda each: each.count, default=None)
 
     def _take(self, payload: bytes) -> bool:
+        if len(payload) < LEAST_PAYLOAD_LEN:
+            return False
         mark, size, index, digest = HEADER.unpack_from(payload)
         room = len(payload) - HEADER.size
         if mark != MARK or size > MAX_SIZE or index * room >= max(size, 1):
             return False
-        if (size, digest) not in self._files:
+        if (key := (size, digest, room)) not in self._files:
             if len(self._files) == MAX_FILES:
-                least = min(self._files, key=lambda key: self._files[key].count)
+                least = min(self._files, key=lambda other: self._files[other].count)
                 self._files.pop(least).content.close()
-            self._files[size, digest] = _Assembly(
+            self._files[key] = _Assembly(
                 size, digest, room, None if self._is_stream else Path(self._path).parent
             )
-            self._resume(self._files[size, digest])
-        assembly = self._files[size, digest]
+            self._resume(self._files[key])
+        assembly = self._files[key]
         assembly.add(index, payload[HEADER.size :])
         if assembly.count == len(assembly.has):
             if _digest(assembly.content) == digest:
