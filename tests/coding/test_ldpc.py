@@ -27,8 +27,8 @@ CASES = [
     Case(
         thz.ldpc_decoder,
         {"code": SHORT},
-        # The last codeword lacks all but its data.
-        [link(SHORT, 9, 5)[1].ravel()[: 8 * 648 + 324]],
+        # The last codeword lacks some of its parity bits.
+        [link(SHORT, 9, 5)[1].ravel()[:-50]],
         9 * 324,
         lambda offset: offset // 648 * 324 + min(offset % 648, 324),
         setters={"max_iterations": 5},
