@@ -105,7 +105,7 @@ def synchronizer() -> Link:
 def modem(name: str) -> Link:
     """One lost packet would put all later bytes out of step."""
     sent = thz.modem_transmitter(name).process(np.random.default_rng(0).bytes(1024))
-    noise = float(np.mean(np.abs(sent) ** 2)) * (0.5 if name == "onebit" else 0.02)
+    noise = float(np.mean(np.abs(sent) ** 2)) * (0.5 if "onebit" in name else 0.02)
     channel = thz.impairments(frequency_offset=1e-3, noise_power=noise, seed=0)
     receiver = thz.modem_receiver(name)
     pokes = partial(channel.set_noise_power, noise), receiver.status
@@ -124,6 +124,7 @@ LINKS: dict[str, Callable[[], Link]] = {
     "turbo": lambda: moving_pilots(partial(thz.im_receiver, "turbo"), thz.im.Waveform()),
     "fixed": lambda: moving_pilots(thz.fixed_pilot_receiver, thz.im.FixedWaveform()),
     **{f"modem-{name}": partial(modem, name) for name in ("onebit", "im", "qam")},
+    **{f"modem-{name}": partial(modem, name) for name in ("onebit-1/2", "im-1/2", "16qam-1/2")},
     "synchronizer": synchronizer,
     "phycom": phycom,
     "selective": lambda: moving_pilots(thz.im_selective_receiver, thz.im.SelectiveWaveform()),

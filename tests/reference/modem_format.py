@@ -75,10 +75,10 @@ def header_symbols(fields, is_onebit=False):
 
 @functools.cache
 def solved_checks(n, rate):
-    """For each parity bit, the set of data bits that it is the sum of, as the bits of an integer."""
+    """For each parity bit, the data bits that it is the sum of, as the bits of an integer."""
     text = re.search(rf'"wifi-{n}-{rate}",(.*?)}}', TABLES.read_text(), re.S)[1]
     side, k, rows = n // 24, int(n * rate), []
-    for line in re.findall('"(.*)"', text):
+    for line in "".join(re.findall('"(.*)"', text)).removesuffix(r"\n").split(r"\n"):
         squares = [(int(a), int(b)) for a, b in re.findall(r"(\d+):(\d+)", line)]
         rows += [sum(1 << c * side + (z + s) % side for c, s in squares) for z in range(side)]
     for place in range(n - k):  # Gauss–Jordan elimination.
@@ -141,7 +141,7 @@ def shaped(symbols, rate=2, largest=1, symbol_period=None):
     """A burst of the symbols after its preamble. A `symbol_period` is that of a one-bit pulse."""
     x = np.concatenate([np.zeros(16), qpsk(*bits_of(bytes.fromhex(PREAMBLE)).reshape(-1, 2).T)])
     x = np.append(x, symbols)
-    x = np.append(x, np.zeros(max(32, 600 - len(x))))
+    x = np.append(x, np.zeros(max(48, 600 - len(x))))
     t = np.arange(-6 * rate, 6 * rate + 1) / rate
     near = t + 1e-8  # The formulas have 0/0 at some of these times.
     if symbol_period is None:

@@ -25,7 +25,7 @@ MAX_PAYLOAD_LEN = 4096
 
 # In symbols. The silence after a burst, and a short one's least length, are what the receiver needs
 # to give the packet although no further sample comes.
-GUARD_BEFORE, GUARD_AFTER, LEAST_LEN = 16, 32, 600
+GUARD_BEFORE, GUARD_AFTER, LEAST_LEN = 16, 48, 600
 FIELD_DATA = 92
 
 # What the receiver searches: in symbol rates, and ppm.

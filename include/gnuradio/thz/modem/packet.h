@@ -19,7 +19,7 @@ public:
     virtual void decode(const float* soft, uint8_t* data) = 0;
 };
 
-/// The packet layer of docs/modem.md: header, checks, code, interleaver and scrambler.
+/// Format 1 of docs/modem-format.md: header, checks, code, interleaver and scrambler.
 class PacketCodec {
 public:
     static constexpr uint8_t version = 1;
