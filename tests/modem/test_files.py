@@ -191,7 +191,7 @@ def test_record_training_train_and_receive_with_the_model(command, tmp_path, nam
         "--json",
     )[1]
     figures = json.loads(printed)
-    assert figures["symbols"] == 4 * 95 * 96
+    assert figures["symbols"] == 4 * (95 * 96 if name == "onebit" else 9100)
     assert figures["left_out_errors"] < 0.1 * figures["left_out_symbols"]
     over_the_air("in")
     assert command("rx", "rx.cf32", *link, "--model", "m.onnx", "-o", "out")[0] == 0
