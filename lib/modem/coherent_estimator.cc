@@ -16,8 +16,8 @@ constexpr size_t shortest_lead = 64;
 // The known symbols get another round while the last took the noise below this share.
 constexpr double progress = 0.8;
 constexpr int most_rounds = 3;
-// A sample with this power, 20 dB above the preamble's, is an impulse, and counts as missing.
-constexpr float impulse_power = 100;
+// An I or Q of this size, 20 dB above the preamble, is an impulse, and counts as missing.
+constexpr float impulse_size = 10;
 // The square of a Gaussian error is so many times its mean once in 16,000. More is an impulse.
 constexpr double outlier_ratio = 16;
 // The pulse's cut-off tails leave about this much.
@@ -31,6 +31,13 @@ constexpr float least_gain = 1e-3F;
 constexpr float largest_image = 0.7F;
 // EP divides by 1 − s, where s is the share of the variance that the decoder left.
 constexpr double largest_share_left = 0.8;
+
+/// Never shrinks, since headers and bodies take turns and growing again would clear every value.
+template <typename T>
+void make_room(std::vector<T>& values, size_t count)
+{
+    values.resize(std::max(values.size(), count));
+}
 
 /// The mean of squared errors, in which a few impulses count little.
 double robust_mean(const std::vector<float>& squares)
@@ -56,38 +63,35 @@ Complex* CoherentEstimator::priors() { return &d_priors[echo_reach]; }
 void CoherentEstimator::load(const Complex* frame, const std::vector<Complex>& known)
 {
     d_count = known.size();
+    const size_t padded = round_up(d_count, max_lanes);
+    for (auto* values : {&d_received, &d_steady, &d_equalized, &d_evidence, &d_phasors}) {
+        make_room(*values, padded);
+    }
+    make_room(d_priors, d_count + 2 * echo_reach);
+    make_room(d_phase_variances, padded);
+    make_room(d_data_places, d_count);
+    make_room(d_data.symbols, padded);
+    make_room(d_data.phase_variances, padded);
+
     d_known_places.clear();
     d_known.clear();
-    d_data_places.resize(d_count);
-    size_t data_count = 0;
-    for (size_t n = 0; n < known.size(); ++n) {
-        if (known[n] == Complex()) {
-            d_data_places[data_count++] = n;
-        } else {
-            d_known_places.push_back(n);
+    size_t* next = d_data_places.data();
+    for (size_t n = 0, count = d_count; n < count; ++n) {
+        if (power_of(known[n]) > 0) {
+            d_known_places.push_back(size_t{n});
             d_known.push_back(known[n]);
+        } else {
+            *next++ = n;
         }
     }
-    d_data_places.resize(data_count);
-    d_lead_len = data_count == 0 ? d_count : d_data_places.front();
+    d_data.count = d_count - d_known.size();
+    d_lead_len = d_data.count == 0 ? d_count : d_data_places.front();
     require(d_lead_len >= shortest_lead, "a frame starts with at least 64 known symbols");
 
-    const size_t padded = round_up(d_count, max_lanes);
-    for (auto* values : {&d_received, &d_steady, &d_evidence, &d_phasors}) {
-        values->resize(padded);
-        std::fill(values->begin() + static_cast<ptrdiff_t>(d_count), values->end(), 0);
-    }
-    std::transform(frame, frame + d_count, d_received.begin(), [](Complex sample) {
-        return power_of(sample) < impulse_power ? sample : Complex();
-    });
-    d_equalized = d_received;
-    d_priors.assign(d_count + 2 * echo_reach, 0);
-    std::fill(d_evidence.begin(), d_evidence.end(), 0);
-    d_phase_variances.resize(padded);
-
-    d_data.count = data_count;
-    d_data.symbols.resize(round_up(data_count, max_lanes));
-    d_data.phase_variances.resize(d_data.symbols.size());
+    copy_usable(frame, d_count, d_received.data(), impulse_size);
+    std::copy_n(d_received.begin(), d_count, d_equalized.begin());
+    std::fill_n(d_priors.begin(), d_count + 2 * echo_reach, Complex());
+    std::fill_n(d_evidence.begin(), d_count, Complex());
     d_gain = 1;
     d_image = 0;
     d_interference = 0;
@@ -104,18 +108,25 @@ double CoherentEstimator::rough_noise() const
     return std::max(sum / (2 * static_cast<double>(d_lead_len - 1)), least_noise);
 }
 
+void CoherentEstimator::derotate(const std::vector<Complex>& values, size_t count)
+{
+    multiply_conjugate(values.data(), d_phasors.data(), round_up(count, max_lanes),
+                       d_steady.data());
+}
+
 bool CoherentEstimator::fit_echoes(size_t count)
 {
     for (size_t k = 0; k < d_known.size(); ++k) {
         priors()[d_known_places[k]] = with_image(d_known[k]);
     }
-    multiply_conjugate(d_received.data(), d_phasors.data(), d_received.size(), d_steady.data());
+    derotate(d_received, count);
     d_channel = d_fit.fit(priors(), d_steady.data(), count);
     return d_channel.taps.size() > 1;
 }
 
 void CoherentEstimator::equalize(double prior_variance)
 {
+    derotate(d_received, d_count);
     const MmseEqualizer::Error error = d_equalizer.equalize(
         d_steady.data(), priors(), d_count, d_channel, prior_variance, d_equalized.data());
     multiply(d_equalized.data(), d_phasors.data(), d_count, d_equalized.data());
@@ -211,7 +222,7 @@ void CoherentEstimator::calibrate()
 
 const CoherentEstimator::Data& CoherentEstimator::extract_data()
 {
-    multiply_conjugate(d_equalized.data(), d_phasors.data(), d_equalized.size(), d_steady.data());
+    derotate(d_equalized, d_count);
     const Complex direct = 1.0F / (d_gain * (1 - power_of(d_image)));
     const Complex mirrored = -d_image * std::conj(direct);
     const Complex by_i = direct + mirrored;

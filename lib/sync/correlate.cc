@@ -150,9 +150,7 @@ void add_sums(const Tile& tile, Sums& sums)
     sums.powers += sum_of(ii) + sum_of(qq);
 }
 
-constexpr float overload = 1e15F;
-
-void copy_below_overload(const float* values, size_t count, float* out)
+void copy_below_overload(const float* values, size_t count, float* out, float overload)
 {
     size_t n = 0;
     for (; n + hn::Lanes(df) <= count; n += hn::Lanes(df)) {
@@ -227,10 +225,10 @@ Sums sums_of(const Complex* samples, size_t count)
     return sums;
 }
 
-void copy_usable(const Complex* samples, size_t count, Complex* out)
+void copy_usable(const Complex* samples, size_t count, Complex* out, float overload)
 {
     HWY_DYNAMIC_DISPATCH(copy_below_overload)(reinterpret_cast<const float*>(samples), 2 * count,
-                                              reinterpret_cast<float*>(out));
+                                              reinterpret_cast<float*>(out), overload);
 }
 
 } // namespace gr::thz

@@ -14,31 +14,78 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::thz::HWY_NAMESPACE {
 
+/// Where an output's samples start, and its taps.
+struct Window {
+    size_t first;
+    const float* taps;
+};
+
+/// Two outputs at once share the sums across the lanes, which cost as much as their products.
+HWY_INLINE void filter_two(const float* is, const float* qs, Window early, Window late,
+                           size_t length, Complex* out)
+{
+    using namespace narrow;
+    Values early_i = all(0);
+    Values early_q = early_i;
+    Values late_i = early_i;
+    Values late_q = early_i;
+    for (size_t tap = 0; tap < length; tap += hn::Lanes(dv)) {
+        early_i = hn::MulAdd(get(early.taps + tap), get(is + early.first + tap), early_i);
+        early_q = hn::MulAdd(get(early.taps + tap), get(qs + early.first + tap), early_q);
+        late_i = hn::MulAdd(get(late.taps + tap), get(is + late.first + tap), late_i);
+        late_q = hn::MulAdd(get(late.taps + tap), get(qs + late.first + tap), late_q);
+    }
+    constexpr hn::CappedTag<float, 4> d4;
+    alignas(64) std::array<float, 4 * narrow_lanes> lanes;
+    hn::StoreInterleaved4(early_i, early_q, late_i, late_q, dv, lanes.data());
+    for (size_t part = 0; part < 4; part += hn::Lanes(d4)) {
+        auto sum = hn::Load(d4, &lanes[part]);
+        for (size_t lane = 1; lane < hn::Lanes(dv); ++lane) {
+            sum = hn::Add(sum, hn::Load(d4, &lanes[4 * lane + part]));
+        }
+        hn::StoreU(sum, d4, reinterpret_cast<float*>(out) + part);
+    }
+}
+
 void interpolate(const Planar& samples, const float* table, size_t phases, size_t length,
                  double start, double step, size_t count, Complex* out)
 {
-    using namespace narrow;
-    const float* const is = samples.i.data();
-    const float* const qs = samples.q.data();
     const auto end = static_cast<double>(samples.size()) - static_cast<double>(length);
     const auto scale = static_cast<double>(phases);
     start += 1 + 0.5 / scale - static_cast<double>(length) / 2;
-    for (size_t n = 0; n < count; ++n) {
-        const double time = start + static_cast<double>(static_cast<int64_t>(n)) * step;
-        if (!(time >= 0 && time < end + 1)) {
-            out[n] = 0;
-            continue;
+    const auto time_of = [&](size_t n) {
+        return start + static_cast<double>(static_cast<int64_t>(n)) * step;
+    };
+    const auto lacks_samples = [&](size_t n) { return !(time_of(n) >= 0 && time_of(n) < end + 1); };
+    size_t done = 0;
+    for (; done < count && lacks_samples(done); ++done) {
+        out[done] = 0;
+    }
+    for (; done < count && lacks_samples(count - 1); --count) {
+        out[count - 1] = 0;
+    }
+
+    // The windows are found first, so that no load waits for the arithmetic of its address.
+    constexpr size_t batch_len = 64;
+    std::array<Window, batch_len> windows;
+    const float* const is = samples.i.data();
+    const float* const qs = samples.q.data();
+    for (; done < count; done += batch_len) {
+        const size_t some = std::min(batch_len, count - done);
+        for (size_t n = 0; n < some; ++n) {
+            const double time = time_of(done + n);
+            const auto first = static_cast<int64_t>(time);
+            const auto phase = static_cast<int64_t>((time - static_cast<double>(first)) * scale);
+            windows[n] = {static_cast<size_t>(first), table + static_cast<size_t>(phase) * length};
         }
-        const auto first = static_cast<int64_t>(time);
-        const auto phase = static_cast<int64_t>((time - static_cast<double>(first)) * scale);
-        const float* taps = table + static_cast<size_t>(phase) * length;
-        Values i = all(0);
-        Values q = all(0);
-        for (size_t tap = 0; tap < length; tap += hn::Lanes(dv)) {
-            i = hn::MulAdd(get(taps + tap), get(is + first + tap), i);
-            q = hn::MulAdd(get(taps + tap), get(qs + first + tap), q);
+        for (size_t n = 0; n + 1 < some; n += 2) {
+            filter_two(is, qs, windows[n], windows[n + 1], length, out + done + n);
         }
-        out[n] = {total(i), total(q)};
+        if (some % 2 == 1) {
+            std::array<Complex, 2> twice;
+            filter_two(is, qs, windows[some - 1], windows[some - 1], length, twice.data());
+            out[count - 1] = twice[0];
+        }
     }
 }
 

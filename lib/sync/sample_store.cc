@@ -69,12 +69,13 @@ void SampleStore::append(const Complex* items, size_t count)
     const size_t width = d_branches.size();
     for (size_t index = 0; index < width; ++index) {
         std::vector<Complex>& samples = d_branches[index].samples;
-        samples.resize(samples.size() + count);
+        // The first `count` values are the samples if there is one branch, and else only make room.
+        samples.insert(samples.end(), items, items + count);
         Complex* const fresh = samples.data() + (samples.size() - count);
         for (size_t n = 0; n < count && width > 1; ++n) {
             fresh[n] = items[n * width + index];
         }
-        copy_usable(width > 1 ? fresh : items, count, fresh);
+        copy_usable(fresh, count, fresh);
     }
     d_taken += static_cast<int64_t>(count);
     settle(d_taken);

@@ -15,6 +15,8 @@ class QamDemapper {
 public:
     explicit QamDemapper(const Constellation& constellation);
 
+    size_t bits() const { return d_axes[0].places.size() + d_axes[1].places.size(); }
+
     /// Returns the mean of the squared error that it expects, which is the EVM's square.
     ///
     /// Beside noise of this power, each symbol is turned by an angle of its own variance. That adds

@@ -16,7 +16,7 @@ namespace gr::thz {
 /// that belief less its own share in it, which is expectation propagation (EP).
 class CoherentEstimator {
 public:
-    /// A value for each data symbol, padded to a multiple of max_lanes.
+    /// A value for each data symbol, and padding to a multiple of max_lanes or more.
     struct Data {
         size_t count = 0;
         std::vector<Complex> symbols;
@@ -37,6 +37,8 @@ private:
     Complex with_image(Complex symbol) const { return symbol + times(d_image, std::conj(symbol)); }
     Complex* priors();
 
+    /// Writes d_steady.
+    void derotate(const std::vector<Complex>& values, size_t count);
     /// Fits the echoes to the first `count` samples, and returns whether there are any.
     bool fit_echoes(size_t count);
     void equalize(double prior_variance);
@@ -59,7 +61,7 @@ private:
 
     // These have a value for each symbol of the frame, and padding.
     std::vector<Complex> d_received;  ///< y
-    std::vector<Complex> d_steady;    ///< y·e^−jθ
+    std::vector<Complex> d_steady;    ///< Either this or d_equalized, times e^−jθ.
     std::vector<Complex> d_priors;    ///< Of x + ε·conj(x), with zeros before the frame too.
     std::vector<Complex> d_equalized; ///< Still turned by θ.
     std::vector<Complex> d_evidence;

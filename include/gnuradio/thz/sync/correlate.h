@@ -39,7 +39,7 @@ struct Sums {
 /// Of any count.
 Sums sums_of(const Complex* samples, size_t count);
 
-/// Copies any count of samples, with zeros in the place of NaN and overload.
-void copy_usable(const Complex* samples, size_t count, Complex* out);
+/// Copies any count of samples, with zeros in the place of NaN and of an I or Q in overload.
+void copy_usable(const Complex* samples, size_t count, Complex* out, float overload = 1e15F);
 
 } // namespace gr::thz
