@@ -156,10 +156,10 @@ const std::vector<TimingTracker::Run>& TimingTracker::track(const View& view, co
     }
     smooth();
     // A frame with a header goes to an equaliser. That does best at the edges' own timing, where
-    // their aliases add up. At the word's they may cancel.
-    const bool is_equalized = d_settings.header_len > 0 && !d_settings.sign_window;
+    // their aliases add up. At the word's they may cancel. Or it has one-bit pulses, which are so
+    // narrow that the word's symbols hardly show their timing.
     const double bias_share = bias_variance / (bias_variance + match.timing_variance);
-    write_runs(match, is_equalized ? 0 : bias_share * d_nodes.front().delay);
+    write_runs(match, d_settings.header_len > 0 ? 0 : bias_share * d_nodes.front().delay);
     return d_runs;
 }
 
