@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/thz/core/qam_demapper.h>
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/qam_demapper.cc"
@@ -16,42 +18,65 @@ using Axis = QamDemapper::Axis;
 using Axes = QamDemapper::Axes;
 using Row = std::array<float, max_lanes>;
 
-/// Writes an axis's soft bits to their rows, and returns the expected squared errors.
+// Short loops over so many symbols overlap in the processor, where one long loop would wait.
+constexpr size_t batch_len = 128;
+constexpr size_t most_axis_bits = 4;
+using Batch = std::array<float, batch_len>;
+
+/// Writes an axis's soft bits to their batches, and adds the squared errors that it expects.
 template <size_t Bits>
-HWY_INLINE Floats demap_axis(const Axis& axis, Floats values, Floats noise, Row* soft)
+void demap_axis(const Axis& axis, const Batch& values, const Batch& precisions, size_t count,
+                Batch* soft, Batch& errors)
 {
     constexpr size_t levels = size_t{1} << Bits;
-    const auto distance = [&](size_t level) HWY_ATTR {
-        const Floats error = hn::Sub(values, splat(axis.levels[level]));
+    const auto get = [](const Batch& batch, size_t n) HWY_ATTR { return hn::Load(df, &batch[n]); };
+    std::array<float, levels> places{};
+    std::copy_n(axis.levels.begin(), levels, places.begin());
+    const auto distance = [&](size_t level, size_t n) HWY_ATTR {
+        const Floats error = hn::Sub(get(values, n), splat(places[level]));
         return hn::Mul(error, error);
     };
-    Floats least = distance(0);
-    for (size_t level = 1; level < levels; ++level) {
-        least = hn::Min(least, distance(level));
-    }
-    alignas(64) std::array<Row, levels> weights;
-    const Floats precision = hn::Div(splat(1), noise);
-    Floats total = hn::Zero(df);
-    Floats error = total;
-    for (size_t level = 0; level < levels; ++level) {
-        const Floats score = hn::Mul(hn::Sub(least, distance(level)), precision);
-        const Floats weight = exp_of(hn::Max(score, splat(-max_soft_bit)));
-        hn::Store(weight, df, weights[level].data());
-        total = hn::Add(total, weight);
-        error = hn::MulAdd(weight, distance(level), error);
-    }
-    for (size_t bit = 0; bit != Bits; ++bit) {
-        Floats zeros = hn::Zero(df);
-        Floats ones = zeros;
-        for (size_t level = 0; level < levels; ++level) {
-            Floats& side = (level >> bit & 1U) != 0 ? ones : zeros;
-            side = hn::Add(side, hn::Load(df, weights[level].data()));
+
+    alignas(64) std::array<Batch, levels> weights;
+    for (size_t n = 0; n < count; n += hn::Lanes(df)) {
+        Floats least = distance(0, n);
+        for (size_t level = 1; level < levels; ++level) {
+            least = hn::Min(least, distance(level, n));
         }
-        const Floats ratio = log_of(hn::Div(ones, zeros));
-        hn::Store(hn::Min(hn::Max(ratio, splat(-max_soft_bit)), splat(max_soft_bit)), df,
-                  soft[axis.places[bit]].data());
+        for (size_t level = 0; level < levels; ++level) {
+            const Floats score = hn::Mul(hn::Sub(least, distance(level, n)), get(precisions, n));
+            hn::Store(hn::Max(score, splat(-max_soft_bit)), df, &weights[level][n]);
+        }
     }
-    return hn::Div(error, total);
+    for (Batch& batch : weights) {
+        for (size_t n = 0; n < count; n += hn::Lanes(df)) {
+            hn::Store(exp_of(get(batch, n)), df, &batch[n]);
+        }
+    }
+    for (size_t n = 0; n < count; n += hn::Lanes(df)) {
+        Floats total = hn::Zero(df);
+        Floats error = total;
+        for (size_t level = 0; level < levels; ++level) {
+            total = hn::Add(total, get(weights[level], n));
+            error = hn::MulAdd(get(weights[level], n), distance(level, n), error);
+        }
+        hn::Store(hn::Add(get(errors, n), hn::Div(error, total)), df, &errors[n]);
+        for (size_t bit = 0; bit != Bits; ++bit) {
+            Floats zeros = hn::Zero(df);
+            Floats ones = zeros;
+            for (size_t level = 0; level < levels; ++level) {
+                Floats& side = (level >> bit & 1U) != 0 ? ones : zeros;
+                side = hn::Add(side, get(weights[level], n));
+            }
+            hn::Store(hn::Div(ones, zeros), df, &soft[axis.places[bit]][n]);
+        }
+    }
+    for (const size_t place : axis.places) {
+        for (size_t n = 0; n < count; n += hn::Lanes(df)) {
+            const Floats ratio = hn::Max(log_of(get(soft[place], n)), splat(-max_soft_bit));
+            hn::Store(hn::Min(ratio, splat(max_soft_bit)), df, &soft[place][n]);
+        }
+    }
 }
 
 template <size_t BitsI, size_t BitsQ>
@@ -59,26 +84,36 @@ double demap_both(const Axes& axes, const Complex* symbols, float noise,
                   const float* phase_variances, size_t count, float* soft)
 {
     constexpr size_t bits = BitsI + BitsQ;
-    alignas(64) std::array<Row, bits> rows{};
-    Floats errors = hn::Zero(df);
-    for (size_t n = 0; n < count; n += hn::Lanes(df)) {
-        Floats i;
-        Floats q;
-        load_pairs(symbols + n, i, q);
-        const Floats turning = hn::Mul(splat(2), hn::LoadU(df, phase_variances + n));
-        const Floats i_noise = hn::MulAdd(hn::Mul(q, q), turning, splat(noise));
-        const Floats q_noise = hn::MulAdd(hn::Mul(i, i), turning, splat(noise));
-        const size_t some = std::min(hn::Lanes(df), count - n);
-        const Floats error = hn::Add(demap_axis<BitsI>(axes[0], i, i_noise, rows.data()),
-                                     demap_axis<BitsQ>(axes[1], q, q_noise, rows.data()));
-        errors = hn::Add(errors, hn::IfThenElseZero(hn::FirstN(df, some), error));
-        for (size_t lane = 0; lane < some; ++lane) {
+    alignas(64) std::array<Batch, 2> values;
+    alignas(64) std::array<Batch, 2> precisions;
+    alignas(64) std::array<Batch, bits> ratios;
+    double sum = 0;
+    for (size_t done = 0; done < count; done += batch_len) {
+        const size_t some = std::min(batch_len, count - done);
+        for (size_t n = 0; n < some; n += hn::Lanes(df)) {
+            Floats i;
+            Floats q;
+            load_pairs(symbols + done + n, i, q);
+            const Floats turning = hn::Mul(splat(2), hn::LoadU(df, phase_variances + done + n));
+            const auto precision_beside = [&](Floats other) HWY_ATTR {
+                return hn::Div(splat(1), hn::MulAdd(hn::Mul(other, other), turning, splat(noise)));
+            };
+            hn::Store(i, df, &values[0][n]);
+            hn::Store(q, df, &values[1][n]);
+            hn::Store(precision_beside(q), df, &precisions[0][n]);
+            hn::Store(precision_beside(i), df, &precisions[1][n]);
+        }
+        alignas(64) Batch errors{};
+        demap_axis<BitsI>(axes[0], values[0], precisions[0], some, ratios.data(), errors);
+        demap_axis<BitsQ>(axes[1], values[1], precisions[1], some, ratios.data(), errors);
+        sum += std::reduce(errors.data(), errors.data() + some);
+        for (size_t n = 0; n < some; ++n) {
             for (size_t bit = 0; bit < bits; ++bit) {
-                soft[(n + lane) * bits + bit] = rows[bit][lane];
+                soft[(done + n) * bits + bit] = ratios[bit][n];
             }
         }
     }
-    return sum_of(errors) / static_cast<double>(std::max<size_t>(count, 1));
+    return sum / static_cast<double>(std::max<size_t>(count, 1));
 }
 
 double demap_qam(const Axes& axes, const Complex* symbols, float noise,
@@ -93,7 +128,7 @@ double demap_qam(const Axes& axes, const Complex* symbols, float noise,
 HWY_INLINE Floats remap_axis(const Axis& axis, const float* soft, size_t count, size_t stride,
                              Floats& variances)
 {
-    alignas(64) std::array<Row, 4> ones{};
+    alignas(64) std::array<Row, most_axis_bits> ones{};
     for (size_t bit = 0; bit < axis.places.size(); ++bit) {
         for (size_t n = 0; n < count; ++n) {
             ones[bit][n] = soft[n * stride + axis.places[bit]];
