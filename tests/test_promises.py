@@ -52,6 +52,16 @@ def test_a_modem_recording(command, tmp_path, waveform):
     assert (tmp_path / "out").read_bytes() == MESSAGE
 
 
+@pytest.mark.parametrize(
+    "waveform", ["qpsk-1/2", "16qam-3/4", "256qam-5/6", "im-1/2", "onebit-1/2"]
+)
+def test_a_modem_recording_of_format_2(command, tmp_path, waveform):
+    recording = ROOT / f"tests/data/v2/modem-{waveform.partition('-')[0]}.sigmf-meta"
+    told = ("--waveform", waveform, "--samples-per-symbol", 4) if "onebit" in waveform else ()
+    assert command("rx", recording, *told, "-o", tmp_path / "out")[0] == 0
+    assert (tmp_path / "out").read_bytes() == MESSAGE.replace(b"version 1", b"version 2")
+
+
 def test_a_partial_file(tmp_path):
     for name in ("message.partial", "message.partial.json"):
         shutil.copy(V1 / name, tmp_path)

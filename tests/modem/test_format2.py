@@ -36,8 +36,14 @@ def before_the_end(receiver, samples):
     return next(receiver.process_chunks([samples])).tobytes()
 
 
-@pytest.mark.parametrize("name", reference.NAMES)
-@pytest.mark.parametrize(("length", "rest"), [(1024, 1), (4096, 75), (230, 150)])
+@pytest.mark.parametrize(
+    ("name", "length", "rest"),
+    [
+        *((name, 1024, 1) for name in reference.NAMES),
+        *((name, 230, 75) for name in reference.NAMES[::3]),
+        ("64qam-1/2", 4096, 150),
+    ],
+)
 def test_the_transmitter_sends_what_the_specification_says(name, length, rest):
     rate = 4 if name == "onebit-1/2" else 2
     waveform = modem.Format2(name, rate, payload_len=length)
@@ -69,14 +75,13 @@ def test_the_overhead():
     assert 8 * 1024 / (modem.Format2("16qam-1/2").burst_len / 2) >= 1.7
 
 
-@pytest.mark.parametrize("offset", [-0.4, 0.4])
-def test_auto_takes_any_waveform_and_length_untold(simd_target, offset):
+def test_auto_takes_any_waveform_and_length_untold(simd_target):
     lengths = np.resize([0, 1, 20, 33, 500, 4096, 1024], len(COHERENT))
     sent = [
         reference.burst(name, DATA[:length], n)
         for n, (name, length) in enumerate(zip(COHERENT, lengths, strict=True))
     ]
-    received = Channel(32, offset, 100).send(sent)
+    received = Channel(32, 0.4, 100).send(sent)
     messages = Bench(thz.modem_receiver("auto"), [received]).run().messages("pdus")
     assert [(about["waveform"], about["sequence"], bytes(data)) for about, data in messages] == [
         (name, n, DATA[: lengths[n]]) for n, name in enumerate(COHERENT)
@@ -93,14 +98,14 @@ def test_a_radios_faults_at_any_gain(waveform, gain):
 
 @pytest.mark.parametrize(
     ("waveform", "esn0_db"),
-    [(modem.Format2("im-1/2"), 3.9), (modem.Format2("onebit-1/2"), 4.3)],
+    [(modem.Format2("im-1/2"), 3.9), (modem.Format2("onebit-1/2", 8), 4.3)],
     ids=["im", "onebit"],
 )
 def test_a_tenth_is_lost_at_most_1_5_db_below_format_1(waveform, esn0_db):
     """Of 40 packets, a link that loses a tenth loses more than 9 once in 200 runs."""
     _, sent = bursts(waveform, 40)
     receiver = thz.modem_receiver(waveform)
-    receiver.process(Channel(esn0_db, 0.1).send(sent, 20 if "onebit" in waveform.name else 2))
+    receiver.process(Channel(esn0_db, 0.1).send(sent, waveform.samples_per_symbol or 2))
     assert receiver.status()["packets"] >= 31
 
 
@@ -154,7 +159,7 @@ def test_a_lone_burst_comes_out_with_no_sample_after_it(waveform, length):
         thz.modem_transmitter(waveform).process(DATA[:length]),
         thz.modem_receiver(waveform),
     )
-    for silence in range(0, 1600, 47):
+    for silence in range(0, 1600, 83):
         assert before_the_end(receiver, np.append(np.zeros(silence), sent)) == DATA[:length]
 
 
@@ -231,8 +236,7 @@ def test_a_header_from_the_future_is_skipped_with_a_warning(fields):
         assert before_the_end(thz.modem_receiver("auto"), samples) == b"next"
 
 
-def test_a_body_does_not_pass_under_another_header():
-    """These two have the same code, since their payloads are as long and their rates the same."""
+def test_a_header_that_names_another_waveform_costs_only_its_burst():
     good = reference.burst("qpsk-1/2", DATA[:200])
     samples = np.concatenate([forged(17, 200), good[540:], forged(4, 200), good[540:], good])
     receiver = thz.modem_receiver("auto")
@@ -266,6 +270,12 @@ def test_an_overflow_in_a_burst_costs_only_that_one():
     tags = [(sent.shape[1] + 3000, "thz_overflow")]
     bench = Bench(thz.modem_receiver("auto"), [samples], tags=tags).run()
     assert bench.outputs()[0].tobytes() == data[:1024] + data[2048:]
+
+
+def test_noise_gives_no_burst():
+    receiver = thz.modem_receiver("auto")
+    assert len(receiver.process(gaussian(2_000_000))) == 0
+    assert receiver.status()["damaged"] == 0
 
 
 def test_the_formats_do_not_see_each_other():

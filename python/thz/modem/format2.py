@@ -116,8 +116,8 @@ class CodedBurst:
             demodulator = _native.onebit_demodulator(self.symbol_len, *stages)
         else:
             points = [constellations.constellation(name).tolist() for name in _CONSTELLATIONS]
-            stages = map(shaping.kernel_of, (im_receiver(), im_transmitter()))
-            demodulator = _native.coherent_demodulator(points, *stages)
+            receiver, mapper = shaping.kernel_of(im_receiver()), shaping.kernel_of(im_transmitter())
+            demodulator = _native.coherent_demodulator(points, receiver, mapper)
         return _native.BurstDecoder(demodulator, records)
 
     def decoders(self, model: models.Stated | None, gives_records: bool) -> list[Link]:

@@ -90,7 +90,8 @@ class modem_receiver(LockingBlock[_native.ModemReceiver]):
 
     Input: complex samples.
     Outputs, optional: the bytes of the packets; and in format 2 the equalised data symbols of every
-    burst, good or damaged. To have only the symbols, give the bytes to a null sink.
+    burst, good or damaged, among which "im-1/2" has its pilots. To have only the symbols, give the
+    bytes to a null sink.
     Messages: "pdus", one for each packet, with its sequence and snr_db, and in format 2 its
     waveform, evm_db and best_waveform; "status" after each burst and when the signal is lost, with
     what ``status`` returns; "locked", "snr_db" and "evm_db" alone.
