@@ -48,11 +48,6 @@ Signature signature_of(const SyncSettings& settings)
             {"locked", "frame", "snr_db", "frequency_offset", "clock_error_ppm"}};
 }
 
-bool is_as_clean(const Match& match, const Match& last)
-{
-    return match.noise + noise_floor < largest_noise_rise * (last.noise + noise_floor);
-}
-
 } // namespace
 
 Synchronizer::Synchronizer(SyncSettings settings)
@@ -64,13 +59,9 @@ Synchronizer::Synchronizer(SyncSettings settings)
     abandon();
 }
 
-void Synchronizer::set_header_reader(std::shared_ptr<HeaderReader> reader)
+bool Synchronizer::is_as_clean(const Match& match, const Match& last)
 {
-    require(reader && !d_reader && d_store.taken() == 0, "a header's reader is set once, at first");
-    d_reader = std::move(reader);
-    d_settings.header_len = d_settings.frame_len;
-    const Port& output = signature().outputs.front();
-    d_header.resize(d_cutter.steps() * output.per_step * output.width);
+    return match.noise + noise_floor < largest_noise_rise * (last.noise + noise_floor);
 }
 
 double Synchronizer::word_len() const
@@ -374,32 +365,6 @@ bool Synchronizer::write_frame(Outlet& out)
     return true;
 }
 
-void Synchronizer::read_header(const Match& match)
-{
-    d_cutter.cut(d_store, d_header.data());
-    d_settings.frame_len += d_reader->read_header(d_header.data());
-    d_has_header = true;
-    d_inside_from = std::floor(start_of(match) + word_len());
-}
-
-std::optional<bool> Synchronizer::holds_another_word(const Match& match)
-{
-    // Only in blocks that end within the frame, so that a true one waits for nothing more.
-    const double end = start_of(match) + frame_len();
-    for (; d_inside_from + d_search.block_len() < end; d_inside_from += d_search.hop_len()) {
-        const std::vector<Guess>* guesses = search_block(d_inside_from);
-        if (guesses == nullptr) {
-            return std::nullopt;
-        }
-        for (const Guess& guess : *guesses) {
-            if (const auto other = fit(guess); other && is_as_clean(*other, match)) {
-                return true;
-            }
-        }
-    }
-    return false;
-}
-
 void Synchronizer::mark_frame(const Match& match, Outlet& out)
 {
     const double start = d_cutter.time_of(0);
@@ -452,25 +417,6 @@ void Synchronizer::plan_next(const Match& match)
     const double searched =
         is_distinct && is_close && !is_first ? (1 - unsearched_share) * data_len : 0;
     d_search_from = std::floor(end - std::max(searched, 1.0) * d_settings.symbol_len);
-}
-
-void Synchronizer::plan_after_burst(const Match& match)
-{
-    const double start = d_cutter.time_of(0);
-    const double claimed_end = d_cutter.time_of(d_settings.symbols());
-    const double gap = d_last && d_is_confirmed ? start - d_last->end : INFINITY;
-    d_is_confirmed = d_reader->was_confirmed();
-    const double end = d_is_confirmed ? claimed_end : start + word_len();
-    d_last = {match, end, end - start + gap, false, d_cutter.clock()};
-    d_search_from = std::floor(end);
-    if (!d_is_confirmed) {
-        d_refuted_until = std::max(d_refuted_until, claimed_end);
-    } else if (gap < word_len()) {
-        // The next burst is due after the same silence, which no other fits.
-        d_due = {match.middle + d_last->interval,
-                 d_settings.symbol_len * (1 + d_cutter.clock().value), match.tuning.frequency,
-                 match.is_mirrored};
-    }
 }
 
 Report Synchronizer::status() const

@@ -56,6 +56,7 @@ private:
     void read_header(const Match& match);
     void plan_after_burst(const Match& match);
 
+    static bool is_as_clean(const Match& match, const Match& last);
     std::optional<Match> fit(const Guess& guess);
     void consider(const Guess& guess);
     void check_lock();
