@@ -5,19 +5,21 @@ The same command resumes a sweep that was interrupted.
 """
 
 import argparse
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 from .. import sweep
 from ..core import files
 from ..sweep import store
-from ..sweep.results import as_text, has_code, swept_names
+from ..sweep.results import as_text, has_code, label_of, swept_names
 from ..sweep.spec import Values
 from ..sweep.store import FAILURE
 from . import output
 
 _HEADINGS = "errors", "trials", "rate", "95 % interval"
-_CODED_HEADINGS = "frame errors", "FER, 95 %", "BER", "MI", "rescaled"
+_CODED_HEADINGS = "frames lost", "FER, 95 %", "BER", "MI", "rescaled"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -68,14 +70,24 @@ def run(options: argparse.Namespace) -> None:
         output.print_json({"points": results.rows()})
         return
     swept = swept_names(results)
-    is_coded = has_code(results.spec, results.unit)
-    headings, cells = (_CODED_HEADINGS, _coded_cells) if is_coded else (_HEADINGS, _cells)
-    output.print_table(
-        [*swept, *headings],
-        ([*(as_text(row[name]) for name in swept), *cells(row)] for row in results.rows()),
-        labels=len(swept),
-    )
+    if has_code(results.spec, results.unit):
+        # A terminal has no room for all the parameters beside these figures.
+        for title, rows in groupby(results.rows(), lambda row: label_of(row, swept[:-1])):
+            output.print_text(title)
+            _print_rows(rows, swept[-1:], _CODED_HEADINGS, _coded_cells)
+    else:
+        _print_rows(results.rows(), swept, _HEADINGS, _cells)
     output.print_text(f"The table and the plot are {options.out / store.TABLE} and {store.PLOT}")
+
+
+def _print_rows(
+    rows: Iterable[Values],
+    names: Sequence[str],
+    headings: Sequence[str],
+    cells: Callable[[Values], list[str]],
+) -> None:
+    lines = ([*(as_text(row[name]) for name in names), *cells(row)] for row in rows)
+    output.print_table([*names, *headings], lines, labels=len(names))
 
 
 def _cells(row: Values) -> list[str]:
@@ -86,7 +98,7 @@ def _cells(row: Values) -> list[str]:
 def _coded_cells(row: Values) -> list[str]:
     return [
         f"{row['frame_errors']:,}/{row['frames']:,}",
-        f"{row['frame_low']:.1e} to {row['frame_high']:.1e}",
+        f"{row['frame_low']:.2g} to {row['frame_high']:.2g}",
         f"{row['rate']:.1e}",
         f"{row['information']:.3f}",
         f"{row['rescaled_information']:.3f}",

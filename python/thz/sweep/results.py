@@ -90,7 +90,7 @@ class Results:
         groups: dict[str, list[tuple[Any, Point]]] = {}
         for point in self.points:
             values = point.parameters
-            label = ", ".join(f"{n} = {as_text(values[n])}" for n in swept if n != across)
+            label = label_of(values, [name for name in swept if name != across])
             place = values[across] if is_numeric else plots.literal(as_text(values.get(across, "")))
             groups.setdefault(label, []).append((place, point))
         curves = []
@@ -133,6 +133,11 @@ def as_csv(results: Results) -> bytes:
     writer.writerow([*results.spec["parameters"], *_columns(results)])
     writer.writerows([_cell(value) for value in row.values()] for row in results.rows())
     return text.getvalue().encode()
+
+
+def label_of(values: Values, names: Sequence[str]) -> str:
+    """Some of a point's parameters, to name its curve."""
+    return ", ".join(f"{name} = {as_text(values[name])}" for name in names)
 
 
 def as_text(value: object) -> str:
