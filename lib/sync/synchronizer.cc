@@ -324,10 +324,8 @@ bool Synchronizer::write_frame(Outlet& out)
     if (d_store.is_sealed() && start_of(match) + shortest > taken + 2 * d_settings.symbol_len) {
         return has_claim && drop_claim();
     }
-    if (has_claim && (!d_is_confirmed || start_of(match) < d_refuted_until)) {
-        if (const std::optional<bool> holds = holds_another_word(match); holds != false) {
-            return holds && drop_claim();
-        }
+    if (const std::optional<bool> holds = holds_another_word(match); holds != false) {
+        return holds && drop_claim();
     }
     if (!d_store.reaches(d_cutter.end_of(match))) {
         return false;

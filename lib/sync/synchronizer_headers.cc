@@ -26,6 +26,10 @@ void Synchronizer::read_header(const Match& match)
 
 std::optional<bool> Synchronizer::holds_another_word(const Match& match)
 {
+    const bool is_trusted = d_is_confirmed && start_of(match) >= d_refuted_until;
+    if (!d_has_header || is_trusted) {
+        return false;
+    }
     // Only in blocks that end within the frame, so that a true one waits for nothing more.
     const double end = start_of(match) + frame_len();
     for (; d_inside_from + d_search.block_len() < end; d_inside_from += d_search.hop_len()) {

@@ -49,7 +49,8 @@ private:
     bool search();
     bool write_frame(Outlet& out);
 
-    /// Whether a word starts well inside this frame, or nothing if that needs more samples.
+    /// Whether a word starts well inside a frame whose claimed length is in doubt, or nothing if
+    /// that needs more samples.
     std::optional<bool> holds_another_word(const Match& match);
     /// The guesses of the block that starts at this time, or null if it needs more samples.
     const std::vector<Guess>* search_block(double from);
