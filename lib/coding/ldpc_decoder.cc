@@ -27,6 +27,39 @@ struct LdpcDecoder::Workspace {
         return std::memchr(beliefs.data(), 0, beliefs.size()) == nullptr;
     }
 
+    void start(const float* llrs, float gain)
+    {
+        quantizer.take(llrs, gain);
+        min_sum.start(quantizer.steps());
+    }
+
+    void iterate_until(int iterations, LdpcResult& result)
+    {
+        for (; !result.is_valid && result.iterations < iterations; ++result.iterations) {
+            min_sum.iterate();
+            result.is_valid = is_done();
+        }
+    }
+
+    /// Large LLRs are most often true, and then a few iterations decode them. So they get a share
+    /// of the iterations as they are, which is quicker than finding their scale.
+    LdpcResult decode(const float* llrs, int max_iterations)
+    {
+        constexpr int trial_share = 5;
+        start(llrs, 1);
+        const bool are_small = quantizer.are_small();
+        if (are_small) {
+            start(llrs, quantizer.gain_for(llrs));
+        }
+        LdpcResult result{is_done(), 0};
+        iterate_until(max_iterations / trial_share, result);
+        if (!result.is_valid && !are_small && quantizer.are_large()) {
+            start(llrs, quantizer.gain_for(llrs));
+        }
+        iterate_until(max_iterations, result);
+        return result;
+    }
+
     LlrQuantizer quantizer;
     MinSum min_sum;
     std::vector<int8_t> beliefs;
@@ -47,17 +80,9 @@ LdpcResult LdpcDecoder::decode(const float* llrs, uint8_t* data, int max_iterati
     Workspace& work = *d_work;
     const size_t n = d_code.n();
     const size_t k = d_code.k();
-    const float factor = work.quantizer.take(llrs);
-    const int8_t* const inputs = work.quantizer.steps();
-    work.min_sum.start(inputs);
-
-    LdpcResult result{work.is_done(), 0};
+    LdpcResult result = work.decode(llrs, max_iterations);
     // The posterior of a codeword that came in whole should still hold what the checks know.
-    if (result.is_valid && posterior != nullptr && max_iterations > 0) {
-        work.min_sum.iterate();
-        result.is_valid = work.is_done();
-    }
-    for (; !result.is_valid && result.iterations < max_iterations; ++result.iterations) {
+    if (result.is_valid && result.iterations == 0 && posterior != nullptr && max_iterations > 0) {
         work.min_sum.iterate();
         result.is_valid = work.is_done();
     }
@@ -69,7 +94,8 @@ LdpcResult LdpcDecoder::decode(const float* llrs, uint8_t* data, int max_iterati
     std::transform(beliefs, beliefs + k, data, [](int8_t belief) { return belief < 0; });
     if (posterior != nullptr) {
         // An input that was limited counts in full, unless the checks have overturned it.
-        const float step = 1 / factor;
+        const int8_t* const inputs = work.quantizer.steps();
+        const float step = work.quantizer.step();
         for (size_t bit = 0; bit < n; ++bit) {
             const float own = step * static_cast<float>(beliefs[bit]);
             const float full = llrs[bit] + step * static_cast<float>(beliefs[bit] - inputs[bit]);

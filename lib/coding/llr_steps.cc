@@ -138,27 +138,26 @@ LlrQuantizer::LlrQuantizer(size_t count, size_t checks)
 {
 }
 
-float LlrQuantizer::take(const float* llrs)
+void LlrQuantizer::take(const float* llrs, float gain)
 {
-    // Negative, since inside the decoder a one is.
-    float factor = -llr_steps::per_nat;
-    HWY_DYNAMIC_DISPATCH(quantize_llrs)(llrs, d_steps.size(), factor, d_steps.data());
-    if (!looks_true()) {
-        factor *= gain_for(llrs);
-        HWY_DYNAMIC_DISPATCH(quantize_llrs)(llrs, d_steps.size(), factor, d_steps.data());
-    }
-    return factor;
+    d_factor = -llr_steps::per_nat * gain;
+    HWY_DYNAMIC_DISPATCH(quantize_llrs)(llrs, d_steps.size(), d_factor, d_steps.data());
 }
 
-bool LlrQuantizer::looks_true() const
+size_t LlrQuantizer::count_up_to(float llr) const
 {
-    const auto up_to = [this](float llr) {
-        const auto most = static_cast<uint8_t>(llr * llr_steps::per_nat);
-        return HWY_DYNAMIC_DISPATCH(count_steps_up_to)(d_steps.data(), d_steps.size(), most);
-    };
-    // The largest step below least_strong.
-    constexpr float too_weak = least_strong - 1 / llr_steps::per_nat;
-    return up_to(too_weak) <= d_checks && 2 * up_to(leeway * d_usual_weak) > up_to(0) + d_checks;
+    const auto most = static_cast<uint8_t>(llr * llr_steps::per_nat);
+    return HWY_DYNAMIC_DISPATCH(count_steps_up_to)(d_steps.data(), d_steps.size(), most);
+}
+
+bool LlrQuantizer::are_small() const
+{
+    return count_up_to(least_strong - 1 / llr_steps::per_nat) > d_checks;
+}
+
+bool LlrQuantizer::are_large() const
+{
+    return 2 * count_up_to(leeway * d_usual_weak) <= count_up_to(0) + d_checks;
 }
 
 float LlrQuantizer::gain_for(const float* llrs)

@@ -20,7 +20,7 @@ constexpr float max_input = max_message;
 
 } // namespace llr_steps
 
-/// Takes a codeword's LLRs to the decoder's steps, and corrects their scale if it cannot be true.
+/// Takes a codeword's LLRs to the decoder's steps, and finds the scale that true ones would have.
 ///
 /// It goes by two ranks from the weakest LLR, which shortened bits and outliers do not move: that
 /// of the number of checks, and half of it, after any erasures.
@@ -29,16 +29,25 @@ public:
     /// `count` is a multiple of 4.
     LlrQuantizer(size_t count, size_t checks);
 
-    /// Returns what it multiplied them by. NaN gives 0.
-    float take(const float* llrs);
+    /// NaN gives 0.
+    void take(const float* llrs, float gain);
     const int8_t* steps() const { return d_steps.data(); }
+    /// The LLR that a step stands for. It is negative, since inside the decoder a one is.
+    float step() const { return 1 / d_factor; }
+
+    /// If the steps were true, they could not be decoded.
+    bool are_small() const;
+    /// If they were true, they would hardly need decoding.
+    bool are_large() const;
+    /// The gain that makes them neither.
+    float gain_for(const float* llrs);
 
 private:
-    bool looks_true() const;
-    float gain_for(const float* llrs);
+    size_t count_up_to(float llr) const;
 
     size_t d_checks;
     float d_usual_weak; ///< The true LLR of the lower rank, where the code begins to work.
+    float d_factor = 1;
     std::vector<uint8_t> d_grades;
     std::vector<int8_t> d_steps;
 };
