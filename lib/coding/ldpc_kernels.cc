@@ -52,7 +52,14 @@ LdpcStreamDecoder::LdpcStreamDecoder(const LdpcCode& code)
 {
 }
 
+/// A tag on a parity bit stays with its codeword, on the last data bit.
 uint64_t LdpcStreamDecoder::steps_for(uint64_t items) const
+{
+    const LdpcCode& code = d_decoder.code();
+    return whole_frames(items) * code.k() + std::min<uint64_t>(items % code.n(), code.k() - 1);
+}
+
+uint64_t LdpcStreamDecoder::final_steps(uint64_t items) const
 {
     const LdpcCode& code = d_decoder.code();
     return whole_frames(items) * code.k() + std::min<uint64_t>(items % code.n(), code.k());

@@ -30,7 +30,7 @@ CASES = [
         # The last codeword lacks some of its parity bits.
         [link(SHORT, 9, 5)[1].ravel()[:-50]],
         9 * 324,
-        lambda offset: offset // 648 * 324 + min(offset % 648, 324),
+        lambda offset: offset // 648 * 324 + min(offset % 648, 323),
         setters={"max_iterations": 5},
     ),
 ]

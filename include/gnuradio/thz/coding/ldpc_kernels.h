@@ -42,6 +42,7 @@ public:
     uint64_t steps_for(uint64_t items) const override;
 
 private:
+    uint64_t final_steps(uint64_t items) const override;
     size_t take_frame(const float* llrs, size_t count, const Outputs& out) override;
     size_t finish(const Outputs& out) override;
 
