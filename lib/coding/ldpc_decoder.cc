@@ -105,20 +105,4 @@ LdpcResult LdpcDecoder::decode(const float* llrs, uint8_t* data, int max_iterati
     return result;
 }
 
-size_t LdpcDecoder::decode_many(const float* llrs, size_t codewords, uint8_t* data,
-                                LdpcResult* results, int max_iterations, float* posterior)
-{
-    size_t valid = 0;
-    for (size_t word = 0; word < codewords; ++word) {
-        const size_t first = word * d_code.n();
-        const LdpcResult result = decode(llrs + first, data + word * d_code.k(), max_iterations,
-                                         posterior != nullptr ? posterior + first : nullptr);
-        valid += result.is_valid ? 1 : 0;
-        if (results != nullptr) {
-            results[word] = result;
-        }
-    }
-    return valid;
-}
-
 } // namespace gr::thz

@@ -61,11 +61,6 @@ public:
     LdpcResult decode(const float* llrs, uint8_t* data, int max_iterations = default_iterations,
                       float* posterior = nullptr);
 
-    /// The same for so many codewords, back to back in each array. Returns how many are valid.
-    /// `results`, unless null, gets one for each.
-    size_t decode_many(const float* llrs, size_t codewords, uint8_t* data, LdpcResult* results,
-                       int max_iterations = default_iterations, float* posterior = nullptr);
-
 private:
     struct Workspace;
 
