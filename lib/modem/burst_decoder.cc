@@ -73,6 +73,9 @@ void BurstDecoder::end_frame(Outlet& out)
         if (d_frame.size() >= d_demodulator->frame_size(header_len() + d_body_len)) {
             decode_body(*header, packet, out);
         }
+    } else if (d_demodulator->family() != format::Family::onebit && !d_header_code.was_foreign()) {
+        // A header bears more noise than any body, so what earlier bursts showed no longer holds.
+        packet.add("best_waveform", uint64_t{best_waveform(-HUGE_VAL).number});
     }
     abandon();
     report(packet);

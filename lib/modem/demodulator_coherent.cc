@@ -8,6 +8,16 @@ namespace {
 
 using format::Family;
 
+/// The rms difference, which is never zero.
+double error_of(const Complex* received, const Complex* sent, size_t count)
+{
+    double sum = 1e-12;
+    for (size_t n = 0; n < count; ++n) {
+        sum += power_of(received[n] - sent[n]);
+    }
+    return std::sqrt(sum / static_cast<double>(count));
+}
+
 class BodyDecoder final : public SoftDecoder {
 public:
     explicit BodyDecoder(BodyCode& code) : d_code(code) {}
@@ -49,8 +59,7 @@ public:
                              const uint8_t* header_bits, BodyCode& code) override
     {
         if (waveform.family == Family::im) {
-            return receive_im(frame + d_lead.size(), format::body_len(waveform, code.air_bits()),
-                              code);
+            return receive_im(frame, format::body_len(waveform, code.air_bits()), code);
         }
         d_symbols = d_lead;
         format::fill_header(header_bits, &d_symbols[format::preamble_len]);
@@ -68,30 +77,29 @@ private:
                        [](Complex value) { return times(value, std::conj(format::header_point)); });
     }
 
-    const Reception& receive_im(const Complex* body, size_t count, BodyCode& code)
+    const Reception& receive_im(const Complex* frame, size_t count, BodyCode& code)
     {
         std::vector<Complex>& symbols = d_im_reception.symbols;
         d_bits.resize(code.air_bits());
         d_soft.resize(code.air_bits());
         symbols.resize(d_im_receiver->room_to_finish(count) *
                        d_im_receiver->signature().outputs[2].per_step);
-        d_im_receiver->run({body}, count, {d_bits.data(), d_soft.data(), symbols.data()});
+        d_im_receiver->run({frame + d_lead.size()}, count,
+                           {d_bits.data(), d_soft.data(), symbols.data()});
         d_im_receiver->take_warnings();
         d_im_reception.is_decoded = code.decode(d_soft.data());
-        d_im_reception.evm = d_im_reception.effective_snr = 0;
+        // Against what was sent, since decisions hide most of the error at these SNRs. Of a damaged
+        // packet only the preamble is known.
         if (d_im_reception.is_decoded) {
-            // Against what was sent, since decisions hide most of the error at these SNRs.
             code.encode_again(d_bits.data());
             d_symbols.resize(count);
             d_im_mapper->run({d_bits.data()}, d_bits.size(), {d_symbols.data()});
             const Complex* sent = &d_symbols[count - symbols.size()];
-            double error = 1e-12;
-            for (size_t n = 0; n < symbols.size(); ++n) {
-                error += power_of(symbols[n] - sent[n]);
-            }
-            d_im_reception.effective_snr = static_cast<double>(symbols.size()) / error;
-            d_im_reception.evm = 1 / std::sqrt(d_im_reception.effective_snr);
+            d_im_reception.evm = error_of(symbols.data(), sent, symbols.size());
+        } else {
+            d_im_reception.evm = error_of(frame, d_lead.data(), format::preamble_len);
         }
+        d_im_reception.effective_snr = 1 / (d_im_reception.evm * d_im_reception.evm);
         return d_im_reception;
     }
 

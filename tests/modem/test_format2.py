@@ -144,6 +144,26 @@ def test_the_symbols_the_evm_and_the_best_waveform(esn0_db, best):
     assert (status["waveform"], status["best_waveform"]) == ("qpsk-1/2", best)
 
 
+def test_a_damaged_im_burst_shows_that_the_link_has_faded():
+    sent, receiver = reference.burst("im-1/2", DATA[:300]), thz.modem_receiver("auto")
+    receiver.process(np.append(Channel(30).send([sent]), Channel(1).send([sent])))
+    status = receiver.status()
+    assert (status["packets"], status["damaged"], status["best_waveform"]) == (1, 1, "qpsk-1/2")
+    assert status["evm_db"] == pytest.approx(-1, abs=1.5)
+
+
+@pytest.mark.parametrize(("version", "best"), [(None, "qpsk-1/2"), (3, "256qam-5/6")])
+@pytest.mark.filterwarnings("ignore:a header names")
+def test_a_damaged_header_withdraws_the_best_waveform_and_a_foreign_one_does_not(version, best):
+    bad = (
+        forged(version=version) if version else np.append(forged()[:300], gaussian(240, power=0.2))
+    )
+    receiver = thz.modem_receiver("auto")
+    receiver.process(np.concatenate([reference.burst("qpsk-1/2", DATA[:300]), bad, np.zeros(600)]))
+    status = receiver.status()
+    assert (status["packets"], status["damaged"], status["best_waveform"]) == (1, 1, best)
+
+
 def test_records_have_one_length_whatever_the_packets_have():
     sent = np.concatenate([reference.burst("16qam-3/4", DATA[:n]) for n in (4096, 0, 7)])
     records = Block(receiver_kernel("auto", None, True)).process(sent)

@@ -120,7 +120,7 @@ class modem_receiver(LockingBlock[_native.ModemReceiver]):
 
         Format 2 adds the `waveform` of the last header, the `evm_db` of the last body, and the
         fastest waveform that the link would bear, `best_waveform`. Each is None until a burst has
-        shown it.
+        shown it. After a damaged header the best is "qpsk-1/2", unless the waveform is one-bit.
         """
         return status_of(self._kernel)
 
