@@ -11,6 +11,8 @@ namespace {
 
 // Above the peaks of noise and of any QAM, also when a stretch happens to be weak.
 constexpr float impulse_ratio = 40;
+// An impulse that rings in a radio's filter fills a stretch too, but its peak has this share of it.
+constexpr float least_peak_share = 0.35F;
 // An impulse may lie across two stretches, so each is judged by two on either side.
 constexpr size_t side = 2;
 // Each round gains the ratio of the signal's eigenvalue to the noise's.
@@ -19,12 +21,27 @@ constexpr int power_iterations = 3;
 void replace_above(float limit, Complex* samples, size_t count)
 {
     const auto is_above = [limit](Complex sample) { return power_of(sample) > limit; };
-    if (2 * static_cast<size_t>(std::count_if(samples, samples + count, is_above)) > count) {
+    size_t kept = 0;
+    Complex sum;
+    float energy = 0;
+    float peak = 0;
+    for (const Complex* sample = samples; sample != samples + count; ++sample) {
+        kept += is_above(*sample) ? 0 : 1;
+        sum += is_above(*sample) ? 0 : *sample;
+        energy += power_of(*sample);
+        peak = std::max(peak, power_of(*sample));
+    }
+    if (2 * kept < count && peak < least_peak_share * energy) {
         return; // A short burst.
     }
+    // Beside a run of samples lies more of the impulse, which must not be drawn across the gap.
+    const Complex mean = sum / static_cast<float>(std::max<size_t>(kept, 1));
+    bool is_in_run = false;
     for (Complex* sample = samples; sample != samples + count; ++sample) {
-        if (is_above(*sample)) {
-            *sample = is_above(sample[1]) ? sample[-1] : 0.5F * (sample[-1] + sample[1]);
+        const bool is_hit = is_above(*sample);
+        is_in_run = is_hit && (is_in_run || is_above(sample[1]));
+        if (is_hit) {
+            *sample = is_in_run ? mean : 0.5F * (sample[-1] + sample[1]);
         }
     }
 }

@@ -5,8 +5,10 @@ from functools import cache
 import numpy as np
 import pytest
 from gnuradio import thz
+from scipy import signal
 
 from reference.thz_channel import Channel
+from support import gaussian
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -120,3 +122,13 @@ def test_a_ruined_body_leaves_the_next_burst_whole(value):
     count, status = received(samples)
     assert (count, status["damaged"]) == (1, 1)
     assert status["evm_db"] < -10
+
+
+@pytest.mark.parametrize(("taps", "cutoff"), [(21, 0.9), (63, 0.85)])
+def test_an_impulse_in_the_preamble_that_rings_in_the_radios_filter(taps, cutoff):
+    sent = np.tile(burst_of("16qam-1/2"), (16, 1))
+    power = np.mean(np.abs(sent) ** 2)
+    samples = sent + 0.5 * np.roll(sent, 9)
+    samples[np.arange(16), 40 + 15 * np.arange(16)] += np.sqrt(power * 10**4.3)
+    samples = samples.ravel() + gaussian(samples.size, power=2 * power / 10**1.8)
+    assert received(signal.lfilter(signal.firwin(taps, cutoff), 1, samples))[0] == 16
