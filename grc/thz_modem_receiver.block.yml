@@ -81,7 +81,7 @@ inputs:
 - {domain: stream, dtype: complex}
 outputs:
 - {domain: stream, label: bytes, dtype: byte, optional: true}
-- {domain: stream, label: symbols, dtype: complex, optional: true}
+- {domain: stream, label: symbols, dtype: complex, optional: true, hide: '${ not (isinstance(custom, thz.modem.Format2) if waveform == ''custom'' else waveform not in (''im'', ''onebit'', ''qam'')) }'}
 - {domain: message, id: pdus, optional: true}
 - {domain: message, id: status, optional: true}
 - {domain: message, id: locked, optional: true}

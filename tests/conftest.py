@@ -3,6 +3,9 @@ import shutil
 import signal
 import subprocess
 
+# The workers fill every core, where the idle threads of BLAS would spin. It reads this on import.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import pytest
 from gnuradio.thz import _native
 

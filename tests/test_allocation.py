@@ -32,6 +32,7 @@ ALLOWED = {
     "array_receiver": 100_000,
     "error_rate": 100,
     "error_rate-aligned": 350,
+    "ldpc_decoder": 20,
     "modem_receiver-Onebit": 1000,
     "modem_receiver-Qam": 300,
     "modem_receiver-format2-16qam": 600,

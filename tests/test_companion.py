@@ -5,12 +5,13 @@ import runpy
 import time
 
 import numpy as np
+import onnx
 import pytest
 import yaml
 from gnuradio import thz
 from gnuradio.grc.core.utils.extract_docs import docstring_from_make
 
-from support import ROOT
+from support import ROOT, onnx_models
 from support.companion import compile_flowgraph, platform
 from support.flowgraph import run_to_end
 
@@ -146,6 +147,9 @@ def test_every_choice_compiles_and_runs(user_files, tmp_path, key, values):
             if "source" in key
             else {"target": str(tmp_path / "x.sigmf")}
         )
+    if key == "thz_onnx_demodulator" and values.get("model_outputs") == "bits":
+        files["model"] = str(tmp_path / "bits.onnx")
+        onnx.save(onnx_models.dense([8, 2], last="Sigmoid"), files["model"])
     script = compile_flowgraph(around(key, values | files), tmp_path)
     top = run_script(script, is_endless=key == "thz_modem_pdu_transmitter")
     output = (

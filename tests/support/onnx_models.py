@@ -44,7 +44,7 @@ def dense(
             add("Add", names[1])
         constants |= {names[0]: weights if form == "gemm" else weights.T, names[1]: bias}
     if last:
-        add(last, axis=1)
+        add(last, **({"axis": 1} if "Softmax" in last else {}))
     return graph(nodes, constants, [batch, widths[0]], [batch, widths[-1]], dtype)
 
 

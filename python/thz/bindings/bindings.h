@@ -61,6 +61,7 @@ void bind_stream(py::module_& module);
 void bind_impairments(py::module_& module);
 void bind_propagation(py::module_& module);
 void bind_sync(py::module_& module);
+void bind_coding(py::module_& module);
 void bind_adc(py::module_& module);
 void bind_neural(py::module_& module);
 void bind_lowres(py::module_& module);

@@ -1,10 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
-namespace gr::thz::bindings {
-void bind_coding(py::module_& module);
-}
-
 PYBIND11_MODULE(_native, module)
 {
     using namespace gr::thz::bindings;

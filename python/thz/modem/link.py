@@ -23,6 +23,10 @@ _WAVEFORM = Parameter(
     help='A name of format 2, such as "16qam-3/4", "im-1/2", "onebit-1/2" or "auto", or one of '
     'format 1: "onebit", "im" or "qam". Or a waveform from ``thz.modem``.',
 )
+_IS_FORMAT_2 = (
+    "isinstance(custom, thz.modem.Format2) if waveform == 'custom' "
+    "else waveform not in ('im', 'onebit', 'qam')"
+)
 _FIGURES = ("waveform", "evm_db", "best_waveform")
 
 
@@ -76,7 +80,7 @@ class modem_transmitter(Block[_native.Chain]):
     _CATEGORY,
     outputs=[
         Stream("byte", "bytes", optional=True),
-        Stream("complex", "symbols", optional=True),
+        Stream("complex", "symbols", optional=True, shown=_IS_FORMAT_2),
         *messages("pdus", "status", "locked", "snr_db", "evm_db"),
     ],
 )
