@@ -12,6 +12,7 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 include(cmake/Dependencies.cmake)
+include(cmake/Unity.cmake)
 
 # A compiler that fuses multiplications and additions at will can round one sample in two ways,
 # depending on where a stream was cut.
@@ -24,12 +25,11 @@ if(GR_THZ_SANITIZE)
     add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize=vptr
         -fno-sanitize-address-use-after-scope -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS -DNDEBUG)
     add_link_options(-fsanitize=address,undefined)
-    # These share their vector widths with other targets, and would only lengthen the build.
-    add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL)")
 endif()
 
-add_subdirectory(lib)
+# The longest job starts first.
 add_subdirectory(python/thz/bindings)
+add_subdirectory(lib)
 include(cmake/BuildTreePackage.cmake)
 include(cmake/Install.cmake)
 include(cmake/Tests.cmake)

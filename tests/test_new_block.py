@@ -29,15 +29,14 @@ def run(*arguments, **options):
 def build(copy, sources, target):
     """With the project's own commands and objects, since a whole build takes minutes."""
     commands = json.loads((BUILD / "compile_commands.json").read_text())
-    (command,) = [each["command"] for each in commands if each["file"] == str(ROOT / BINDING)]
+    (command,) = [each["command"] for each in commands if "/_native.dir/" in each["command"]][:1]
     flags = shlex.split(command.partition(" -o ")[0])
     for source in sources:
         run(*flags, f"-iquote{copy}/include", f"-I{copy}/include", "-O0", "-c", source, cwd=copy)
     link = shlex.split(run("ninja", "-t", "commands", "_native", cwd=BUILD).splitlines()[-1])[2:-2]
     link[link.index("-o") + 1] = str(target)
-    place = next(n for n, word in enumerate(link) if word.endswith("/adc.cc.o"))
-    link[place : place + 1] = copy.glob("*.o")
-    run(*link, cwd=BUILD)
+    # Of two definitions the linker takes the first.
+    run(link[0], "-Wl,--allow-multiple-definition", *copy.glob("*.o"), *link[1:], cwd=BUILD)
 
 
 @pytest.mark.skipif(IS_SANITIZED, reason="it tests no kernel of ours, and would build slowly")

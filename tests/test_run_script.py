@@ -7,7 +7,7 @@ import pytest
 
 from support import ROOT
 
-REAL_TOOLS = ("bash", "dirname", "readlink", "mkdir", "flock", "cksum", "tail", "rm", "env")
+REAL_TOOLS = ("bash", "dirname", "readlink", "mkdir", "flock", "cksum", "tail", "rm", "env", "tee")
 
 
 @pytest.fixture
@@ -20,7 +20,7 @@ def machine(tmp_path):
     for name in REAL_TOOLS:
         (tools / name).symlink_to(shutil.which(name))
 
-    def run(**stand_ins):
+    def run(*arguments, **stand_ins):
         scripts = {
             "id": "echo 0",
             "python3": "exit 1",
@@ -31,7 +31,10 @@ def machine(tmp_path):
             (tools / name).write_text(f"#!/bin/sh\n{body}\n")
             (tools / name).chmod(0o755)
         result = subprocess.run(
-            [project / "run", "demo"], env={"PATH": str(tools)}, capture_output=True, text=True
+            [project / "run", *(arguments or ["demo"])],
+            env={"PATH": str(tools)},
+            capture_output=True,
+            text=True,
         )
         log = tmp_path / "apt.log"
         return result, log.read_text() if log.exists() else ""
@@ -70,3 +73,33 @@ def test_gnu_radio_from_elsewhere_needs_no_apt_but_a_recent_python(machine, is_o
     assert ("making an environment from" in result.stderr) != is_old
     assert ("needs Python 3.11 or later" in result.stderr) == is_old
     assert apt == ""
+
+
+@pytest.fixture
+def ready_machine(machine, tmp_path):
+    """Has GNU Radio, a Python that logs its arguments, and a CMake that prints as Ninja does."""
+    python = f"""echo "$@" >>{tmp_path}/python.log
+    case "$*" in
+        *executable*) echo "$0" ;;
+        "-m venv"*) mkdir -p "$4/bin" && {shutil.which("cp")} "$0" "$4/bin/python" ;;
+        *purelib*) echo {tmp_path} ;;
+    esac"""
+    cmake = """[ "$1" != --build ] || echo '[3/9] Building CXX object a/UnifiedSource_sync.cc.o'"""
+
+    def run(*arguments):
+        result, _ = machine(*arguments, python3=python, cmake=cmake, nproc="echo 2")
+        assert result.returncode == 0, result.stderr
+        return result
+
+    return run
+
+
+def test_the_build_shows_its_progress(ready_machine):
+    assert "run: compiled sync (3 of 9)\n" in ready_machine().stderr
+
+
+@pytest.mark.parametrize("job", ["bench", "test", "sanitize"])
+def test_help_installs_nothing_more(ready_machine, job):
+    ready_machine()
+    assert "installing" not in ready_machine(job, "--help").stderr
+    assert "installing Python packages for development" in ready_machine("bench").stderr

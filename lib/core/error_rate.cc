@@ -18,7 +18,11 @@ double student_quantile(uint64_t degrees_of_freedom)
     if (degrees_of_freedom > 1000) {
         return normal_quantile;
     }
-    return quantile(boost::math::students_t(static_cast<double>(degrees_of_freedom)), 0.975);
+    // Boost would otherwise work in long double, and compile all its functions for that too.
+    using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+    const boost::math::students_t_distribution<double, InDoubles> student(
+        static_cast<double>(degrees_of_freedom));
+    return quantile(student, 0.975);
 }
 
 } // namespace

@@ -13,7 +13,7 @@ namespace {
 
 constexpr size_t most_attempts = 8;
 // Feedback goes on while each attempt leaves at most this share of the last one's doubt.
-constexpr double progress = 0.97;
+constexpr double feedback_progress = 0.97;
 
 /// Fills `soft`, and returns the mean squared error of the symbols.
 double demap(const CoherentEstimator::Data& data, const QamDemapper& demapper,
@@ -75,7 +75,7 @@ const Reception& CoherentReceiver::receive(const Complex* frame, const std::vect
         }
         decoder.posterior(work.soft);
         const double doubt = work.remap(*data, demapper);
-        if (!(doubt < progress * last_doubt)) {
+        if (!(doubt < feedback_progress * last_doubt)) {
             break;
         }
         last_doubt = doubt;

@@ -14,7 +14,7 @@ namespace {
 constexpr size_t echo_reach = 20;
 constexpr size_t shortest_lead = 64;
 // The known symbols get another round while the last took the noise below this share.
-constexpr double progress = 0.8;
+constexpr double round_progress = 0.8;
 constexpr int most_rounds = 3;
 // An I or Q of this size, 20 dB above the preamble, is an impulse, and counts as missing.
 constexpr float impulse_size = 10;
@@ -254,7 +254,7 @@ const CoherentEstimator::Data& CoherentEstimator::start(const Complex* frame,
             learn_phase();
         }
         calibrate();
-        if (d_noise > progress * before) {
+        if (d_noise > round_progress * before) {
             break;
         }
     }

@@ -9,7 +9,7 @@
 namespace gr::thz {
 namespace {
 
-const char* const lost_warning =
+const char* const misplaced_warning =
     "the known symbols are not where the frame has them: the signal is too weak, the transmitter "
     "has another frame, or the delay, clock or carrier is off. With search=True the block finds "
     "those three by itself";
@@ -130,7 +130,7 @@ void PhaseEstimator::close_look()
     // After the phase field, pilots at another phase mean that the data before them were wrong.
     const bool in_phase = d_tracker.rotates() && field != Field::phase;
     if (const auto verdict = d_test.add(match.llr(in_phase, d_tracker.noise_share()))) {
-        set_locked(*verdict, lost_warning);
+        set_locked(*verdict, misplaced_warning);
     }
     d_tracker.note_noise(match);
     if (!d_search && look.spins) {

@@ -60,7 +60,7 @@ HWY_EXPORT(sum_pulses);
 namespace {
 
 constexpr uint8_t silence = qpsk_symbols;
-constexpr size_t piece_len = 4096;
+constexpr size_t shaping_piece_len = 4096;
 
 } // namespace
 
@@ -89,8 +89,8 @@ size_t PulseShaper::consume(const Inputs& in, size_t count, const Outputs& out)
 {
     const auto* symbols = static_cast<const uint8_t*>(in[0]);
     size_t steps = 0;
-    for (size_t done = 0; done < count; done += piece_len) {
-        std::transform(symbols + done, symbols + std::min(count, done + piece_len),
+    for (size_t done = 0; done < count; done += shaping_piece_len) {
+        std::transform(symbols + done, symbols + std::min(count, done + shaping_piece_len),
                        std::back_inserter(d_held),
                        [](uint8_t index) { return index % qpsk_symbols; });
         steps += shape_held(advanced(out, steps));

@@ -168,7 +168,7 @@ constexpr float gap_over_harmless = 16;
 // From this ratio on the boundary is two deviations away, and one QAM symbol in 15 lies beyond it.
 constexpr float gap_over_noisy = 8;
 // The noise is never taken for less than this, 40 dB down, where errors are seldom Gaussian.
-constexpr float least_noise = 1e-4F;
+constexpr float least_judged_noise = 1e-4F;
 // Radii that differ by less are one ring.
 constexpr float ring_width = 1e-3F;
 // Data vote in blocks, of which three must speak against the frame, so that an impulse which the
@@ -281,7 +281,7 @@ LockTest::Level LockTest::level_of_pilots(const PilotFrame& frame, const Trial& 
         return {1, 0};
     }
     const float gain = match / energy;
-    if (!(gain > least_noise)) {
+    if (!(gain > least_judged_noise)) {
         return {0, 0};
     }
     d_errors.resize(d_pilots.count);
@@ -391,7 +391,7 @@ LockTest::Verdict LockTest::judge(const PilotFrame& frame, const Trial& trial)
     // Decisions understate the noise where many are wrong, and pilots where they were overfitted.
     const auto data_count = static_cast<double>(std::max<size_t>(trial.count - d_pilots.count, 1));
     d_models.decision_noise =
-        std::max(static_cast<float>(decisions.along() / data_count), least_noise);
+        std::max(static_cast<float>(decisions.along() / data_count), least_judged_noise);
     verdict.level = level_of_pilots(frame, trial);
     // An error along one axis, as a widely linear filter leaves of BPSK, counts as if along both.
     const double lopsided = decisions.power > 0 ? decisions.along() / decisions.power : 1;
@@ -399,7 +399,7 @@ LockTest::Verdict LockTest::judge(const PilotFrame& frame, const Trial& trial)
         std::max(verdict.level.noise * static_cast<float>(lopsided), d_models.decision_noise);
     verdict.level = trial.level.value_or(verdict.level);
     const auto [gain, noise] = verdict.level;
-    if (gain == 0 || noise > 1 / least_noise) {
+    if (gain == 0 || noise > 1 / least_judged_noise) {
         return verdict;
     }
     verdict.is_noisy = noise > d_gap / gap_over_noisy;

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-file(GLOB binding_sources CONFIGURE_DEPENDS *.cc)
+unit_of(binding_sources bindings *.cc)
 pybind11_add_module(_native MODULE NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE thz_stream)
 target_compile_definitions(_native

@@ -31,7 +31,7 @@ CorrelationSearch::Plan make_plan(const Array<Complex>& reference,
 
 /// Keeps pybind11 from taking the function for a Python callable.
 struct TrainerHandle {
-    Trainer trainer;
+    TrainFunction trainer;
 };
 
 /// `keeper` is None, or takes a Fit and returns what went wrong.

@@ -8,7 +8,7 @@
 namespace gr::thz {
 
 /// Turns a training field into a network.
-using Trainer = std::function<Fit(const Examples&)>;
+using TrainFunction = std::function<Fit(const Examples&)>;
 /// Stores a network, and returns what went wrong or an empty text.
 using Keeper = std::function<std::string(const Fit&)>;
 
@@ -19,7 +19,7 @@ public:
     /// `classifier` serves until the first training. With no trainer it serves for good.
     struct Settings {
         std::shared_ptr<Classifier> classifier;
-        Trainer trainer;
+        TrainFunction trainer;
         Keeper keeper; ///< May be empty.
     };
     /// What the receiver has to pass on after a training.
@@ -47,7 +47,7 @@ private:
 
     const Frame& d_frame;
     Demodulator d_demodulator;
-    Trainer d_trainer;
+    TrainFunction d_trainer;
     Keeper d_keeper;
     SignRecord d_record;
     uint64_t d_recorded = 0;
