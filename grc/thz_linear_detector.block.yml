@@ -17,6 +17,13 @@ parameters:
 - {id: recording, label: Recording, dtype: file_open, default: '', hide: '${ ''none'' if source == ''recording'' else ''all'' }'}
 - {id: symbols, label: Sent symbols, dtype: file_open, default: '', hide: '${ ''none'' if source == ''recording'' else ''all'' }'}
 - {id: samples_per_symbol, label: Samples per symbol, dtype: int, default: '20', hide: '${ ''none'' if source == ''recording'' else ''all'' }'}
+- id: packed
+  label: Packed signs
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: none
 - {id: frame_tag, label: Frame tag, dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ not (source == 'simulation') or (isinstance(waveform, thz.onebit.Waveform)) }
@@ -36,12 +43,13 @@ templates:
     % elif source == 'recording':
     thz.neural.Examples.load(${recording}, ${symbols}, ${samples_per_symbol})\
     % endif
-    )
+    ,
+        packed=${packed})
     self.${id}.set_frame_tag(${frame_tag} or None)
   callbacks:
   - set_frame_tag(${frame_tag} or None)
 inputs:
-- {domain: stream, dtype: complex}
+- {domain: stream, dtype: '${ ''byte'' if packed else ''complex'' }'}
 outputs:
 - {domain: stream, label: symbols, dtype: byte}
 - {domain: stream, label: soft, dtype: float, optional: true}

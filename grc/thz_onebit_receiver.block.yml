@@ -36,11 +36,19 @@ parameters:
   options: [auto, classes, bits]
   option_labels: [Automatic, One for each class, One for each bit]
   hide: part
+- id: packed
+  label: Packed signs
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: none
 - {id: frame_tag, label: Frame tag, dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ isinstance(frame, thz.onebit.Frame) }
 - ${ seed is None or hasattr(seed, '__index__') }
 - ${ not save_to or (save_to.endswith('.onnx') and not model and shipped == 'none') }
+- ${ not (packed and rotate) }
 templates:
   imports: from gnuradio import thz
   make: |-
@@ -51,12 +59,13 @@ templates:
         seed=${seed},
         search=${search},
         save_to=${save_to} or None,
-        model_outputs='${model_outputs}')
+        model_outputs='${model_outputs}',
+        packed=${packed})
     self.${id}.set_frame_tag(${frame_tag} or None)
   callbacks:
   - set_frame_tag(${frame_tag} or None)
 inputs:
-- {domain: stream, dtype: complex}
+- {domain: stream, dtype: '${ ''byte'' if packed else ''complex'' }'}
 outputs:
 - {domain: stream, label: bits, dtype: byte}
 - {domain: stream, label: soft, dtype: float, optional: true}

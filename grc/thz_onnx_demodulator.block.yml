@@ -28,6 +28,13 @@ parameters:
   options: [auto, classes, bits]
   option_labels: [Automatic, One for each class, One for each bit]
   hide: part
+- id: packed
+  label: Packed signs
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: none
 - {id: frame_tag, label: Frame tag, dtype: string, default: thz_frame, hide: part}
 asserts:
 - ${ samples_per_symbol is None or 1 <= samples_per_symbol <= 1024 }
@@ -40,13 +47,14 @@ templates:
         samples_per_symbol=${samples_per_symbol},
         context=${neighbours},
         backend='${backend}',
-        model_outputs='${model_outputs}')
+        model_outputs='${model_outputs}',
+        packed=${packed})
     self.${id}.set_frame_tag(${frame_tag} or None)
   callbacks:
   - set_model(${model} or ${'' if shipped == 'none' else repr(str(shipped)) + ' or '}thz.onebit.matched_network(thz.onebit.Waveform(${samples_per_symbol} or 20)))
   - set_frame_tag(${frame_tag} or None)
 inputs:
-- {domain: stream, dtype: complex}
+- {domain: stream, dtype: '${ ''byte'' if packed else ''complex'' }'}
 outputs:
 - {domain: stream, label: symbols, dtype: byte}
 - {domain: stream, label: soft, dtype: float, optional: true}

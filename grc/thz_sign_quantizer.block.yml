@@ -6,6 +6,13 @@ flags: [python]
 parameters:
 - {id: samples_per_symbol, label: Input (samples/symbol), dtype: real, default: '20', hide: none}
 - {id: oversampling, label: Output (samples/symbol), dtype: real, default: '20', hide: none}
+- id: packed
+  label: Packed signs
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: none
 asserts:
 - ${ samples_per_symbol > 0 }
 - ${ oversampling > 0 }
@@ -14,10 +21,11 @@ templates:
   make: |-
     thz.sign_quantizer(
         samples_per_symbol=${samples_per_symbol},
-        oversampling=${oversampling})
+        oversampling=${oversampling},
+        packed=${packed})
 inputs:
 - {domain: stream, dtype: complex}
 outputs:
-- {domain: stream, dtype: complex}
+- {domain: stream, dtype: '${ ''byte'' if packed else ''complex'' }'}
 documentation: 'A one-bit ADC: comparators on I and Q, with their own rate (He et al., eqs. 17 and 18).'
 file_format: 1

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/thz/adc/comparator.h>
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "adc/comparator.cc"
 #include <hwy/foreach_target.h>
@@ -64,24 +66,47 @@ void turned_signs(const Complex* samples, size_t count, Complex turn, Complex* s
     }
 }
 
-void bits_of(const float* values, size_t count, uint32_t* words)
+void packed_signs_of(const float* values, size_t count, uint8_t* bytes)
 {
+    constexpr size_t word_len = 64;
     size_t n = 0;
-    for (; n + 32 <= count; n += 32) {
-        uint32_t word = 0;
-        for (size_t bit = 0; bit < 32; bit += hn::Lanes(df)) {
-            std::array<uint8_t, 8> bytes{};
+    for (; n + word_len <= count; n += word_len) {
+        uint64_t word = 0;
+        for (size_t bit = 0; bit < word_len; bit += hn::Lanes(df)) {
+            std::array<uint8_t, 8> mask{};
             hn::StoreMaskBits(df, hn::Gt(hn::LoadU(df, values + n + bit), hn::Zero(df)),
-                              bytes.data());
-            word |= (bytes[0] | uint32_t{bytes[1]} << 8) << bit;
+                              mask.data());
+            word |= (mask[0] | uint64_t{mask[1]} << 8) << bit;
         }
-        words[n / 32] = word;
+        // A mask has its first lane in the lowest bit, so each byte is reversed.
+        word = (word & 0x5555555555555555U) << 1 | (word >> 1 & 0x5555555555555555U);
+        word = (word & 0x3333333333333333U) << 2 | (word >> 2 & 0x3333333333333333U);
+        word = (word & 0x0F0F0F0F0F0F0F0FU) << 4 | (word >> 4 & 0x0F0F0F0F0F0F0F0FU);
+        for (size_t byte = 0; byte < word_len / 8; ++byte) {
+            bytes[n / 8 + byte] = static_cast<uint8_t>(word >> 8 * byte);
+        }
     }
-    if (n < count) {
-        words[n / 32] = 0;
-    }
+    std::fill(bytes + n / 8, bytes + (count + 7) / 8, 0);
     for (; n < count; ++n) {
-        words[n / 32] |= static_cast<uint32_t>(is_high(values[n])) << n % 32;
+        bytes[n / 8] |= static_cast<uint8_t>((is_high(values[n]) ? 0x80U : 0U) >> n % 8);
+    }
+}
+
+void unpacked_signs_of(const uint8_t* bytes, size_t count, float* signs)
+{
+    using narrow::all;
+    using narrow::dn;
+    using narrow::dv;
+    constexpr std::array<int32_t, 8> masks{0x80, 0x40, 0x20, 0x10, 8, 4, 2, 1};
+    for (size_t byte = 0; byte < count / 8; ++byte) {
+        for (size_t bit = 0; bit < 8; bit += hn::Lanes(dv)) {
+            const auto high = hn::TestBit(hn::Set(dn, bytes[byte]), hn::LoadU(dn, &masks[bit]));
+            narrow::put(hn::IfThenElse(hn::RebindMask(dv, high), all(1), all(-1)),
+                        signs + 8 * byte + bit);
+        }
+    }
+    for (size_t n = count - count % 8; n < count; ++n) {
+        signs[n] = (bytes[n / 8] & masks[n % 8]) != 0 ? 1.0F : -1.0F;
     }
 }
 
@@ -94,7 +119,8 @@ namespace gr::thz {
 HWY_EXPORT(signs_of);
 HWY_EXPORT(tile_signs);
 HWY_EXPORT(turned_signs);
-HWY_EXPORT(bits_of);
+HWY_EXPORT(packed_signs_of);
+HWY_EXPORT(unpacked_signs_of);
 
 void compare(const Complex* samples, size_t count, Complex* signs)
 {
@@ -112,9 +138,14 @@ void turn_and_compare(const Complex* samples, size_t count, Complex turn, Comple
     HWY_DYNAMIC_DISPATCH(turned_signs)(samples, count, turn, signs);
 }
 
-void compare_to_bits(const Complex* samples, size_t count, uint32_t* words)
+void pack_signs(const float* values, size_t count, uint8_t* bytes)
 {
-    HWY_DYNAMIC_DISPATCH(bits_of)(reinterpret_cast<const float*>(samples), 2 * count, words);
+    HWY_DYNAMIC_DISPATCH(packed_signs_of)(values, count, bytes);
+}
+
+void unpack_signs(const uint8_t* bytes, size_t count, float* signs)
+{
+    HWY_DYNAMIC_DISPATCH(unpacked_signs_of)(bytes, count, signs);
 }
 
 } // namespace gr::thz

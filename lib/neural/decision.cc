@@ -12,12 +12,17 @@ namespace gr::thz::HWY_NAMESPACE {
 
 void decide_indices(const Planes& scores, size_t count, uint8_t* indices)
 {
-    std::array<int32_t, max_lanes> lanes{};
+    const hn::Rebind<uint8_t, FloatTag> d8;
+    std::array<uint8_t, max_lanes> last{};
     for (size_t n = 0; n < count; n += hn::Lanes(df)) {
         Floats index;
         best_score(scores, n, index);
-        hn::StoreU(hn::ConvertTo(di, index), di, lanes.data());
-        std::copy_n(lanes.begin(), std::min(hn::Lanes(df), count - n), indices + n);
+        const bool is_whole = n + hn::Lanes(df) <= count;
+        hn::StoreU(hn::DemoteTo(d8, hn::ConvertTo(di, index)), d8,
+                   is_whole ? indices + n : last.data());
+        if (!is_whole) {
+            std::copy_n(last.begin(), count - n, indices + n);
+        }
     }
 }
 
@@ -54,10 +59,10 @@ namespace gr::thz {
 HWY_EXPORT(decide_indices);
 HWY_EXPORT(decide_soft_bits);
 
-Signature detector_signature(size_t classes)
+Signature detector_signature(size_t classes, ItemType input)
 {
     require(classes >= 2 && classes <= 256, "a detector needs 2 to 256 classes");
-    return {{{ItemType::complex}}, {{ItemType::byte}, {ItemType::real, bits_for(classes)}}};
+    return {{{input}}, {{ItemType::byte}, {ItemType::real, bits_for(classes)}}};
 }
 
 void decide(Planes& scores, size_t count, const Outputs& out)

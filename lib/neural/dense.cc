@@ -124,9 +124,15 @@ DenseNetwork::DenseNetwork(DenseLayers layers)
 
 Planes& DenseNetwork::score(const Rows& windows, size_t count)
 {
-    for (size_t index = 0; index < d_layers.size(); ++index) {
-        d_layers[index].apply(index == 0 ? windows : d_outputs[index - 1].rows(), count,
-                              d_outputs[index]);
+    HWY_DYNAMIC_DISPATCH(weighted_sums)(d_layers.front(), windows, count, d_outputs.front());
+    return score_from_sums(count);
+}
+
+Planes& DenseNetwork::score_from_sums(size_t count)
+{
+    HWY_DYNAMIC_DISPATCH(activate)(d_layers.front().activation, d_outputs.front(), count);
+    for (size_t index = 1; index < d_layers.size(); ++index) {
+        d_layers[index].apply(d_outputs[index - 1].rows(), count, d_outputs[index]);
     }
     return d_outputs.back();
 }

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/thz/neural/sign_record.h>
 
-#include <gnuradio/thz/adc/comparator.h>
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "neural/sign_record.cc"
 #include <hwy/foreach_target.h>
@@ -38,78 +36,44 @@ constexpr size_t piece_symbols = 256;
 
 SignRecord::SignRecord(size_t samples_per_symbol, size_t capacity)
     : d_samples_per_symbol(samples_per_symbol), d_capacity(capacity),
-      d_planes(2 * samples_per_symbol, capacity + 2 * max_context),
-      d_bits(piece_symbols * features() / 32 + 2)
+      d_planes(2 * samples_per_symbol, capacity + 2 * max_context)
 {
-    require(samples_per_symbol > 0, "a symbol needs samples");
-    d_partial.reserve(samples_per_symbol);
 }
 
-void SignRecord::append(const Complex* samples, size_t count)
+SignRecord::SignRecord(const SignQueue& signs)
+    : SignRecord(signs.samples_per_symbol(), signs.symbols())
 {
-    const Complex* const end = samples + count;
-    if (!d_partial.empty()) {
-        const size_t take = std::min(count, d_samples_per_symbol - d_partial.size());
-        d_partial.insert(d_partial.end(), samples, samples + take);
-        samples += take;
-        if (d_partial.size() < d_samples_per_symbol) {
-            return;
-        }
-        append_symbols(d_partial.data(), 1);
-    }
-    for (size_t left = static_cast<size_t>(end - samples) / d_samples_per_symbol; left > 0;) {
-        const size_t symbols = std::min(left, piece_symbols);
-        append_symbols(samples, symbols);
-        samples += symbols * d_samples_per_symbol;
-        left -= symbols;
-    }
-    d_partial.assign(samples, end);
+    assign(signs, 0, signs.symbols());
 }
 
-// Samples arrive symbol by symbol and are needed feature by feature. Going through single bits
-// makes that transposition 32 features at a time.
-void SignRecord::append_symbols(const Complex* samples, size_t symbols)
+// Signs arrive symbol by symbol and are needed feature by feature, so each byte of a symbol is
+// gathered from many symbols and then spread over eight rows.
+void SignRecord::assign(const SignQueue& signs, size_t first, size_t count)
 {
-    require(d_symbols + symbols <= d_capacity, "the sign record is full");
-    compare_to_bits(samples, symbols * d_samples_per_symbol, d_bits.data());
+    require(count <= d_capacity, "the sign record is too short");
+    const size_t before = std::min(max_context, signs.earlier() + first);
+    const size_t after = std::min(max_context, signs.symbols() - first - count);
+    const size_t stride = signs.symbol_bytes();
+    const size_t total = before + count + after;
     const auto spread = HWY_DYNAMIC_DISPATCH(spread_bit);
     std::array<uint32_t, piece_symbols> words{};
-    for (size_t first = 0; first < features(); first += 32) {
-        for (size_t symbol = 0, bit = first; symbol < symbols; ++symbol, bit += features()) {
-            const uint64_t pair = d_bits[bit / 32] | uint64_t{d_bits[bit / 32 + 1]} << 32;
-            words[symbol] = static_cast<uint32_t>(pair >> bit % 32);
-        }
-        for (size_t value = first; value < std::min(first + 32, features()); ++value) {
-            float* row = d_planes.row(value / 2 + value % 2 * d_samples_per_symbol);
-            spread(words.data(), symbols, value - first, row + max_context + d_symbols);
+    for (size_t done = 0; done < total; done += piece_symbols) {
+        const size_t symbols = std::min(piece_symbols, total - done);
+        const uint8_t* bytes = signs.symbol(first) - before * stride + done * stride;
+        for (size_t bit = 0; bit < features(); ++bit) {
+            for (size_t n = 0; bit % 8 == 0 && n < symbols; ++n) {
+                words[n] = bytes[n * stride + bit / 8];
+            }
+            float* row = d_planes.row(feature_of(bit, d_samples_per_symbol));
+            spread(words.data(), symbols, 7 - bit % 8, row + max_context - before + done);
         }
     }
-    d_symbols += symbols;
-}
-
-void SignRecord::seal()
-{
-    for (size_t feature = 0; feature < features(); ++feature) {
-        std::fill_n(d_planes.row(feature) + max_context + d_symbols, max_context, 0.0F);
-    }
-}
-
-void SignRecord::discard(size_t symbols)
-{
     for (size_t feature = 0; feature < features(); ++feature) {
         float* row = d_planes.row(feature);
-        std::copy(row + symbols, row + max_context + d_symbols, row);
+        std::fill_n(row, max_context - before, 0.0F);
+        std::fill_n(row + max_context + count + after, max_context - after, 0.0F);
     }
-    d_symbols -= symbols;
-}
-
-void SignRecord::clear()
-{
-    d_symbols = 0;
-    d_partial.clear();
-    for (size_t feature = 0; feature < features(); ++feature) {
-        std::fill_n(d_planes.row(feature), max_context, 0.0F);
-    }
+    d_symbols = count;
 }
 
 void SignRecord::windows(size_t first, size_t context, Rows& rows) const

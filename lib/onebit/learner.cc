@@ -15,7 +15,7 @@ Signature Learner::signature()
 Learner::Learner(const Frame& frame, Settings settings)
     : d_frame(frame), d_demodulator(frame.samples_per_symbol(), settings.classifier),
       d_trainer(std::move(settings.trainer)), d_keeper(std::move(settings.keeper)),
-      d_record(frame.samples_per_symbol(), d_trainer ? frame.known(Field::training).size() : 0)
+      d_signs(frame.samples_per_symbol())
 {
     require(settings.classifier->classes() == qpsk_symbols, "the receiver needs a QPSK classifier");
 }
@@ -23,21 +23,21 @@ Learner::Learner(const Frame& frame, Settings settings)
 Learner::Outcome Learner::learn(uint64_t first, const Complex* signs, size_t count)
 {
     if (first == 0) {
-        d_record.clear();
+        d_signs.clear();
         d_recorded = 0;
     }
     if (!d_trainer || first != d_recorded) {
         return {};
     }
-    d_record.append(signs, count);
+    d_signs.append(signs, count);
     d_recorded += count;
-    return d_record.symbols() == d_frame.known(Field::training).size() ? train() : Outcome{};
+    return d_signs.symbols() == d_frame.known(Field::training).size() ? train() : Outcome{};
 }
 
 Learner::Outcome Learner::train()
 {
-    d_record.seal();
-    Fit fit = d_trainer(Examples(d_record, d_frame.known(Field::training).data(), qpsk_symbols));
+    const SignRecord record(d_signs);
+    Fit fit = d_trainer(Examples(record, d_frame.known(Field::training).data(), qpsk_symbols));
 
     const uint64_t errors = fit.left_out.errors;
     const uint64_t trials = fit.left_out.symbols;

@@ -2,6 +2,8 @@
 #include <gnuradio/thz/core/stage.h>
 #include <gnuradio/thz/recordings/sample_codec.h>
 
+#include <gnuradio/thz/adc/comparator.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -106,9 +108,7 @@ size_t SampleCodec::encode(const float* values, size_t count, std::vector<uint8_
     bytes.assign(bytes_for(count), 0);
     size_t clipped = 0;
     if (d_kind == 's') {
-        for (size_t n = 0; n < count; ++n) {
-            bytes[n / 8] |= static_cast<uint8_t>((values[n] > 0 ? 0x80U : 0U) >> (n % 8));
-        }
+        pack_signs(values, count, bytes.data());
     } else if (d_kind == 't') {
         for (size_t n = 0; n < count; ++n) {
             encode_text(values[n], n % 2 == 0 ? ',' : '\n', &bytes[n * text_width]);
@@ -125,9 +125,7 @@ void SampleCodec::decode(const uint8_t* bytes, size_t count, float* values) cons
 {
     require(d_kind != 't', "text is only written");
     if (d_kind == 's') {
-        for (size_t n = 0; n < count; ++n) {
-            values[n] = (bytes[n / 8] & (0x80U >> (n % 8))) != 0 ? 1.0F : -1.0F;
-        }
+        unpack_signs(bytes, count, values);
         return;
     }
     with_type(d_kind, d_bits, [&](auto type) {

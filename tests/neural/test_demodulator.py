@@ -203,7 +203,7 @@ def test_a_model_that_fails_in_the_stream_ends_the_flowgraph(capfd):
         raise RuntimeError("the runtime gave up")
 
     native = thz._native
-    block = thz.Block(native.Demodulator(4, native.PythonClassifier(8, 4, fail)))
+    block = thz.Block(native.Demodulator(4, native.PythonClassifier(8, 4, fail), False))
     assert len(Bench(block, [gaussian(400)]).run().outputs()[0]) == 0
     assert "the runtime gave up" in "".join(capfd.readouterr())
 

@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include <gnuradio/thz/adc/quantizer.h>
+#include <gnuradio/thz/adc/sign_packing.h>
 #include <gnuradio/thz/adc/sign_quantizer.h>
 
 namespace gr::thz::bindings {
@@ -21,6 +22,8 @@ void bind_adc(py::module_& module)
             return std::make_shared<SignQuantizer>(inputs, outputs, to_vector(filters));
         }))
         .attr("taps") = SignQuantizer::taps;
+    Class<SignPacker, Kernel>(module, "SignPacker").def(py::init<>());
+    Class<SignUnpacker, Kernel>(module, "SignUnpacker").def(py::init<>());
 }
 
 } // namespace gr::thz::bindings

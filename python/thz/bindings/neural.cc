@@ -49,9 +49,9 @@ Fit train(const Array<Complex>& samples, const Array<uint8_t>& sent, size_t samp
     require(static_cast<size_t>(samples.size()) == symbols * samples_per_symbol,
             "each symbol needs its samples");
     const py::gil_scoped_release without_gil;
-    SignRecord record(samples_per_symbol, symbols);
-    record.append(samples.data(), symbols * samples_per_symbol);
-    record.seal();
+    SignQueue signs(samples_per_symbol);
+    signs.append(samples.data(), symbols * samples_per_symbol);
+    const SignRecord record(signs);
     return train_network(Examples(record, sent.data(), classes), shape, seed, [] {
         const py::gil_scoped_acquire gil;
         if (PyErr_CheckSignals() != 0) {
@@ -87,7 +87,7 @@ void bind_neural(py::module_& module)
     Class<PythonClassifier, Classifier>(module, "PythonClassifier")
         .def(py::init<size_t, size_t, py::function>());
     Class<Demodulator, Kernel>(module, "Demodulator")
-        .def(py::init<size_t, std::shared_ptr<Classifier>>())
+        .def(py::init<size_t, std::shared_ptr<Classifier>, bool>())
         .def("set_classifier", locked(&Demodulator::set_classifier));
 
     py::class_<NetworkShape>(module, "NetworkShape").def(py::init<std::vector<size_t>, size_t>());

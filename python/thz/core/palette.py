@@ -38,6 +38,7 @@ def messages(*names: str, shown: str = "") -> list[Message]:
 
 
 BITS, INDICES = Stream("byte", "bits"), Stream("byte", "symbols")
+SIGNS = Stream("${ 'byte' if packed else 'complex' }")
 SOFT_BITS = Stream("float", "soft", optional=True)
 
 PALETTE: dict[type, "palette"] = {}

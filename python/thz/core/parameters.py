@@ -205,6 +205,11 @@ class Seed(Parameter):
         return f"hasattr({name}, '__index__')"
 
 
+PACKED = Flag(
+    "Packed signs",
+    help="The signs are bytes of four samples each, as in a .cs1 file: I before Q, the first in "
+    "the most significant bit, and 1 for positive.",
+)
 SEED = Seed(
     "Seed", none="fresh", minor=True, help="Any integer repeats a run, and None draws a fresh seed."
 )

@@ -1,21 +1,38 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The block that runs a trained model."""
 
+import warnings
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from ..core.block import FramedBlock
-from ..core.palette import INDICES, SOFT_BITS, palette
-from ..core.parameters import Choice, Parameter, Whole
+from ..core.palette import INDICES, SIGNS, SOFT_BITS, palette
+from ..core.parameters import PACKED, Choice, Parameter, Whole
 from . import models
 from .network import SYMBOL_LEN
 
 _BACKENDS = {"auto": "Automatic", "native": "Native", "onnxruntime": "onnxruntime"}
 
 
-@palette("ONNX Demodulator", "Detectors", outputs=[INDICES, SOFT_BITS])
-class onnx_demodulator(FramedBlock[_native.Demodulator]):
+class SignDetector(FramedBlock[_native.Demodulator]):
+    """A block that decides symbols from signs, which may be packed."""
+
+    def _run(
+        self, inputs: tuple[ArrayLike, ...], wanted: int, ends: bool
+    ) -> tuple[NDArray[Any], ...]:
+        takes_bytes = self._kernel.inputs[0].dtype == np.uint8
+        if not takes_bytes and any(getattr(x, "dtype", None) == np.uint8 for x in inputs):
+            notice = "the input is bytes, and is read as samples: packed signs need packed=True"
+            warnings.warn(notice, stacklevel=3)
+        return super()._run(inputs, wanted, ends)
+
+
+@palette("ONNX Demodulator", "Detectors", [SIGNS], [INDICES, SOFT_BITS])
+class onnx_demodulator(SignDetector):
     """Decides each symbol from its signs with a neural network (He et al., eqs. 31 and 32).
 
     The model takes [batch, 2·samples_per_symbol·(2·context + 1)]: symbols in time order, each with
@@ -24,7 +41,7 @@ class onnx_demodulator(FramedBlock[_native.Demodulator]):
     for each of 2 to 256 symbol indices, or for each of their bits, as probabilities or as logits.
     Plain dense networks run in a native SIMD kernel, and all others in onnxruntime.
 
-    Input: complex samples, from the first sample of a symbol. Only their signs are used.
+    Input: complex samples or their packed signs, from the first sample of a symbol.
     Outputs: one symbol index per symbol and, optionally, its soft bits (LLRs): log(P(1)/P(0))
     for each bit of the index, most significant first.
 
@@ -47,13 +64,14 @@ class onnx_demodulator(FramedBlock[_native.Demodulator]):
         ] = None,
         backend: Annotated[str, Choice("Backend", options=_BACKENDS)] = "auto",
         model_outputs: Annotated[str, models.OUTPUTS] = "auto",
+        packed: Annotated[bool, PACKED] = False,
     ) -> None:
         self._asked_backend = backend
         self._outputs = models.OUTPUTS.check("model_outputs", model_outputs)
         stated = models.Stated(model, self._outputs)
         self._model = models.load(stated, samples_per_symbol, context, backend)
         super().__init__(
-            _native.Demodulator(self._model.samples_per_symbol, self._model.classifier)
+            _native.Demodulator(self._model.samples_per_symbol, self._model.classifier, packed)
         )
 
     def set_model(self, model: models.Model) -> None:

@@ -2,17 +2,18 @@
 """Received samples, and the symbols that were sent."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import recordings
+from .. import _native, recordings
 from ..core import checks, files, reprs
 from .network import SYMBOL_LEN
 
 MIN_SYMBOLS = 256
 MAX_SAMPLES = 2**27
+SAMPLES_PER_BYTE = 4
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -24,6 +25,7 @@ class Examples:
         symbols: The index of each symbol that was sent, at least 256 of them. Every index from 0
             to the largest must occur.
         samples_per_symbol: From 1 to 1024.
+        packed: Whether `samples` are bytes of packed signs, as in a .cs1 file.
     """
 
     samples: NDArray[np.complex64]
@@ -32,17 +34,19 @@ class Examples:
 
     __repr__ = reprs.brief
 
-    def __init__(self, samples: ArrayLike, symbols: ArrayLike, samples_per_symbol: int) -> None:
+    def __init__(
+        self, samples: ArrayLike, symbols: ArrayLike, samples_per_symbol: int, packed: bool = False
+    ) -> None:
         symbol_len = SYMBOL_LEN.check("samples_per_symbol", samples_per_symbol)
-        array = checks.as_array(samples)
-        if array.ndim != 1 or array.dtype.kind != "c":
-            checks.refuse("samples", samples, "a list of complex numbers")
-        if len(array) > MAX_SAMPLES:
-            raise ValueError(
-                f"the recording has {len(array):,} samples; the limit is {MAX_SAMPLES:,}"
-            )
         labels = checks.indices("symbols", symbols, 256)
+        array = _unpacked(samples) if checks.flag("packed", packed) else checks.as_array(samples)
+        if array.ndim != 1 or array.dtype.kind != "c":
+            checks.refuse(
+                "samples", samples, "a list of complex numbers, or bytes with packed=True"
+            )
+        _check_size(len(array))
         _check_labels(labels)
+        array = _without_filling(array, len(labels) * symbol_len)
         _check_lengths(len(array), len(labels), symbol_len)
         checks.store(
             self,
@@ -69,6 +73,24 @@ class Examples:
         """For each symbol index, one row of samples for each time that it was sent."""
         rows = self.samples.reshape(-1, self.samples_per_symbol)
         return [rows[self.symbols == index] for index in range(self.classes)]
+
+
+def _unpacked(values: ArrayLike) -> NDArray[np.complex64]:
+    packed = checks.indices("samples", values, 256)
+    _check_size(SAMPLES_PER_BYTE * len(packed))
+    (signs,), _ = _native.SignUnpacker().process([packed], 1, True)
+    return signs
+
+
+def _without_filling(samples: NDArray[Any], expected: int) -> NDArray[Any]:
+    """The zeros that fill the last byte of packed signs could pass for short symbols."""
+    rest = samples[expected:]
+    return samples[:expected] if len(rest) < SAMPLES_PER_BYTE and all(rest == -1 - 1j) else samples
+
+
+def _check_size(samples: int) -> None:
+    if samples > MAX_SAMPLES:
+        raise ValueError(f"the recording has {samples:,} samples; the limit is {MAX_SAMPLES:,}")
 
 
 def _check_labels(labels: NDArray[np.uint8]) -> None:

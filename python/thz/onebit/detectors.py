@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _native
 from ..core import checks
 from ..core.block import FramedBlock
-from ..core.palette import INDICES, SOFT_BITS, palette
-from ..core.parameters import Instance, Parameter
+from ..core.palette import INDICES, SIGNS, SOFT_BITS, palette
+from ..core.parameters import PACKED, Instance, Parameter
 from ..neural import models
+from ..neural.demodulator import SignDetector
 from ..neural.examples import Examples
 from ..neural.network import MAX_CLASSES, MAX_SAMPLES_PER_SYMBOL, Layer, Network, to_native
 from .waveform import CONSTELLATION, Waveform
@@ -25,37 +26,47 @@ _STATISTICS = Parameter(
 )
 
 
-@palette("ML Detector", "Detectors", outputs=[INDICES, SOFT_BITS])
-class ml_detector(FramedBlock[_native.Demodulator]):
+@palette("ML Detector", "Detectors", [SIGNS], [INDICES, SOFT_BITS])
+class ml_detector(SignDetector):
     """The maximum-likelihood detector for independent signs (He et al., eqs. 20 and 24).
 
     It picks the symbol m with the largest Σ log(1 + μ·r), where r is a sign and μ its mean under m.
 
-    Input: complex samples, from the first sample of a symbol. Only their signs are used.
+    Input: complex samples or their packed signs, from the first sample of a symbol.
     Outputs: symbol indices and, optionally, soft bits (LLRs) as from ``onnx_demodulator``.
     """
 
-    def __init__(self, statistics: Annotated[Examples | ArrayLike, _STATISTICS]) -> None:
+    def __init__(
+        self,
+        statistics: Annotated[Examples | ArrayLike, _STATISTICS],
+        packed: Annotated[bool, PACKED] = False,
+    ) -> None:
         high = _probabilities(statistics)
         network = _native.DenseNetwork([_native.likelihood_layer(high.tolist())])
-        super().__init__(_native.Demodulator(high.shape[1] // 2, network))
+        super().__init__(_native.Demodulator(high.shape[1] // 2, network, packed))
 
 
-@palette("Linear Detector", "Detectors", outputs=[INDICES, SOFT_BITS])
-class linear_detector(FramedBlock[_native.Demodulator]):
+@palette("Linear Detector", "Detectors", [SIGNS], [INDICES, SOFT_BITS])
+class linear_detector(SignDetector):
     """A detector with linear weights, which needs no logarithms.
 
     It picks the symbol m with the largest Σ (μ·r − μ²/2), where r is a sign and μ its mean under
     m. That is the nearest mean, and eq. 20 of He et al. to second order in μ. The paper names a
     suboptimal detector without defining it; this definition is ours.
 
-    Input: complex samples, from the first sample of a symbol. Only their signs are used.
+    Input: complex samples or their packed signs, from the first sample of a symbol.
     Outputs: symbol indices and, optionally, soft bits (LLRs) as from ``onnx_demodulator``.
     """
 
-    def __init__(self, statistics: Annotated[Examples | ArrayLike, _STATISTICS]) -> None:
+    def __init__(
+        self,
+        statistics: Annotated[Examples | ArrayLike, _STATISTICS],
+        packed: Annotated[bool, PACKED] = False,
+    ) -> None:
         network = _nearest_mean(2 * _probabilities(statistics) - 1)
-        super().__init__(_native.Demodulator(network.samples_per_symbol, to_native(network)))
+        super().__init__(
+            _native.Demodulator(network.samples_per_symbol, to_native(network), packed)
+        )
 
 
 @palette("Eight-Sector Detector", "Detectors", outputs=[INDICES, SOFT_BITS])
@@ -66,7 +77,8 @@ class sector_detector(FramedBlock[_native.SectorDetector]):
     sectors are likeliest, taking the samples as independent and adding one to each trained count.
     He et al. name this receiver without defining it; this definition is ours.
 
-    Input: complex samples before any comparator, from the first sample of a symbol.
+    Input: complex samples before any comparator, from the first sample of a symbol. Packed signs
+    hold only two of the four, so it does not take them.
     Outputs: symbol indices and, optionally, soft bits (LLRs) as from ``onnx_demodulator``.
 
     Args:

@@ -10,8 +10,8 @@ from typing import Annotated
 from .. import _native
 from ..core import checks, files, seeds
 from ..core.block import FramedBlock, FramedReceiver
-from ..core.palette import BITS, SOFT_BITS, Stream, messages, palette
-from ..core.parameters import SEED, Choice, Parameter
+from ..core.palette import BITS, SIGNS, SOFT_BITS, Stream, messages, palette
+from ..core.parameters import PACKED, SEED, Choice, Parameter
 from ..neural import models
 from ..neural.network import SYMBOL_LEN
 from ..neural.training import SHAPES, Training, training_of
@@ -76,22 +76,27 @@ class onebit_deframer(FramedBlock[_native.OnebitDeframer]):
 @palette(
     "One-Bit Receiver",
     CATEGORY,
+    [SIGNS],
     outputs=[
         BITS,
         SOFT_BITS,
         *messages("phase", "training", "locked", "snr_db", "training_error_rate"),
         *messages("frequency_offset", "clock_error_ppm", shown="search"),
     ],
-    rules=["not save_to or (save_to.endswith('.onnx') and not model and shipped == 'none')"],
+    rules=[
+        "not save_to or (save_to.endswith('.onnx') and not model and shipped == 'none')",
+        "not (packed and rotate)",
+    ],
 )
-class onebit_receiver(FramedReceiver[_native.OnebitReceiver | _native.SearchingReceiver]):
+class onebit_receiver(FramedReceiver[_native.Stage]):
     """The one-bit receiver of He et al., with its twin-phase training done in the stream.
 
     In each frame it finds the phase, trains its demodulator on the training field, and then
     decides the data while it tracks the phase. Everything after the rotation sees only signs. A
     training field that teaches nothing, as after a dropout, leaves the last network in use.
 
-    Input: complex samples, from the first sample of a frame unless it searches.
+    Input: complex samples, or with rotate=False their packed signs. They start with the first
+    sample of a frame, unless it searches.
     Outputs: one bit in each byte and, optionally, soft bits (LLRs) log(P(1)/P(0)). If it searches,
     only whole data fields, each tagged "thz_frame".
     Messages: those of ``phase_estimator``; "training" after each training field, a dictionary of
@@ -117,7 +122,10 @@ class onebit_receiver(FramedReceiver[_native.OnebitReceiver | _native.SearchingR
             files.PathLike | None, Parameter("Save the training to", dtype="file_save", minor=True)
         ] = None,
         model_outputs: Annotated[str, models.OUTPUTS] = "auto",
+        packed: Annotated[bool, PACKED] = False,
     ) -> None:
+        if packed and rotate:
+            checks.refuse("rotate", rotate, "False for packed signs, which cannot be rotated")
         self._frame = frame
         start = seeds.derive(seeds.resolve(seed), "training")
         classifier = qpsk_classifier(models.stated(model, model_outputs), frame.waveform)
@@ -129,19 +137,29 @@ class onebit_receiver(FramedReceiver[_native.OnebitReceiver | _native.SearchingR
             trainer = _native.Trainer.network(SHAPES[frame.network], start)
         keeper = None if save_to is None else _keeper(save_to, frame, model)
         learning = _native.Learning(classifier, trainer, keeper)
-        super().__init__(
+        self._receiver = (
             _native.SearchingReceiver(pilots_to_search(frame), rotate, learning)
             if search
             else _native.OnebitReceiver(estimator_for(frame, rotate), learning)
         )
+        super().__init__(
+            _native.Chain([(_native.SignUnpacker(), 0), (self._receiver, 0)])
+            if packed
+            else self._receiver
+        )
+
+    def set_frame_tag(self, key: str | None) -> None:
+        """Names the tag at which a frame starts: "thz_frame" at first, and None for no tag."""
+        super().set_frame_tag(key)
+        self._receiver.set_frame_tag(key)
 
     def phase(self) -> float:
         """The rotation in front of the comparators, in radians from −π to π."""
-        return self._kernel.phase()
+        return self._receiver.phase()
 
     def training(self) -> Training | None:
         """The training whose network is in use, or None before the first."""
-        fit = self._kernel.fit()
+        fit = self._receiver.fit()
         if fit is None:
             return None
         return training_of(fit, self._frame.waveform.samples_per_symbol)

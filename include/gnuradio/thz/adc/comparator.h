@@ -17,7 +17,21 @@ void compare_tile(const Tile& tile, Complex* signs);
 /// The same for each sample times `turn`.
 void turn_and_compare(const Complex* samples, size_t count, Complex turn, Complex* signs);
 
-/// Writes one bit for each comparator, I then Q, sixteen samples to a word from its low end.
-void compare_to_bits(const Complex* samples, size_t count, uint32_t* words);
+/// Packed signs have one bit for each comparator, which is 1 if that is high. I comes before Q, and
+/// the first in the most significant bit, as in a .cs1 file. Zeros fill the last byte.
+constexpr size_t samples_per_byte = 4;
+constexpr size_t packed_bytes(size_t samples)
+{
+    return (samples + samples_per_byte - 1) / samples_per_byte;
+}
+
+/// These two count values, of which a sample has two.
+void pack_signs(const float* values, size_t count, uint8_t* bytes);
+void unpack_signs(const uint8_t* bytes, size_t count, float* signs);
+
+inline void pack_signs(const Complex* samples, size_t count, uint8_t* bytes)
+{
+    pack_signs(reinterpret_cast<const float*>(samples), 2 * count, bytes);
+}
 
 } // namespace gr::thz

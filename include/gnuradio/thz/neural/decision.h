@@ -6,8 +6,8 @@
 
 namespace gr::thz {
 
-/// The ports of a block that turns complex samples into symbol indices and optional soft bits.
-Signature detector_signature(size_t classes);
+/// The ports of a block that turns samples into symbol indices and optional soft bits.
+Signature detector_signature(size_t classes, ItemType input = ItemType::complex);
 
 /// Turns log-probabilities, one row per class, into the outputs of detector_signature().
 ///

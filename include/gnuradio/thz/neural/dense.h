@@ -32,6 +32,8 @@ public:
     explicit DenseNetwork(DenseLayers layers);
 
     Planes& score(const Rows& windows, size_t count) override;
+    /// The same from the first layer's weighted sums, which the caller has put in output(0).
+    Planes& score_from_sums(size_t count);
 
     const DenseLayers& layers() const { return d_layers; }
     /// For training, which changes the values of a layer and never its size.

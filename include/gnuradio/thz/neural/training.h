@@ -11,7 +11,7 @@ namespace gr::thz {
 /// Stretches in which the labels fit far worse than elsewhere, such as a dropout, are in neither.
 class Examples {
 public:
-    /// The record is sealed and outlives this object. `sent` has one index below `classes` for
+    /// The record outlives this object. `sent` has one index below `classes` for
     /// each of its symbols.
     Examples(const SignRecord& record, const uint8_t* sent, size_t classes);
 

@@ -49,7 +49,7 @@ private:
     Demodulator d_demodulator;
     TrainFunction d_trainer;
     Keeper d_keeper;
-    SignRecord d_record;
+    SignQueue d_signs; ///< Of the training field.
     uint64_t d_recorded = 0;
     std::optional<Fit> d_fit;
     bool d_warned = false;

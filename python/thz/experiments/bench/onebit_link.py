@@ -9,18 +9,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import neural, onebit
+from ...adc import sign_quantizer
+from ...core.block import chain
 from ...neural.demodulator import onnx_demodulator
 from ...onebit.link import onebit_receiver, onebit_transmitter
 from . import numpy_onebit
-from .timing import Job, Side, array_copy, on_arrays, repeated
+from .timing import Job, Side, on_arrays, repeated
 
 EBN0_DB = 8
 MAX_EPOCHS = 200
+TITLES = {"context": "The context network", "dfnn": "The 244-parameter DFNN"}
 SYMBOL_LEN = onebit.Waveform().samples_per_symbol
 
 
-def _signs(examples: neural.Examples) -> NDArray[np.float32]:
-    rows = examples.samples.reshape(-1, SYMBOL_LEN)
+def _signs(samples: NDArray[Any]) -> NDArray[np.float32]:
+    rows = samples.reshape(-1, SYMBOL_LEN)
     return np.where(np.hstack([rows.real, rows.imag]) > 0, 1, -1).astype(np.float32)
 
 
@@ -28,41 +31,44 @@ def _trained(kind: str) -> neural.Network:
     return neural.train(onebit.simulate(4096, EBN0_DB, seed=1), kind).network
 
 
-def _beside_onnxruntime(title: str, block: Any, examples: neural.Examples, scale: float) -> Job:
+def _beside_onnxruntime(
+    title: str, ours: Side, network: neural.Network, samples: NDArray[Any], scale: float
+) -> Job:
     """The peer is spared the signs, their layout and the decision, all of which ours includes."""
     from ...neural.onnx_runtime import open_session
 
-    session, signs = open_session(_trained("dfnn").to_onnx()), _signs(examples)
+    session, own = open_session(network.to_onnx()), _signs(samples)
+    padded = np.pad(own, ((network.context, network.context), (0, 0)))
+    windows = np.hstack([padded[k : k + len(own)] for k in range(2 * network.context + 1)])
 
     def in_batches(batch: int) -> None:
-        for start in range(0, len(signs), batch):
-            session.run(None, {"signs": signs[start : start + batch]})
+        for start in range(0, len(windows), batch):
+            session.run(None, {"signs": windows[start : start + batch]})
 
     peers = [
-        repeated(f"onnxruntime, batch {n}", len(signs), 2e6 * scale, partial(in_batches, n))
+        repeated(f"onnxruntime, batch {n}", len(windows), 2e6 * scale, partial(in_batches, n))
         for n in (256, 1024, 4096, 16384)
     ]
-    ours = on_arrays(block, examples.samples, 10e6 * scale, SYMBOL_LEN)
-    return Job(
-        title, "symbols", ours, peers, [array_copy(examples.samples, 10e6 * scale, SYMBOL_LEN)]
-    )
+    return Job(title, "symbols", ours, peers)
 
 
-def dfnn(scale: float) -> Job:
-    """From complex samples to symbol indices."""
-    block = onnx_demodulator(_trained("dfnn").to_onnx(), backend="native")
-    examples = onebit.simulate(32_768, EBN0_DB, seed=0)
-    return _beside_onnxruntime("The 244-parameter DFNN", block, examples, scale)
+def demodulator(kind: str, is_packed: bool, scale: float) -> Job:
+    """From complex samples, or their packed signs, to symbol indices."""
+    network, samples = _trained(kind), onebit.simulate(32_768, EBN0_DB, seed=0).samples
+    block = onnx_demodulator(network.to_onnx(), backend="native", packed=is_packed)
+    given = sign_quantizer(1, 1, packed=True).process(samples) if is_packed else samples
+    ours = on_arrays(block, given, 20e6 * scale, len(given) * SYMBOL_LEN // len(samples))
+    title = f"{TITLES[kind]}, on {'packed signs' if is_packed else 'complex samples'}"
+    return _beside_onnxruntime(title, ours, network, samples, scale)
 
 
 def dfnn_in_the_receiver(scale: float) -> Job:
     """Ours also finds and tracks the phase, rotates, and takes the frame apart."""
-    frame = onebit.Frame(training_len=0)
+    frame, network = onebit.Frame(training_len=0), _trained("dfnn")
     sent = onebit_transmitter(frame).process(np.random.default_rng(0).integers(0, 2, 64_000))
     heard = onebit.channel(EBN0_DB, seed=0).process(sent)
-    examples = neural.Examples(heard, np.arange(len(heard) // SYMBOL_LEN) % 4, SYMBOL_LEN)
-    block = onebit_receiver(frame, model=_trained("dfnn"))
-    return _beside_onnxruntime("The receiver around that DFNN", block, examples, scale)
+    ours = on_arrays(onebit_receiver(frame, model=network), heard, 10e6 * scale, SYMBOL_LEN)
+    return _beside_onnxruntime("The receiver around the DFNN", ours, network, heard, scale)
 
 
 def whole_link(scale: float) -> Job:
@@ -72,15 +78,8 @@ def whole_link(scale: float) -> Job:
 
     def ours(name: str, frame: onebit.Frame, model: neural.Network | None) -> Side:
         channel = onebit.channel(EBN0_DB, phase=1, seed=0)
-        chain = onebit_transmitter(frame), channel, onebit_receiver(frame, model=model)
-
-        def send() -> object:
-            chunks: Any = np.split(bits, 64)
-            for block in chain:
-                chunks = block.process_chunks(chunks)
-            return list(chunks)
-
-        return repeated(name, len(bits), 4e6 * scale, send)
+        link = chain(onebit_transmitter(frame), channel, onebit_receiver(frame, model=model))
+        return repeated(name, len(bits), 4e6 * scale, partial(link.process, bits))
 
     peers = [
         repeated(
@@ -94,7 +93,7 @@ def whole_link(scale: float) -> Job:
     return Job(
         "The one-bit link, from bits to bits",
         "bits",
-        ours("three thz blocks, on arrays", onebit.Frame(training_len=0), network),
+        ours("a thz.chain of three blocks, on arrays", onebit.Frame(training_len=0), network),
         peers,
         [ours("the same, training in each frame", onebit.Frame(), None)],
     )
@@ -109,7 +108,7 @@ def training(scale: float) -> Job:
 
     count = int(50_000 * scale)
     known, fresh = (onebit.simulate(count, EBN0_DB, seed=seed) for seed in (0, 1))
-    signs, fresh_signs = _signs(known), _signs(fresh)
+    signs, fresh_signs = _signs(known.samples), _signs(fresh.samples)
     ours = partial(neural.train, known, "dfnn")
 
     def loss(probabilities: NDArray[Any]) -> float:
