@@ -40,29 +40,25 @@ void tile_signs(const Tile& tile, Complex* signs)
     }
 }
 
-template <class Tag>
-HWY_INLINE void turned_signs_at(Tag d, const Complex* samples, Complex turn, Complex* signs)
-{
-    hn::Vec<Tag> i;
-    hn::Vec<Tag> q;
-    hn::LoadInterleaved2(d, reinterpret_cast<const float*>(samples), i, q);
-    const auto sign = [&](hn::Vec<Tag> own, hn::Vec<Tag> other, float across) HWY_ATTR {
-        const auto high =
-            hn::Gt(hn::Mul(own, hn::Set(d, turn.real())), hn::Mul(other, hn::Set(d, across)));
-        return hn::IfThenElse(high, hn::Set(d, 1.0F), hn::Set(d, -1.0F));
-    };
-    hn::StoreInterleaved2(sign(i, q, turn.imag()), sign(q, i, -turn.imag()), d,
-                          reinterpret_cast<float*>(signs));
-}
-
 void turned_signs(const Complex* samples, size_t count, Complex turn, Complex* signs)
 {
     size_t n = 0;
-    for (; n + hn::Lanes(df) <= count; n += hn::Lanes(df)) {
-        turned_signs_at(df, samples + n, turn, signs + n);
+#if HWY_TARGET != HWY_SCALAR
+    // I and Q stay side by side, and each is compared with the other.
+    const Floats across = hn::OddEven(splat(-turn.imag()), splat(turn.imag()));
+    for (; n + hn::Lanes(df) / 2 <= count; n += hn::Lanes(df) / 2) {
+        const Floats own = hn::LoadU(df, reinterpret_cast<const float*>(samples + n));
+        const auto high =
+            hn::Gt(hn::Mul(own, splat(turn.real())), hn::Mul(hn::Reverse2(df, own), across));
+        hn::StoreU(hn::IfThenElse(high, splat(1.0F), splat(-1.0F)), df,
+                   reinterpret_cast<float*>(signs + n));
     }
+#endif
     for (; n < count; ++n) {
-        turned_signs_at(hn::CappedTag<float, 1>(), samples + n, turn, signs + n);
+        const float i = samples[n].real();
+        const float q = samples[n].imag();
+        signs[n] = {i * turn.real() > q * turn.imag() ? 1.0F : -1.0F,
+                    q * turn.real() > i * -turn.imag() ? 1.0F : -1.0F};
     }
 }
 

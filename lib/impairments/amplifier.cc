@@ -12,11 +12,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::thz::HWY_NAMESPACE {
 
-/// Returns true if a value was past the fold.
-bool odd_polynomial(float* row, size_t count, const DualPolynomial::Branch& branch, bool saturate)
+/// `terms` is the number of coefficients, as a constant of the compiler's or as a plain number.
+template <typename Count>
+HWY_INLINE bool odd_terms(float* HWY_RESTRICT row, size_t count,
+                          const DualPolynomial::Branch& branch, bool saturate, Count terms)
 {
-    const float* coefficients = branch.coefficients.data();
-    const size_t highest = branch.coefficients.size() - 1;
+    const float* HWY_RESTRICT coefficients = branch.coefficients.data();
+    const size_t highest = terms - 1;
     const Floats fold = splat(branch.fold);
     auto any_past = hn::FirstN(df, 0);
     for (size_t n = 0; n < count; n += hn::Lanes(df)) {
@@ -34,6 +36,19 @@ bool odd_polynomial(float* row, size_t count, const DualPolynomial::Branch& bran
         hn::Store(hn::Mul(gain, x), df, row + n);
     }
     return !hn::AllFalse(df, any_past);
+}
+
+/// Returns true if a value was past the fold. The usual orders get a loop that is unrolled.
+bool odd_polynomial(float* row, size_t count, const DualPolynomial::Branch& branch, bool saturate)
+{
+    switch (const size_t terms = branch.coefficients.size()) {
+    case 3:
+        return odd_terms(row, count, branch, saturate, std::integral_constant<size_t, 3>());
+    case 4:
+        return odd_terms(row, count, branch, saturate, std::integral_constant<size_t, 4>());
+    default:
+        return odd_terms(row, count, branch, saturate, terms);
+    }
 }
 
 void apply_gains(Tile& tile, const float* segments, float steps, float knee)

@@ -14,7 +14,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::thz::HWY_NAMESPACE {
 
-/// Each window of `window_len` floats is the sum of one table row for each of `span` symbols.
+/// Each window of `window_len` floats is the sum of one table row for each pair of its `span`
+/// symbols. The last symbol, which is left over, is paired with itself.
 void sum_pulses(const float* table, size_t row_len, size_t span, const uint8_t* symbols,
                 size_t windows, size_t window_len, float* out)
 {
@@ -35,9 +36,10 @@ void sum_pulses(const float* table, size_t row_len, size_t span, const uint8_t* 
             Floats a = hn::Zero(df);
             Floats b = a;
             Floats c = a;
-            for (size_t k = 0; k < span; ++k) {
-                const float* row =
-                    table + (k * (qpsk_symbols + 1) + symbols[window + k]) * row_len + n;
+            for (size_t k = 0; k < span; k += 2) {
+                const size_t pair = PulseShaper::row_of(
+                    k / 2, symbols[window + k], symbols[window + std::min(k + 1, span - 1)]);
+                const float* row = table + pair * row_len + n;
                 a = hn::Add(a, hn::LoadU(df, row));
                 b = hn::Add(b, hn::LoadU(df, row + lanes));
                 c = hn::Add(c, hn::LoadU(df, row + 2 * lanes));
@@ -69,17 +71,23 @@ PulseShaper::PulseShaper(size_t samples_per_symbol, const std::vector<float>& pu
       d_samples_per_symbol(samples_per_symbol),
       d_span(pulses.size() / std::max<size_t>(samples_per_symbol, 1)),
       d_row_len(round_up(2 * samples_per_symbol, 3 * max_lanes)),
-      d_table(d_span * (qpsk_symbols + 1) * d_row_len), d_held(d_span / 2, silence)
+      d_table(row_of(d_span / 2 + 1, 0, 0) * d_row_len / max_lanes), d_held(d_span / 2, silence)
 {
     require(d_span % 2 == 1 && d_span * samples_per_symbol == pulses.size(),
             "a pulse must cover an odd number of whole symbols");
-    for (size_t k = 0; k < d_span; ++k) {
-        for (uint8_t symbol = 0; symbol < qpsk_symbols; ++symbol) {
-            float* row = &d_table[(k * (qpsk_symbols + 1) + symbol) * d_row_len];
-            for (size_t n = 0; n < samples_per_symbol; ++n) {
-                const Complex value = qpsk_point(symbol) * pulses[k * samples_per_symbol + n];
-                row[2 * n] = value.real();
-                row[2 * n + 1] = value.imag();
+    const auto part = [&](size_t k, uint8_t symbol, size_t n) {
+        const bool is_sent = k < d_span && symbol != silence;
+        return is_sent ? qpsk_point(symbol) * pulses[k * samples_per_symbol + n] : Complex();
+    };
+    for (size_t k = 0; k < d_span; k += 2) {
+        for (uint8_t first = 0; first <= silence; ++first) {
+            for (uint8_t second = 0; second <= silence; ++second) {
+                float* row = d_table.front().data() + row_of(k / 2, first, second) * d_row_len;
+                for (size_t n = 0; n < samples_per_symbol; ++n) {
+                    const Complex value = part(k, first, n) + part(k + 1, second, n);
+                    row[2 * n] = value.real();
+                    row[2 * n + 1] = value.imag();
+                }
             }
         }
     }
@@ -90,8 +98,9 @@ size_t PulseShaper::consume(const Inputs& in, size_t count, const Outputs& out)
     const auto* symbols = static_cast<const uint8_t*>(in[0]);
     size_t steps = 0;
     for (size_t done = 0; done < count; done += shaping_piece_len) {
-        std::transform(symbols + done, symbols + std::min(count, done + shaping_piece_len),
-                       std::back_inserter(d_held),
+        const auto fresh = d_held.insert(d_held.end(), symbols + done,
+                                         symbols + std::min(count, done + shaping_piece_len));
+        std::transform(fresh, d_held.end(), fresh,
                        [](uint8_t index) { return index % qpsk_symbols; });
         steps += shape_held(advanced(out, steps));
     }
@@ -112,8 +121,9 @@ size_t PulseShaper::shape_held(const Outputs& out)
         return 0;
     }
     const size_t windows = d_held.size() - d_span + 1;
-    HWY_DYNAMIC_DISPATCH(sum_pulses)(d_table.data(), d_row_len, d_span, d_held.data(), windows,
-                                     2 * d_samples_per_symbol, static_cast<float*>(out[0]));
+    HWY_DYNAMIC_DISPATCH(sum_pulses)(d_table.front().data(), d_row_len, d_span, d_held.data(),
+                                     windows, 2 * d_samples_per_symbol,
+                                     static_cast<float*>(out[0]));
     d_held.erase(d_held.begin(), d_held.begin() + static_cast<ptrdiff_t>(windows));
     return windows;
 }

@@ -29,15 +29,18 @@ size_t OnebitTransmitter::consume(const Inputs& in, size_t count, const Outputs&
     const auto* bits = static_cast<const uint8_t*>(in[0]);
     size_t steps = 0;
     for (size_t done = 0; done < count; done += piece_bits) {
-        d_symbols.clear();
-        for (size_t n = done; n < std::min(count, done + piece_bits); ++n) {
-            const uint8_t bit = bits[n] & 1U;
-            if ((items_taken() + n) % 2 == 0) {
-                d_first_bit = bit;
-            } else {
-                d_symbols.push_back(2 * d_first_bit + bit);
-            }
+        const uint8_t* bit = bits + done;
+        const uint8_t* const end = bits + std::min(count, done + piece_bits);
+        const size_t held = (items_taken() + done) % 2;
+        d_symbols.resize((held + static_cast<size_t>(end - bit)) / 2);
+        if (held == 1) {
+            d_symbols[0] = 2 * d_first_bit + (*bit++ & 1U);
         }
+        uint8_t* const symbols = d_symbols.data() + held;
+        for (size_t n = 0, pairs = d_symbols.size() - held; n < pairs; ++n) {
+            symbols[n] = 2 * (bit[2 * n] & 1U) + (bit[2 * n + 1] & 1U);
+        }
+        d_first_bit = end[-1] & 1U;
         steps += send_data(d_symbols.data(), d_symbols.size(), advanced(out, steps));
     }
     return steps;

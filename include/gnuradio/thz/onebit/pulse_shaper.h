@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/thz/core/kernel.h>
+#include <gnuradio/thz/core/simd.h>
 
 namespace gr::thz {
 
@@ -13,6 +14,12 @@ public:
     /// earliest first. The window's own symbol is the middle one of an odd number.
     PulseShaper(size_t samples_per_symbol, const std::vector<float>& pulses);
 
+    /// Where the table has the `pair`th pair of a window, for these indices. 4 is silence.
+    static constexpr size_t row_of(size_t pair, size_t first, size_t second)
+    {
+        return (pair * 5 + first) * 5 + second;
+    }
+
 private:
     size_t consume(const Inputs& in, size_t count, const Outputs& out) override;
     size_t finish(const Outputs& out) override;
@@ -21,8 +28,9 @@ private:
     size_t d_samples_per_symbol;
     size_t d_span;
     size_t d_row_len;
-    /// For each row of the pulse, what the four symbols and silence add to a window.
-    std::vector<float> d_table;
+    struct alignas(64) CacheLine : std::array<float, max_lanes> {};
+    /// For each two rows of the pulse, what every pair of symbols or silence adds to a window.
+    std::vector<CacheLine> d_table;
     std::vector<uint8_t> d_held;
 };
 

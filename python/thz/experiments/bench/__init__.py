@@ -13,7 +13,9 @@ __all__ = ["JOBS", "Comparison", "compare"]
 
 JOBS: dict[str, Callable[[float], Job]] = {
     "impairments": hardware.whole_chain,
-    "noise": hardware.noise,
+    "chain": hardware.chained,
+    "noise": partial(hardware.noise, False),
+    "noise-pool": partial(hardware.noise, True),
     "noise-arrays": hardware.noise_on_arrays,
     "denormals": hardware.denormals,
     "quantizer": hardware.three_bits,

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Jobs for the array detector, index-modulated pilots, the equaliser and the modem."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -71,7 +72,7 @@ def widely_linear(scale: float) -> Job:
 
 
 def frames(name: str, scenario: phycom.Scenario, snr_db: float, scale: float) -> Job:
-    """Separate bursts, each from a cold start."""
+    """Separate bursts, each from a cold start. Both sides self-train the same layers."""
     from .numpy_phycom import self_train
 
     count = max(2, int(20_000 * scale) // scenario.frame_len)
@@ -86,11 +87,13 @@ def frames(name: str, scenario: phycom.Scenario, snr_db: float, scale: float) ->
             self_train(stairs, frame, run.pilots.astype(complex), positions, points)
 
     symbols = len(run.received)
+    progressive = on_arrays(run.equalizer(stack), run.received, 5 * symbols)
     return Job(
         f"PhyCOM, {name}, in bursts of {scenario.frame_len:,}",
         "symbols",
-        on_arrays(run.equalizer(stack), run.received, 5 * symbols),
+        on_arrays(run.equalizer(stairs, "self_training"), run.received, 5 * symbols),
         [repeated("NumPy, self-training", symbols, symbols, in_numpy)],
+        [replace(progressive, name="our default: progressive training")],
     )
 
 
