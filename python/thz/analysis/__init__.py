@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Analysis of a capture: what limits the link, and a model of its hardware."""
