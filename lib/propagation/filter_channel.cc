@@ -78,6 +78,11 @@ void FilterChannel::filter_block(size_t count, Complex* out)
     const size_t size = d_fourier->size();
     std::copy_n(d_held.begin(), size, d_fourier->samples());
     d_held.erase(d_held.begin(), d_held.begin() + static_cast<ptrdiff_t>(count));
+    const bool is_one_tap = d_antennas == 1 && d_history + d_lead == 0;
+    if (is_one_tap && d_responses[0] == 1 / static_cast<float>(size) && d_noise_deviation == 0) {
+        std::copy_n(d_fourier->samples(), count, out); // Transforms would round.
+        return;
+    }
     d_fourier->forward();
     std::copy_n(d_fourier->spectrum(), size, d_spectrum.begin());
 

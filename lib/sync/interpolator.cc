@@ -206,28 +206,71 @@ std::vector<Complex> Interpolator::run(const std::vector<Complex>& values, doubl
     return out;
 }
 
-Resampler::Resampler(Interpolator filter, double step, double delay)
+Resampler::Resampler(Interpolator filter, double step, double delay, uint64_t seed)
     : Kernel({{{ItemType::complex}}, {{ItemType::complex}}}), d_filter(std::move(filter)),
-      d_step(step), d_delay(delay)
+      d_delay(delay), d_gaussian(seed), d_origin_time(-delay)
 {
-    require(step > 0.5 && step < 2 && delay >= 0, "a clock is nearly right, and late");
+    require(delay >= 0, "a clock is late");
+    set_step(step);
+}
+
+void Resampler::set_step(double step)
+{
+    require(step > 0.5 && step < 2, "a clock is nearly right");
+    d_origin_time = time_of(d_made);
+    d_origin = d_made;
+    d_step = step;
+}
+
+void Resampler::set_jitter(double deviation)
+{
+    require(deviation >= 0 && deviation <= max_jitter, "jitter stays within a sample");
+    d_jitter = deviation;
+}
+
+void Resampler::set_skew(double skew)
+{
+    require(std::abs(skew) <= max_skew, "a skew stays within the held samples");
+    d_skew = skew;
+}
+
+double Resampler::time_of(uint64_t output) const
+{
+    return static_cast<double>(output - d_origin) * d_step + d_origin_time;
 }
 
 uint64_t Resampler::steps_for(uint64_t items) const
 {
-    return items == 0
-               ? 0
-               : static_cast<uint64_t>(std::ceil((static_cast<double>(items) + d_delay) / d_step));
+    const double ahead = std::ceil((static_cast<double>(items) - d_origin_time) / d_step);
+    return items == 0 ? 0 : d_origin + static_cast<uint64_t>(std::max(ahead, 0.0));
+}
+
+Complex Resampler::held_at(double time) const
+{
+    const double place = time - static_cast<double>(d_first);
+    if (d_step == 1 && time == std::floor(time) && place >= 0) {
+        return {d_held.i[static_cast<size_t>(place)], d_held.q[static_cast<size_t>(place)]};
+    }
+    Complex value;
+    d_filter.run(d_held, place, 0, 1, &value);
+    return value;
 }
 
 size_t Resampler::write_until(uint64_t items, Complex* out)
 {
-    const uint64_t first = std::exchange(d_made, steps_for(items));
-    for (uint64_t n = first; n < d_made; ++n) {
-        const double time = static_cast<double>(n) * d_step - d_delay;
-        d_filter.run(d_held, time - static_cast<double>(d_first), 0, 1, out++);
+    const uint64_t first = std::exchange(d_made, std::max(d_made, steps_for(items)));
+    for (uint64_t n = first; n < d_made; ++n, ++out) {
+        float draw = 0;
+        if (d_jitter > 0) {
+            d_gaussian.fill(&draw, 1);
+        }
+        const double time = time_of(n) + d_jitter * draw;
+        *out = held_at(time);
+        if (d_skew != 0) {
+            out->imag(held_at(time - d_skew).imag());
+        }
     }
-    const size_t spent = d_held.size() - std::min(d_held.size(), 3 * d_filter.reach());
+    const size_t spent = d_held.size() - std::min(d_held.size(), 3 * reach());
     d_held.drop_front(spent);
     d_first += static_cast<int64_t>(spent);
     return d_made - first;
@@ -235,24 +278,22 @@ size_t Resampler::write_until(uint64_t items, Complex* out)
 
 size_t Resampler::consume(const Inputs& in, size_t count, const Outputs& out)
 {
-    const size_t reach = d_filter.reach();
     if (items_taken() == 0) {
-        d_held = {std::vector<float>(2 * reach), std::vector<float>(2 * reach)};
-        d_first = -static_cast<int64_t>(2 * reach);
-        d_made = 0;
+        d_held = {std::vector<float>(2 * reach()), std::vector<float>(2 * reach())};
+        d_first = -static_cast<int64_t>(2 * reach());
     }
-    for (size_t done = 0; done < count; done += d_tile.count) {
-        d_tile.load(static_cast<const Complex*>(in[0]) + done, count - done);
-        d_held.append(d_tile);
-    }
-    return write_until(std::max<uint64_t>(items_taken() + count, reach) - reach,
+    d_held.append(static_cast<const Complex*>(in[0]), count);
+    return write_until(std::max<uint64_t>(items_taken() + count, reach()) - reach(),
                        static_cast<Complex*>(out[0]));
 }
 
 size_t Resampler::finish(const Outputs& out)
 {
-    d_held.resize(d_held.size() + d_filter.reach());
-    return items_taken() == 0 ? 0 : write_until(items_taken(), static_cast<Complex*>(out[0]));
+    d_held.resize(d_held.size() + reach());
+    const size_t steps = write_until(items_taken(), static_cast<Complex*>(out[0]));
+    d_made = d_origin = 0;
+    d_origin_time = -d_delay;
+    return steps;
 }
 
 } // namespace gr::thz

@@ -37,7 +37,9 @@ from .impairments.blocks import (
     phase_noise,
     power_amplifier,
 )
+from .impairments.clock import iq_skew, sampling_clock
 from .impairments.iq import IqMismatch
+from .impairments.response import frequency_response
 from .lowres.detector import multinomial_detector
 from .lowres.front_end import array_channel, array_front_end
 from .lowres.link import array_receiver, array_transmitter
@@ -70,12 +72,14 @@ __all__ = [
     "distortion_noise",
     "error_rate",
     "fixed_pilot_receiver",
+    "frequency_response",
     "im",
     "im_receiver",
     "im_selective_receiver",
     "im_transmitter",
     "impairments",
     "iq_imbalance",
+    "iq_skew",
     "layers",
     "ldpc_decoder",
     "ldpc_encoder",
@@ -111,6 +115,7 @@ __all__ = [
     "recording_source",
     "recordings",
     "room_channel",
+    "sampling_clock",
     "sector_detector",
     "sign_quantizer",
     "simd_target",

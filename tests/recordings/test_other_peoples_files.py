@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 import pytest
 from gnuradio import thz
+from gnuradio.thz.impairments import touchstone
 
 from support.measurements import FOLDER, folder
 
@@ -65,6 +66,22 @@ def test_an_amplifier_table(name, entry):
     if table := read(thz.amplifiers.Table.load, name, entry):
         for key in "input_dbm", "output_dbm", "phase_deg":
             np.testing.assert_allclose(getattr(table, key), entry.get(key, 0), atol=2e-3)
+
+
+@entries("touchstone")
+def test_a_touchstone_file(name, entry):
+    network = touchstone.load(measurement(name))
+    frequencies, s21 = network.frequencies_hz, network.transmission()
+    if "length" in entry:
+        assert len(frequencies) == entry["length"]
+        np.testing.assert_allclose(frequencies[[0, -1]], [entry["first_hz"], entry["last_hz"]])
+        assert s21[0] == pytest.approx(complex(*entry["first_s21"]))
+    carrier, rate = frequencies[len(frequencies) // 2], np.ptp(frequencies) / 2
+    taps = thz.frequency_response.touchstone_taps(measurement(name), carrier, rate)
+    places = (frequencies - carrier) / rate
+    inside = np.abs(places) < 0.45
+    reached = np.exp(-2j * np.pi * np.outer(places[inside], np.arange(len(taps)))) @ taps
+    np.testing.assert_allclose(abs(reached), abs(s21[inside]), atol=2e-3 * abs(s21).max())
 
 
 @entries("mat73")

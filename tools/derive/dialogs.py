@@ -113,6 +113,23 @@ def _wrapped(
     return joined(chosen.code, chosen, wrapper.when(f"{key} != 'off'"))
 
 
+def _response() -> Form:
+    kind = thz.frequency_response
+    file = joined(
+        "thz.frequency_response.touchstone_taps(${touchstone}, ${frequency_hz}, ${sample_rate})",
+        _file("touchstone", "File", "A two-port, whose S21 must cover the whole sample rate."),
+        of(kind.touchstone_taps, "frequency_hz"),
+        of(kind.touchstone_taps, "sample_rate"),
+    )
+    return menu(
+        "source",
+        "Response from",
+        "How the response is given.",
+        taps=("Taps", of(kind, "taps")),
+        file=("A Touchstone file", file),
+    )
+
+
 def _statistics(can_model: bool) -> Form:
     ebn0 = Real("Eb/N0", unit="dB", start="8", help="That at which the statistics are taken.")
     link = [
@@ -277,6 +294,7 @@ FORMS: dict[type, dict[str, Form | None]] = {
     thz.iq_imbalance: {"mismatch": _mixer("iq", "I/Q imbalance", "transmitter", "receiver")},
     thz.power_amplifier: {"model": _amplifier()},
     thz.phase_noise: {"model": _oscillator()},
+    thz.frequency_response: {"taps": _response()},
     thz.impairments: {
         "tx_iq": _mixer("tx_iq", "Transmit mixer", "transmitter"),
         "amplifier": _amplifier(),

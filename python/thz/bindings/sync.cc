@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/thz/sync/blind_synchronizer.h>
 #include <gnuradio/thz/sync/inserter.h>
 #include <gnuradio/thz/sync/synchronizer.h>
 
@@ -12,7 +13,12 @@ void bind_sync(py::module_& module)
         .def(py::init([](const Array<float>& response, size_t phases) {
             return Interpolator(to_vector(response), phases);
         }));
-    Class<Resampler, Kernel>(module, "Resampler").def(py::init<Interpolator, double, double>());
+    Class<Resampler, Kernel>(module, "Resampler")
+        .def(py::init<Interpolator, double, double, uint64_t>(), py::arg("filter"), py::arg("step"),
+             py::arg("delay"), py::arg("seed") = 0)
+        .def("set_step", locked(&Resampler::set_step))
+        .def("set_jitter", locked(&Resampler::set_jitter))
+        .def("set_skew", locked(&Resampler::set_skew));
 
     using Symbols = std::vector<Complex>;
     Class<SyncInserter, Kernel>(module, "SyncInserter")
@@ -36,6 +42,9 @@ void bind_sync(py::module_& module)
     Class<Synchronizer, Stage>(module, "Synchronizer")
         .def(py::init<SyncSettings>())
         .def("status", locked(&Synchronizer::status));
+    py::class_<Harmonic>(module, "Harmonic").def(py::init<int, Symbols, float>());
+    Class<BlindSynchronizer, Stage>(module, "BlindSynchronizer")
+        .def(py::init<SyncSettings, std::optional<Harmonic>>());
 }
 
 } // namespace gr::thz::bindings

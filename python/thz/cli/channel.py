@@ -8,11 +8,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import amplifiers, oscillators
+from .. import amplifiers, oscillators, recordings
 from ..core import checks
+from ..impairments import touchstone
 from ..impairments.blocks import impairments
-from ..impairments.clock import with_clock_error
+from ..impairments.clock import iq_skew, sampling_clock
 from ..impairments.iq import IqMismatch
+from ..impairments.response import frequency_response
 from ..recordings.encodings import Samples
 from . import reading, writing
 
@@ -34,10 +36,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="of the table, and perhaps a third for the phase",
     )
     add("--amplifier-decimal", choices=(".", ","), metavar="MARK", help="of the table: '.' or ','")
+    add(
+        "--response",
+        metavar="FILE",
+        help="a Touchstone file, which needs the rate and the frequency, or taps as a recording",
+    )
+    add("--response-ports", type=reading.positions, metavar="OUT,IN", help="default: 2,1, for S21")
     add("--delay", type=float, default=0, metavar="SAMPLES", help="may be a fraction")
     add(
         "--clock-ppm", type=float, default=0, metavar="PPM", help="how fast the receiver's clock is"
     )
+    add("--jitter", type=float, default=0, metavar="SAMPLES", help="of that clock, as an RMS")
     add(
         "--snr-db",
         type=float,
@@ -51,6 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--frequency-offset", type=float, default=0, metavar="CYCLES", help="for a sample")
     add("--rx-iq", type=mixer, metavar="GAIN,DEG", help="the receive mixer")
     add("--dc-offset", type=complex, default=0, metavar="I+Qj")
+    add("--iq-skew", type=float, default=0, metavar="SAMPLES", help="how far Q lags I")
     add("--gain-db", type=float, default=0, metavar="DB")
     add("--seed", type=int, metavar="N", help="default: a fresh one")
     writing.add_arguments(parser)
@@ -82,16 +92,23 @@ def run(options: argparse.Namespace) -> None:
     writing.check(
         options.output,
         options,
-        *filter(None, [options.recording, options.amplifier]),
+        *filter(None, [options.recording, options.amplifier, options.response]),
         like=recording,
     )
 
     sent = transmitter.process_chunks(recording.chunks())
+    if (response := _response(options)) is not None:
+        sent = response.process_chunks(sent)
     if options.snr_db is not None:
         snr = 10 ** (checks.number("--snr-db", options.snr_db, -100, 200) / 10)
         power, sent = _first_power(sent)
         receiver.set_noise_power(power / snr)
-    received = receiver.process_chunks(with_clock_error(sent, options.clock_ppm, options.delay))
+    if options.clock_ppm or options.jitter or options.delay:
+        clock = sampling_clock(options.clock_ppm, options.jitter, options.delay, options.seed)
+        sent = clock.process_chunks(sent)
+    received = receiver.process_chunks(sent)
+    if options.iq_skew:
+        received = iq_skew(options.iq_skew).process_chunks(received)
     count = writing.write(options.output, (gain * piece for piece in received), options)
     writing.tell(options.output, f"{count:,} samples are in {options.output}")
 
@@ -103,6 +120,23 @@ def _amplifier(options: argparse.Namespace) -> amplifiers.Amplifier | None:
             raise ValueError("the options for an amplifier's table need --amplifier")
         return None
     return amplifiers.load(options.amplifier, *picks)
+
+
+def _response(options: argparse.Namespace) -> frequency_response | None:
+    path, ports = options.response, options.response_ports
+    if path is None or not touchstone.matches(path):
+        if ports is not None:
+            raise ValueError("--response-ports needs a Touchstone file as --response")
+        return path and frequency_response(
+            recordings.open_recording(path).read(touchstone.MAX_TAPS)
+        )
+    if options.rate is None or options.frequency is None:
+        raise ValueError(
+            "a Touchstone file needs --rate and --frequency, which the recording lacks"
+        )
+    return frequency_response(
+        frequency_response.touchstone_taps(path, options.frequency, options.rate, ports)
+    )
 
 
 def _first_power(pieces: Iterator[Samples]) -> tuple[float, Iterator[Samples]]:

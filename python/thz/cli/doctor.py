@@ -24,6 +24,7 @@ NEEDS = {
     "onnxruntime": "onnxruntime",
     "h5py": "h5py",
     "RigolWFM": "RigolWFM",
+    "skrf": "scikit-rf",
     "distributed": "dask[distributed]",
 }
 

@@ -15,6 +15,7 @@ import numpy as np
 from .. import amplifiers, oscillators
 from ..core import files
 from ..core.units import in_units
+from ..impairments import touchstone
 from ..neural import models
 from ..recordings import formats, samples, selection, text
 from ..recordings.contents import AmbiguousError, Channel
@@ -39,7 +40,7 @@ def run(options: argparse.Namespace) -> None:
         raise ValueError("this needs a file, since a pipe can be read only once")
     path = Path(samples.with_extension(options.file))
     files.opened("the file", path).close()
-    found = _model(path) or _samples_or_curve(path, options)
+    found = _model(path) or _network(path) or _samples_or_curve(path, options)
     if options.json:
         output.print_json(found)
     else:
@@ -53,6 +54,23 @@ def _model(path: Path) -> dict[str, Any] | None:
         notes = [textwrap.shorten(repr(amplifiers.load(path)), 1000)]
         return {"kind": "amplifier", "title": "an amplifier model", "notes": notes}
     return None
+
+
+def _network(path: Path) -> dict[str, Any] | None:
+    if not touchstone.matches(path):
+        return None
+    network = touchstone.load(path)
+    length, ports, _ = network.scattering.shape
+    first_hz, last_hz = network.frequencies_hz[[0, -1]]
+    notes = [
+        f"It has {ports} port{'s' * (ports > 1)} and {length:,} points, from {network.span()}."
+    ]
+    found = {"ports": ports, "length": length, "first_hz": first_hz, "last_hz": last_hz}
+    if ports == 2:
+        gains_db = 20 * np.log10(np.maximum(np.abs(network.transmission()), 1e-15))
+        notes.append(f"S21 lies between {gains_db.min():.1f} and {gains_db.max():.1f} dB.")
+        found["first_s21"] = complex(network.transmission()[0])
+    return {"kind": "touchstone", "title": "Touchstone S-parameters", "notes": notes} | found
 
 
 def _start_of(path: Path) -> str:

@@ -1,28 +1,91 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A converter whose clock is off."""
+"""Converters that sample at the wrong times. All are one band-limited resampler."""
 
 from collections.abc import Iterable, Iterator
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from ..core import checks
+from ..core import checks, seeds
 from ..core.block import Block
+from ..core.palette import palette
+from ..core.parameters import SEED, Real
 
+MAX_PPM, MAX_JITTER, MAX_SKEW = 1e5, 0.1, 16.0
 _PHASES, _REACH = 1024, 15
+
+
+def _resampler(delay: float = 0.0, seed: int = 0) -> _native.Resampler:
+    times = np.arange(-_REACH * _PHASES, _REACH * _PHASES + 1) / _PHASES
+    response = _native.Interpolator(np.sinc(times) * np.kaiser(len(times), 8), _PHASES)
+    return _native.Resampler(response, 1.0, delay, seed)
+
+
+@palette("Sampling Clock", "Hardware")
+class sampling_clock(Block[_native.Resampler]):
+    """A converter whose clock has a frequency offset (SFO) and white Gaussian jitter.
+
+    Output n is the input at the time n / (1 + ppm·10⁻⁶) − delay, plus that sample's jitter. It is
+    interpolated with a windowed sinc, which is exact to about −55 dB within ±0.4 of the sample
+    rate. Jitter leaves a tone of f cycles per sample with an SNR of 1 / (2π·f·jitter)².
+
+    Input and output: complex samples. A fast clock gives more than it takes.
+
+    Args:
+        ppm: How fast the clock is, in parts per million.
+        jitter: The RMS error of each sample's time. Times are rounded to 1/1,024 of a sample.
+        delay: How late the signal arrives, which may be a fraction. Zeros come before it.
+    """
+
+    def __init__(
+        self,
+        ppm: Annotated[float, Real("Clock offset", -MAX_PPM, MAX_PPM, unit="ppm")] = 0.0,
+        jitter: Annotated[float, Real("RMS jitter", 0, MAX_JITTER, unit="samples")] = 0.0,
+        delay: Annotated[float, Real("Delay", 0, 1e7, unit="samples", minor=True)] = 0.0,
+        seed: Annotated[int | None, SEED] = None,
+    ) -> None:
+        super().__init__(_resampler(delay, seeds.derive(seeds.resolve(seed), "jitter")))
+        self.set_ppm(ppm)
+        self.set_jitter(jitter)
+
+    def set_ppm(self, ppm: float) -> None:
+        """Changes the clock's rate, with no jump in its time."""
+        self._kernel.set_step(1 / (1 + 1e-6 * ppm))
+
+    def set_jitter(self, jitter: float) -> None:
+        """Changes the jitter."""
+        self._kernel.set_jitter(jitter)
+
+
+@palette("I/Q Skew", "Hardware")
+class iq_skew(Block[_native.Resampler]):
+    """A delay between the I and Q branches, as from unequal cables: y(t) = I(t) + j·Q(t − skew).
+
+    It gives a tone of f cycles per sample an image that is tan(π·f·skew) of its size. I passes
+    unchanged, and Q is exact to about −55 dB within ±0.4 of the sample rate.
+
+    Input and output: complex samples.
+
+    Args:
+        skew: How far Q lags I. It leads if this is negative.
+    """
+
+    def __init__(
+        self, skew: Annotated[float, Real("Skew", -MAX_SKEW, MAX_SKEW, unit="samples")] = 0.0
+    ) -> None:
+        super().__init__(_resampler())
+        self.set_skew(skew)
+
+    def set_skew(self, skew: float) -> None:
+        """Changes the skew."""
+        self._kernel.set_skew(skew)
 
 
 def with_clock_error(
     pieces: Iterable[NDArray[np.complex64]], error_ppm: float, delay: float
 ) -> Iterator[NDArray[np.complex64]]:
-    """The stream so many samples late, and sampled faster by so many parts in a million.
-
-    It is exact to about −55 dB within 0.4 of the sample rate.
-    """
-    step = 1 / (1 + 1e-6 * checks.number("the clock error", error_ppm, -1e5, 1e5))
-    if checks.number("the delay", delay, 0, 1e7) == 0 and step == 1:
-        return iter(pieces)
-    times = np.arange(-_REACH * _PHASES, _REACH * _PHASES + 1) / _PHASES
-    response = _native.Interpolator(np.sinc(times) * np.kaiser(len(times), 8), _PHASES)
-    return Block(_native.Resampler(response, step, delay)).process_chunks(pieces)
+    """The stream through a ``sampling_clock`` that has no jitter."""
+    checks.number("the clock error", error_ppm, -MAX_PPM, MAX_PPM)
+    return sampling_clock(error_ppm, 0.0, delay).process_chunks(pieces)

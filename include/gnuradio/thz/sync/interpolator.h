@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/thz/core/gaussian.h>
 #include <gnuradio/thz/core/tile.h>
 
 namespace gr::thz {
@@ -41,10 +42,19 @@ private:
     std::vector<float> d_by_tap; ///< The same by tap, each padded to whole vectors.
 };
 
-/// A converter whose clock is off: output n is the input at the time n·step − delay.
+/// A converter whose clock is off: output n is the input at the time n·step − delay, plus Gaussian
+/// jitter. Its Q is taken earlier by the skew. All times are in input samples.
 class Resampler final : public Kernel {
 public:
-    Resampler(Interpolator filter, double step, double delay);
+    static constexpr double max_jitter = 0.1;
+    static constexpr double max_skew = 16;
+
+    Resampler(Interpolator filter, double step, double delay, uint64_t seed = 0);
+
+    /// The time goes on from where it is.
+    void set_step(double step);
+    void set_jitter(double deviation);
+    void set_skew(double skew);
 
     uint64_t steps_for(uint64_t items) const override;
 
@@ -52,14 +62,22 @@ private:
     size_t consume(const Inputs& in, size_t count, const Outputs& out) override;
     size_t finish(const Outputs& out) override;
     size_t write_until(uint64_t items, Complex* out);
+    /// The samples that an output may need on either side.
+    size_t reach() const { return d_filter.reach() + static_cast<size_t>(max_skew) + 1; }
+    double time_of(uint64_t output) const;
+    Complex held_at(double time) const;
 
     Interpolator d_filter;
-    double d_step;
+    double d_step = 1;
     double d_delay;
-    Tile d_tile;
+    double d_jitter = 0;
+    double d_skew = 0;
+    GaussianSource d_gaussian;
     Planar d_held;
     int64_t d_first = 0; ///< The time of the first held sample.
     uint64_t d_made = 0;
+    uint64_t d_origin = 0; ///< The output from which the step has been what it is.
+    double d_origin_time;
 };
 
 } // namespace gr::thz
