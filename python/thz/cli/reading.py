@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import recordings
-from ..core import files
-from ..recordings.encodings import RAW, REAL_RAW
+from ..core import constellations, files
+from ..recordings.encodings import RAW, REAL_RAW, Samples
 from ..recordings.formats import FORMATS, to_read
 from ..recordings.readers import raw
 from ..recordings.samples import files_of
@@ -27,6 +27,22 @@ def add_arguments(parser: argparse.ArgumentParser, of: str = "the recording") ->
 def positions(text: str) -> list[int]:
     """Numbers of columns or channels, separated by commas."""
     return [int(part) for part in text.split(",")]
+
+
+def constellation(text: str) -> Samples:
+    """The points that a name stands for, or those in a recording."""
+    try:
+        return constellations.constellation(text)
+    except ValueError:
+        if not (Path(text).suffix or Path(text).exists()):
+            raise
+    points = recordings.open_recording(text).read()
+    if len(points) > constellations.MAX_POINTS:
+        raise ValueError(
+            f"a constellation has at most {constellations.MAX_POINTS} points, and {text} has "
+            f"{len(points):,}"
+        )
+    return constellations.constellation(points)
 
 
 def recording(path: str, options: argparse.Namespace, **changes: Any) -> recordings.Recording:
