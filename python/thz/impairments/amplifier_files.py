@@ -7,7 +7,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ..core import checks, files
+from ..core import checks, files, versioned
 from ..recordings import text
 from .amplifiers import Amplifier, BackedOff, DualPolynomial
 from .memory import MemoryPolynomial
@@ -75,18 +75,7 @@ def _encode(value: Any) -> dict[str, Any]:
 
 
 def _from_document(content: str) -> Amplifier:
-    try:
-        document = json.loads(content)
-    except json.JSONDecodeError as error:
-        raise ValueError(f"it is not JSON ({error})") from None
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise ValueError(f'it lacks "format": "{FORMAT}"')
-    version = checks.integer("its version", document.get("version"), 1, 2**31)  # type: ignore[arg-type]
-    if version > FORMAT_VERSION:
-        raise ValueError(
-            f"it has format version {version}, and this gr-thz reads up to "
-            f"{FORMAT_VERSION}: upgrade gr-thz"
-        )
+    document = versioned.document(content, FORMAT, FORMAT_VERSION)
     model: Amplifier = checks.instance('"amplifier"', _decode(document.get("amplifier")), Amplifier)
     return model
 

@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The forward model: from the sent symbols to the matched filter's output.
+
+    u = mixer(pulse ∗ symbols)      v = u·gain(|u|)      w = taps ∗ v + image_taps ∗ conj(v)
+
+The receive mixer then acts on w as the carrier has turned it. Only the amplifier and the mixers
+need the waveform's rate.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import NDArray
+
+from ..impairments.twins import Mixer
+from .hardware_trace import Reals, Samples, Trace, fft, ifft
+
+Taps = NDArray[np.complex128]
+
+# The gain is a polynomial in p / (p + _KNEE) of the power p. That stays bounded at the rare peaks,
+# where a polynomial in p runs wild.
+_KNEE = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Taps are at the observed rate, with no delay in their middle.
+
+    `image_taps` hold what the transmit mixer's image and skew leave of an image that varies with
+    frequency. `compression` has the coefficients of ``gain_terms``.
+    """
+
+    transmitter: Mixer = field(default_factory=Mixer)
+    compression: Taps = field(default_factory=lambda: np.zeros(0, complex))
+    taps: Taps = field(default_factory=lambda: np.ones(1, complex))
+    image_taps: Taps = field(default_factory=lambda: np.zeros(0, complex))
+    receiver: Mixer = field(default_factory=Mixer)
+
+    @property
+    def size(self) -> int:
+        """The coefficients whose number is chosen."""
+        return len(self.compression) + len(self.taps) + len(self.image_taps)
+
+    def gain(self, drive: NDArray[np.floating]) -> Samples:
+        """The amplifier's complex gain at these input powers."""
+        terms = gain_terms(drive, len(self.compression))
+        return np.asarray(1 + self.compression.astype(np.complex64) @ terms)
+
+    def amplified(self, waveform: Samples) -> Samples:
+        """The amplifier's output."""
+        return np.asarray(waveform * self.gain(np.abs(waveform) ** 2))
+
+
+class Run:
+    """A model's signals on a trace. `amplified`, its `mirrored` and `filtered` are spectra."""
+
+    def __init__(self, trace: Trace, model: Model, like: "Run | None" = None) -> None:
+        """`like` is a run of the same transmit mixer and amplifier, whose work is reused."""
+        self.trace, self.model = trace, model
+        self.mixed: Samples = (
+            like.mixed if like else mixed(trace, model.transmitter, trace.waveform)
+        )
+        self.amplified: Samples = (
+            like.amplified if like else trace.narrowed(model.amplified(self.mixed))
+        )
+        self.mirrored = np.roll(self.amplified[::-1], 1).conj()
+        self.response = response(trace, model.taps)
+        self.filtered = self.amplified * self.response
+        if len(model.image_taps):
+            self.filtered += self.mirrored * response(trace, model.image_taps)
+        received = self.filtered
+        if trace.turn is not None:
+            turned = trace.widened(self.filtered) * trace.turn
+            received = trace.narrowed(mixed(trace, model.receiver, turned) * trace.turn.conj())
+        self.predicted = trace.matched(received)
+
+    @property
+    def error(self) -> Samples:
+        """What the model does not explain."""
+        return self.trace.observed - self.predicted
+
+
+def gain_terms(drive: NDArray[np.floating], count: int) -> NDArray[np.floating]:
+    """Legendre polynomials of the bounded power, a row each. They are zero at the mean power."""
+
+    def terms(level: NDArray[np.floating]) -> NDArray[np.floating]:
+        return legendre.legvander(3 * level / (level + _KNEE) - 1, count).T[1:]
+
+    return np.asarray(terms(drive) - terms(np.ones(1, drive.dtype)))
+
+
+def mixed(trace: Trace, mixer: Mixer, waveform: Samples) -> Samples:
+    """The waveform with the mixer's skew, image and DC offset."""
+    if mixer.skew:
+        late = ifft(fft(waveform.imag) * delay(trace.fine_frequency, mixer.skew))
+        waveform = waveform.real + np.complex64(1j) * late.real
+    return waveform + np.complex64(mixer.image) * waveform.conj() + np.complex64(mixer.dc_offset)
+
+
+def delay(frequency: Reals, symbols: float) -> Samples:
+    """The response of a delay."""
+    angle = (-2 * np.pi * symbols * frequency).astype(np.float32)
+    return np.asarray(np.cos(angle) + np.complex64(1j) * np.sin(angle))
+
+
+def lags(taps: Taps) -> NDArray[np.intp]:
+    """The delay of each tap."""
+    return np.arange(len(taps)) - len(taps) // 2
+
+
+def response(trace: Trace, taps: Taps) -> Samples:
+    """That of taps, on the observed grid."""
+    padded = np.zeros(len(trace.observed), np.complex64)
+    padded[lags(taps)] = taps * len(padded)
+    return fft(padded)

@@ -1,0 +1,160 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The twin of a bench: the faults that an analysis found, in physical units, and their file."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, Self
+
+from ..core import checks, files, versioned
+from ..recordings import text
+from .memoryless import Table
+from .oscillators import Mask
+
+FORMAT = "gr-thz twin"
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 2**22
+MAX_POINTS = 4097
+MAX_SKEW_SYMBOLS = 16
+
+
+@dataclass(frozen=True)
+class Mixer:
+    """Q is `skew` symbols late. Then y = x + image·conj(x) + dc_offset, for x of unit power."""
+
+    image: complex = 0j
+    skew: float = 0.0
+    dc_offset: complex = 0j
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            image=checks.complex_number("image", self.image),
+            skew=checks.number("skew", self.skew, -MAX_SKEW_SYMBOLS, MAX_SKEW_SYMBOLS),
+            dc_offset=checks.complex_number("dc_offset", self.dc_offset),
+        )
+
+
+@dataclass(frozen=True)
+class ResponseTable:
+    """A frequency response about the carrier. Beyond its ends it stays as it is there."""
+
+    frequency_hz: Sequence[float]
+    gain_db: Sequence[float]
+    phase_deg: Sequence[float]
+
+    def __post_init__(self) -> None:
+        checks.store(self, **checks.curve(MAX_POINTS, 2, **vars(self)))
+        checks.number("gain_db", max(self.gain_db, key=abs), -200, 200)
+
+
+@dataclass(frozen=True)
+class Twin:
+    """Hardware for a signal of unit power, in the order that it acts. None is no fault.
+
+    Attributes:
+        symbol_rate_hz: That of the capture. Skews and the SNR are stated for it.
+        sample_rate_hz: That of the capture, at which the twin runs unless it is told another.
+        rolloff: That of the capture's pulse. None if it had one sample a symbol, and so no pulse.
+        snr_db: Es/N0 of white noise.
+        carrier_offset_hz: How far the receiver's carrier is off.
+        clock_ppm: How fast its sampling clock is.
+        notes: What the capture could not tell apart.
+    """
+
+    symbol_rate_hz: float
+    sample_rate_hz: float
+    rolloff: float | None = None
+    transmitter: Mixer = field(default_factory=Mixer)
+    amplifier: Table | None = None
+    response: ResponseTable | None = None
+    snr_db: float | None = None
+    oscillator: Mask | None = None
+    carrier_offset_hz: float = 0.0
+    receiver: Mixer = field(default_factory=Mixer)
+    clock_ppm: float = 0.0
+    notes: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        checks.positive("symbol_rate_hz", self.symbol_rate_hz)
+        checks.positive("sample_rate_hz", self.sample_rate_hz)
+        if self.rolloff is not None:
+            checks.number("rolloff", self.rolloff, 0, 1)
+        if self.snr_db is not None:
+            checks.number("snr_db", self.snr_db, -100, 200)
+        checks.number("carrier_offset_hz", self.carrier_offset_hz)
+        checks.number("clock_ppm", self.clock_ppm, -1e5, 1e5)
+        for name, kind in _PARTS.items():
+            checks.instance(name, getattr(self, name), kind, optional=kind is not Mixer)
+        if not (
+            isinstance(self.notes, list | tuple) and all(isinstance(n, str) for n in self.notes)
+        ):
+            checks.refuse("notes", self.notes, "a list of sentences")
+        checks.store(self, notes=tuple(self.notes))
+
+    def save(self, path: files.PathLike) -> None:
+        """Writes it as JSON, with a line for each field."""
+        document = {"format": FORMAT, "version": FORMAT_VERSION} | _encoded(self)
+        lines = [
+            f' "{key}": {json.dumps(each, default=_encoded)}' for key, each in document.items()
+        ]
+        with files.writing(path) as file:
+            file.write(("{\n" + ",\n".join(lines) + "\n}\n").encode())
+
+    @classmethod
+    def load(cls, path: files.PathLike) -> Self:
+        """Reads what ``save`` or `gr-thz analyze --twin` wrote, edited or not."""
+        content = files.read_bytes("the twin", path, MAX_FILE_BYTES)
+        try:
+            document = versioned.document(text.decode(content), FORMAT, FORMAT_VERSION)
+            parts = {key: document[key] for key in document.keys() - {"format", "version"}}
+            for name in _PARTS.keys() & parts.keys():
+                parts[name] = _part(name, parts[name])
+            twin: Self = _made(cls, parts)
+        except (ValueError, RecursionError) as error:
+            raise ValueError(f"cannot use the twin {path}: {error}") from None
+        return twin
+
+
+_PARTS: dict[str, type] = {
+    "transmitter": Mixer,
+    "amplifier": Table,
+    "response": ResponseTable,
+    "oscillator": Mask,
+    "receiver": Mixer,
+}
+
+
+def _encoded(value: Any) -> dict[str, Any]:
+    if isinstance(value, complex):
+        return {"re": value.real, "im": value.imag}
+    return {each.name: getattr(value, each.name) for each in fields(value)}
+
+
+def _part(name: str, value: Any) -> Any:
+    kind = _PARTS[name]
+    if value is None:
+        return Mixer() if kind is Mixer else None
+    if not isinstance(value, dict):
+        checks.refuse(name, value, "an object in braces, or null")
+    try:
+        return _made(kind, {key: _complex(each) for key, each in value.items()})
+    except ValueError as error:
+        raise ValueError(f"in its {name}, {error}") from None
+
+
+def _complex(value: Any) -> Any:
+    if isinstance(value, dict) and value.keys() == {"re", "im"}:
+        return complex(checks.number("re", value["re"]), checks.number("im", value["im"]))
+    return value
+
+
+def _made(kind: Any, values: dict[str, Any]) -> Any:
+    """A misspelt field is refused, since it would switch a fault off in silence."""
+    known = {each.name: each for each in fields(kind)}
+    for key in sorted(values.keys() - known.keys()):
+        raise ValueError(f"there is no field {key[:100]!r}{checks.suggestion(key, known)}")
+    for name, each in known.items():
+        if name not in values and each.default is MISSING and each.default_factory is MISSING:
+            raise ValueError(f"{name} is missing")
+    return kind(**values)
