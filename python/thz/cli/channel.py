@@ -16,7 +16,7 @@ from ..impairments.clock import iq_skew, sampling_clock
 from ..impairments.iq import IqMismatch
 from ..impairments.response import frequency_response
 from ..recordings.encodings import Samples
-from . import reading, writing
+from . import reading, through_twin, writing
 
 POWER_SAMPLES = 2**16
 
@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declares the options."""
     parser.add_argument("recording", metavar="RECORDING", help="- is standard input")
     parser.add_argument("-o", "--output", required=True, metavar="OUT", help="- is standard output")
+    through_twin.add_arguments(parser)
     add = parser.add_argument_group("the channel, in the order that it acts").add_argument
     add("--tx-iq", type=mixer, metavar="GAIN,DEG", help="the transmit mixer, such as 1.2,2")
     add("--amplifier", metavar="FILE", help="a model or a table")
@@ -92,11 +93,11 @@ def run(options: argparse.Namespace) -> None:
     writing.check(
         options.output,
         options,
-        *filter(None, [options.recording, options.amplifier, options.response]),
+        *filter(None, [options.recording, options.twin, options.amplifier, options.response]),
         like=recording,
     )
 
-    sent = transmitter.process_chunks(recording.chunks())
+    sent = transmitter.process_chunks(through_twin.passed(recording.chunks(), options))
     if (response := _response(options)) is not None:
         sent = response.process_chunks(sent)
     if options.snr_db is not None:

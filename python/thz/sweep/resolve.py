@@ -5,7 +5,7 @@ import hashlib
 import inspect
 import numbers
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -28,7 +28,7 @@ Batch = Callable[..., tuple[int, int] | CodedCount]
 
 @dataclass(frozen=True)
 class Link:
-    """One call for each point. `digest` changes with a user's code."""
+    """One call for each point. `digest` changes with a user's code or twin."""
 
     points: list[Batch]
     unit: str = ""
@@ -46,7 +46,12 @@ def resolve(spec: Spec) -> Link:
             kind = BUILT_IN[checks.choice("link", spec.link, BUILT_IN)]
         except ValueError as error:
             raise ValueError(f"{error} (or name FILE.grc, or FILE.py:FUNCTION)") from None
-        return _built_in(spec, kind)
+        link = _built_in(spec, kind)
+        if spec.link != "twin":
+            return link
+        paths = dict.fromkeys(point["twin"] for point in spec.points())
+        twins = (files.read_bytes("the twin", each, MAX_LINK_BYTES) for each in paths)
+        return replace(link, digest=_digest(b"".join(twins)))
 
     is_flowgraph = spec.link.lower().endswith(".grc")
     file, _, name = (spec.link, "", "") if is_flowgraph else spec.link.rpartition(":")

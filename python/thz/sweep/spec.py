@@ -7,7 +7,7 @@ import math
 import numbers
 import tomllib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -30,8 +30,8 @@ class Spec:
     """A link, the points to measure it at, and when a point has been measured enough.
 
     Args:
-        link: "onebit", "lowres", "im", "phycom", the path of a .grc file, "FILE.py:FUNCTION", or
-            a function itself.
+        link: "onebit", "lowres", "im", "phycom", "twin", the path of a .grc file,
+            "FILE.py:FUNCTION", or a function itself.
         parameters: The link's arguments. A list is swept, and several make a grid of up to 10,000
             points. A built-in link also takes a `code`, such as "wifi-1944-1/2".
         seed: Any integer.
@@ -69,11 +69,13 @@ class Spec:
         if self.batch_trials is not None:
             size = checks.integer("batch_trials", self.batch_trials, 1, MAX_BATCH_TRIALS)
             checks.store(self, batch_trials=size)
+        if self.link == "twin" and "twin" in self.parameters:  # Results know it by its bare name.
+            _checked("twin", _bare(self, self.parameters)["twin"])
         checks.integer("the number of points", math.prod(map(len, self._axes())), 1, MAX_POINTS)
 
     @classmethod
     def load(cls, path: files.PathLike) -> Self:
-        """From a TOML file. The path of a link is taken from that file's folder."""
+        """From a TOML file. The path of a link or a twin is taken from that file's folder."""
         text = decode(files.read_bytes("the spec", path, MAX_BYTES))
         try:
             table = tomllib.loads("\n".join(text.replace("\u00a0", " ").splitlines()))
@@ -83,7 +85,11 @@ class Spec:
                 raise ValueError('it needs a link above [parameters], such as link = "im"')
             if isinstance(link := table["link"], str) and is_file_link(link):
                 table["link"] = str(Path(path).absolute().parent / link)
-            return cls(**table)
+            spec = cls(**table)
+            if spec.link == "twin":
+                twins = _twins(spec.parameters, lambda each: Path(path).absolute().parent / each)
+                return replace(spec, parameters=twins)
+            return spec
         except tomllib.TOMLDecodeError as error:
             raise ValueError(f"the spec {path} is not TOML: {error}") from None
         except RecursionError:
@@ -104,17 +110,18 @@ class Spec:
 
 def point_seed(spec: Spec, point: Values) -> int:
     """From the values alone, so that a point has the same counts in any grid."""
-    return seeds.derive(spec.seed, canonical(point))
+    return seeds.derive(spec.seed, canonical(_bare(spec, point)))
 
 
 def table_of(spec: Spec) -> Values:
-    """As plain values, with the link by its bare name, so that its folder may move."""
+    """As plain values, with the link or twin by its bare name, so that its folder may move."""
     name = (
         Path(spec.link).name
         if isinstance(spec.link, str)
         else getattr(spec.link, "__qualname__", type(spec.link).__qualname__)
     )
     table = {each.name: getattr(spec, each.name) for each in fields(spec)} | {"link": name}
+    table["parameters"] = _bare(spec, spec.parameters)
     return {key: value for key, value in table.items() if value is not None}
 
 
@@ -143,6 +150,21 @@ def as_toml(table: Values) -> str:
 
     top = {key: value for key, value in table.items() if key != "parameters"}
     return "".join([*lines(top), "\n[parameters]\n", *lines(table["parameters"])])
+
+
+def _twins(values: Mapping[str, Any], change: Callable[[str], object]) -> Values:
+    """The values, with each path of a twin changed."""
+
+    def changed(given: object) -> object:
+        if isinstance(given, list):
+            return list(map(changed, given))
+        return str(change(given)) if isinstance(given, str) else given
+
+    return {name: changed(each) if name == "twin" else each for name, each in values.items()}
+
+
+def _bare(spec: Spec, values: Mapping[str, Any]) -> Values:
+    return _twins(values, lambda each: Path(each).name) if spec.link == "twin" else dict(values)
 
 
 def _keys() -> list[str]:
@@ -177,6 +199,8 @@ def _plain(name: str, value: object, depth: int) -> object:
         value = constellation(value)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, Path):
+        return str(value)
     if name == "constellation" and isinstance(value, complex):
         return str(value)
     if isinstance(value, list | tuple | range) and depth and len(value) <= MAX_BYTES:

@@ -6,6 +6,7 @@ from .im import Im
 from .lowres import Lowres
 from .onebit import Onebit
 from .phycom import Phycom
+from .twin import ThroughTwin
 
 __all__ = ["BUILT_IN", "BuiltIn", "Im", "Lowres", "Onebit", "Phycom", "unwarned"]
 
@@ -14,4 +15,5 @@ BUILT_IN: dict[str, type[BuiltIn]] = {
     "lowres": Lowres,
     "im": Im,
     "phycom": Phycom,
+    "twin": ThroughTwin,
 }
