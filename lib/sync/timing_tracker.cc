@@ -144,7 +144,9 @@ const std::vector<TimingTracker::Run>& TimingTracker::track(const View& view, co
     d_swing_share = unfaded;
     for (auto left = static_cast<int64_t>(std::floor((last - first) / hop)); left >= 0; --left) {
         Node node = d_nodes.back().at(last - static_cast<double>(left) * hop);
-        if (node.delay_variance > wanted) {
+        // A blind stream has a word of one symbol, and no measure of the noise to say what is
+        // enough.
+        if (node.delay_variance > wanted || d_settings.word.size() == 1) {
             node.symbol = std::round(node.symbol - length / 2) + length / 2;
             const auto [error, variance, power] = measure(view, match, node);
             if (std::isfinite(error + variance)) {

@@ -11,7 +11,7 @@ Progress = Callable[[str, float], None]
 """Is told the name of a step, and the share of it that is done."""
 
 
-class AnalysisError(Exception):
+class AnalysisError(ValueError):
     """The capture cannot be analysed as asked. The message gives the likely cause."""
 
 

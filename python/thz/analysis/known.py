@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The symbols that an analysis is told."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core import checks, constellations
+from .capture import Samples
+
+_FEWEST, _MOST = 16, 2**27
+# Symbols are points of the constellation if they lie within this error power of them.
+_ON_POINTS = 1e-3
+
+
+@dataclass(frozen=True)
+class Known:
+    """A reference or a preamble, scaled as the constellation of unit power."""
+
+    symbols: Samples
+    periods: list[int]
+    """The spacings at which it may repeat."""
+    is_whole: bool
+    """Whether it is all that was sent."""
+
+    @classmethod
+    def of(
+        cls,
+        points: Samples,
+        reference: ArrayLike | None,
+        known: ArrayLike | None,
+        frame_len: int | None,
+    ) -> "Known | None":
+        """From the arguments of an analysis. None if it is blind."""
+        if reference is not None and known is not None:
+            raise ValueError("give reference or known, not both")
+        if (known is None) != (frame_len is None):
+            raise ValueError("known and frame_len go together: give both or neither")
+        if reference is not None:
+            symbols = _scaled("reference", reference, points)
+            return cls(symbols, [len(symbols)], True)
+        if known is None or frame_len is None:
+            return None
+        symbols = _scaled("known", known, points)
+        frame_len = checks.integer("frame_len", frame_len, 1, _MOST)
+        periods = [frame_len + len(symbols), frame_len]
+        return cls(symbols, [period for period in periods if period >= len(symbols)], False)
+
+
+def _scaled(name: str, given: ArrayLike, points: Samples) -> Samples:
+    """At the scale that puts them on the points, or else at unit power."""
+    values = checks.as_array(given)
+    if values.ndim != 1 or values.dtype.kind not in "iufc" or not _FEWEST <= len(values) <= _MOST:
+        checks.refuse(name, given, f"{_FEWEST} to {_MOST:,} symbols")
+    symbols = values.astype(np.complex64)
+    if not (np.isfinite(symbols).all() and np.any(symbols != symbols[0])):
+        checks.refuse(name, given, "finite symbols that are not all the same")
+    size = math.sqrt(np.mean(np.abs(points) ** 2))
+    unit, some = points / np.float32(size), symbols[:: max(len(symbols) // 4096, 1)]
+    by_power = 1 / math.sqrt(np.mean(np.abs(symbols) ** 2, dtype=float))
+    for scale in (1 / size, 1, by_power, np.abs(unit).max() / np.abs(symbols).max()):
+        near = constellations.nearest(some * np.float32(scale), unit)
+        fitted = np.sum(np.abs(near) ** 2) / max(np.vdot(near, some).real, 1e-30)
+        if np.mean(np.abs(some * fitted - near) ** 2) < _ON_POINTS and 0.3 < fitted / by_power < 3:
+            return symbols * np.float32(fitted)
+    return symbols * np.float32(by_power)

@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A capture's spectrum: its lines, its band, and the raised cosine that fits it.
+
+Frequencies are in cycles per sample. Bins are in the order of the FFT.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, ndimage, optimize, signal
+
+from .acquired import Progress
+from .capture import Capture
+
+Reals = NDArray[np.float64]
+
+_ROWS = 64
+# A row of the spectrogram averages at most so many transforms.
+_MOST_FRAMES = 16
+# A line is this wide under the window, in bins on either side.
+_LOBE = 4
+# More lines than this in the strongest part of a spectrum are those of a looped waveform.
+_MOST_SPURS = 16
+# A band ends 13 dB below its peak, or halfway down to the noise in decibels.
+_BAND_EDGE = 0.05
+# The fit of the pulse disregards what is 20 dB down, where an amplifier's regrowth lies.
+_SKIRT = 0.01
+
+
+def spectrogram(capture: Capture, progress: Progress) -> tuple[Reals, Reals]:
+    """The times of some rows, and Welch's spectrum at each. A row's mean is its power."""
+    size = 2 ** int(np.clip(math.log2(capture.length / 32), 6, 14))
+    window = signal.get_window("blackmanharris", size).astype(np.float32)
+    starts = np.arange(0, capture.length - size + 1, size // 4)
+    times, rows = [], []
+    for group in np.array_split(starts, min(_ROWS, max(len(starts) // 4, 1))):
+        progress("Spectrum", group[0] / capture.length)
+        # In a long capture the frames do not overlap, but still leave no burst out.
+        used = group[:: int(np.clip(len(group) // _MOST_FRAMES, 1, 4))]
+        total = np.zeros(size)
+        for some in np.array_split(used, math.ceil(len(used) / _MOST_FRAMES)):
+            piece = capture.read(some[0], some[-1] + size)
+            frames = np.lib.stride_tricks.sliding_window_view(piece, size)[some - some[0]]
+            total += np.sum(np.abs(fft.fft(frames * window)) ** 2, axis=0)
+        times.append(used.mean() + size / 2)
+        rows.append(total / (len(used) * np.sum(window**2)))
+    return np.array(times), np.array(rows)
+
+
+def smoothed(density: Reals, bins: float) -> Reals:
+    """The mean over about so many bins, along the last axis."""
+    mean = ndimage.uniform_filter1d(density, 2 * int(bins / 2) + 1, mode="wrap")
+    return np.asarray(np.maximum(mean, 1e-14 * density.max()))
+
+
+def without_lines(density: Reals, frames: float) -> tuple[Reals, list[tuple[float, float]]]:
+    """The smooth part of a mean of so many spectra, and each line's frequency and power."""
+    size = len(density)
+    base = ndimage.median_filter(density, 6 * _LOBE + 1, mode="wrap")
+    # Four times the base, or six deviations in a short capture. Rounding makes lines 120 dB down.
+    limit = base * max(4, 1 + 8 / math.sqrt(frames)) + 1e-12 * density.max()
+    tops = density == ndimage.maximum_filter1d(density, _LOBE + 1, mode="wrap")
+    peaks = np.flatnonzero(tops & (density > limit))
+    heights = np.sort(density[peaks])[::-1]
+    spacing = 1.0
+    if len(peaks) > _MOST_SPURS and heights[_MOST_SPURS] > density.mean():
+        comb = peaks[density[peaks] > 0.1 * heights[_MOST_SPURS]]
+        spacing = float(np.median(np.diff(comb)))
+        peaks = peaks[density[peaks] > 10 * heights[_MOST_SPURS]]
+    rest, lines = density.copy(), []
+    for peak in peaks[np.argsort(-density[peaks])]:
+        around = np.arange(peak - _LOBE, peak + _LOBE + 1)
+        excess = np.maximum(rest[around % size] - base[around % size], 0)
+        rest[around % size] -= excess
+        if excess.any():
+            lines.append((wrapped(excess @ around / excess.sum() / size), excess.sum() / size))
+    return smoothed(smoothed(rest, spacing), spacing), lines
+
+
+def wrapped(frequency: float) -> float:
+    """The alias within ±0.5."""
+    return float((frequency + 0.5) % 1 - 0.5)
+
+
+@dataclass(frozen=True)
+class Band:
+    """Where a signal stands above its surroundings."""
+
+    center: float
+    width: float
+
+    def offsets(self, size: int) -> Reals:
+        """Each bin's distance from the centre."""
+        return np.asarray((fft.fftfreq(size) - self.center + 0.5) % 1 - 0.5)
+
+
+def find_band(density: Reals, is_real: bool, near: float | None) -> Band:
+    """The band with the most power, or the one that is nearest to a frequency.
+
+    A real capture's is on the positive side, unless it lies across zero.
+    """
+    size = len(density)
+    level = smoothed(density, np.sum(density) ** 2 / np.sum(density**2) / 24)
+    peak, floor = level.max(), np.percentile(level, 5)
+    if near is not None:
+        peak = max(level[round(near * size) % size], min(4 * floor, peak))
+    if level.max() < 2 * floor:
+        return Band(near or 0, 1)
+    inside = level > max(_BAND_EDGE * peak, math.sqrt(peak * floor))
+    shift = int(np.argmin(level))
+    labels, count = ndimage.label(np.roll(inside, -shift))
+    bands = []
+    for label in range(1, count + 1):
+        bins = np.flatnonzero(labels == label) + shift
+        center = wrapped(bins.mean() / size)
+        band = Band(abs(center) if is_real else center, len(bins) / size)
+        away = 0 if near is None else max(abs(wrapped(band.center - near)) - band.width / 2, 0)
+        bands.append((away, -level[bins % size].sum(), band))
+    return min(bands, key=lambda entry: entry[:2])[2]
+
+
+def raised_cosine(offset: Reals, rolloff: float) -> Reals:
+    """The power spectrum of an RRC pulse, at offsets in symbol rates."""
+    return np.asarray(
+        0.5 - 0.5 * np.sin(np.pi * np.clip((np.abs(offset) - 0.5) / rolloff, -0.5, 0.5))
+    )
+
+
+def fit_pulse(density: Reals, center: float, rate: float, is_real: bool) -> tuple[float, float]:
+    """The centre and the roll-off, by fitting a raised cosine under a smooth response in noise."""
+    size = len(density)
+    offsets = Band(center, rate).offsets(size) / rate
+    near = np.abs(offsets) < 1.1
+    if is_real and center:
+        near &= fft.fftfreq(size) > 0
+    bins = max(rate * size / 200, 1)
+    chosen = np.flatnonzero(near)[:: int(bins)]
+    where, level = offsets[chosen], smoothed(density, bins)[chosen]
+    level /= np.median(level[np.abs(where) < 0.4])
+    measured = np.log(level + _SKIRT)
+
+    def misfit(values: Reals) -> Reals:
+        shift, rolloff, noise, *response = values
+        gain = np.exp(np.polyval(response, np.clip(where - shift, -0.6, 0.6)))
+        model = gain * raised_cosine(where - shift, rolloff) + noise
+        return np.asarray(np.log(model + _SKIRT) - measured)
+
+    bounds = [-0.4, 0.02, 0, -8, -8, -8], [0.4, 1, 2, 8, 8, 8]
+    start = [0, 0.4, min(level.min(), 1) + 1e-6, 0, 0, 0]
+    fit = optimize.least_squares(
+        misfit, start, bounds=bounds, loss="soft_l1", f_scale=0.3, ftol=1e-5
+    )
+    return wrapped(center + fit.x[0] * rate), float(fit.x[1])
