@@ -93,7 +93,7 @@ CAUSES = {
 
 def capture(bench):
     symbols, stream = _symbols(bench)
-    fine = _analogue(bench, stream)
+    fine = _without_aliases(bench, _analogue(bench, stream))
     step = bench.symbol_rate / bench.sample_rate / (1 + 1e-6 * bench.clock_ppm)
     times = np.arange(int(bench.count / step)) * step
     x = _between(fine, FINE * (times + bench.start))
@@ -191,6 +191,16 @@ def _analogue(bench, stream):
         turns = offset_hz / (FINE * bench.symbol_rate) * np.arange(len(x))
         x = x + 10 ** (level_db / 20) * np.exp(2j * np.pi * turns)
     return x
+
+
+def _without_aliases(bench, fine):
+    """Removes the skirts that sampling would fold onto the signal."""
+    room = bench.sample_rate
+    if bench.real and bench.center_hz:
+        room = 2 * min(abs(bench.center_hz), bench.sample_rate / 2 - abs(bench.center_hz))
+    edge = (1 + bench.rolloff) / 2
+    f = np.fft.fftfreq(len(fine), 1 / FINE)
+    return np.fft.ifft(np.fft.fft(fine) * (np.abs(f) <= max(room / bench.symbol_rate - edge, edge)))
 
 
 def _phase_noise(bench, count):

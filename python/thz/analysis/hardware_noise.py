@@ -123,15 +123,15 @@ def _spectrum(phases: list[Reals]) -> tuple[Reals, Reals, Reals]:
 def _shares(trace: Trace, offsets: Reals) -> tuple[Reals, Reals]:
     """Of phase noise at each offset and at its alias: what turns a symbol, and all that passes.
 
-    With the pulse's response P, these are (∫ P(ν)·P(ν − f) dν)² and ∫ P(ν)²·P(ν − f)² dν.
+    With the pulse's response P, let Q be P(ν)·P(ν − f) folded into one symbol rate. They are the
+    square of its mean, and the mean of its square.
     """
     if trace.rate == 1:
         return np.ones(len(offsets)), np.ones(len(offsets))
-    band = np.linspace(-1, 1, 1001)
-    both = np.array([offsets, 1 - offsets])[..., None]
-    overlap = trace.pulse_at(band) * trace.pulse_at(band - both)
-    step = band[1] - band[0]
-    return np.sum((overlap.sum(-1) * step) ** 2, 0), np.sum((overlap**2).sum(-1) * step, 0)
+    band = np.linspace(-1, 1, 1000, endpoint=False).reshape(2, -1)
+    both = np.array([offsets, 1 - offsets])[..., None, None]
+    folded = np.sum(trace.pulse_at(band) * trace.pulse_at(band - both), axis=-2)
+    return np.sum(folded.mean(-1) ** 2, 0), np.sum((folded**2).mean(-1), 0)
 
 
 def _spurs(run: Run, signal_power: float) -> list[tuple[float, float]]:
