@@ -7,6 +7,7 @@ help(thz.Block) has the methods that all share, and help(thz.synchronizer), say,
 
 from . import (
     amplifiers,
+    analysis,
     coding,
     im,
     layers,
@@ -62,6 +63,7 @@ __all__ = [
     "IqMismatch",
     "__version__",
     "amplifiers",
+    "analysis",
     "array_channel",
     "array_front_end",
     "array_receiver",

@@ -29,6 +29,9 @@ def test_the_demo_shows_a_large_gain_only_with_an_echo_and_saves_its_plot(tmp_pa
     assert 4e-3 < plain["context"]["rate"] < plain["ml"]["rate"] < 1.4 * plain["context"]["rate"]
     assert 2 * echoed["context"]["rate"] < min(echoed["ml"]["rate"], echoed["dfnn"]["rate"]) < 3e-2
     assert (tmp_path / "new/ber.png").read_bytes().startswith(b"\x89PNG")
+    budget_db = result["analysis"]["budget_db"]
+    assert [budget_db["noise"], budget_db["iq"]] == pytest.approx([-30, -28], abs=1)
+    assert "Error budget" in (tmp_path / "new/report.html").read_text()
 
 
 def test_the_demo_prints_a_table(command, tmp_path, monkeypatch):

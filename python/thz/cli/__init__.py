@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 
 from .. import _native
 from . import (
+    analyze,
     bench,
     channel,
     convert,
@@ -41,6 +42,7 @@ COMMANDS = {
     "info": info,
     "convert": convert,
     "generate": generate,
+    "analyze": analyze,
     "train": train,
     "fit-pa": fit_pa,
     "equalize": equalize,

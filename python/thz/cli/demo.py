@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Send bits over an impaired THz link to three one-bit receivers, and plot their error rates."""
+"""Compare three one-bit receivers on a THz link, send a file, and analyse a simulated bench."""
 
 import argparse
 import itertools
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .. import _native
 from ..core import files, plots
-from ..experiments import demo
+from ..experiments import demo, demo_bench
 from . import output
 
 
@@ -36,6 +36,11 @@ def run(options: argparse.Namespace) -> None:
     if not sent["intact"]:
         raise OSError(f"{plot} did not arrive intact over the modem")
 
+    report = plot.with_name("report.html")
+    analysis = demo_bench.analyze_bench()
+    analysis.write_report(report, demo_bench.TITLE)
+    figures = analysis.figures()
+
     if options.json:
         output.print_json(
             {
@@ -44,6 +49,8 @@ def run(options: argparse.Namespace) -> None:
                 "ber": _rows(curves[0]),
                 "ber_with_echo": _rows(curves[demo.ECHO]),
                 "file": sent,
+                "analysis": {"evm_db": analysis.evm_db, "budget_db": analysis.budget_db},
+                "report": str(report),
             }
         )
         return
@@ -63,7 +70,10 @@ def run(options: argparse.Namespace) -> None:
         f"{sent['frequency_offset']:.2g} cycles per sample and a clock error of "
         f"{sent['clock_error_ppm']:.0f} ppm."
     )
-    output.print_text(f"{textwrap.fill(story, 80)}\nThe file arrived intact, as {copy}")
+    output.print_text(f"{textwrap.fill(story, 80)}\nThe file arrived intact, as {copy}\n")
+    story = f"{demo_bench.TITLE}. Its EVM is {analysis.evm_db:.1f} dB after correction."
+    output.print_text(textwrap.fill(f"{story} {figures['verdict']}", 80))
+    output.print_text(f"Open the report in a browser: {report}")
 
 
 def _rows(curves: demo.Curves) -> list[dict[str, object]]:

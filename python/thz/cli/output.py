@@ -3,12 +3,13 @@
 
 import argparse
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from rich import box
 from rich.console import Console
-from rich.progress import track
+from rich.progress import Progress, track
 from rich.table import Table
 
 from ..core.units import in_units
@@ -58,6 +59,15 @@ def progress(steps: Iterable[T], description: str, count: int | None = None) -> 
     return track(
         steps, description, count, console=console, transient=True, disable=not console.is_terminal
     )
+
+
+@contextmanager
+def stages() -> Iterator[Callable[[str, float], None]]:
+    """Such a bar for several stages. It takes a stage's name and the share that is done."""
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Reading", total=1)
+        yield lambda name, share: bar.update(task, description=name, completed=share)
 
 
 def _console() -> Console:
