@@ -48,7 +48,9 @@ double channel_phase(const Network& network, const Window& window, const Complex
         for (size_t n = 0; n < symbols_for_phase && n + delay < window.count; ++n) {
             const Complex derotation(
                 std::polar(1.0, -network.frequency() * static_cast<double>(n + delay)));
-            sum += times(times(window.frame[n + delay], derotation), std::conj(symbols[n]));
+            sum +=
+                times(times(window.frame[network.samples_per_symbol() * (n + delay)], derotation),
+                      std::conj(symbols[n]));
         }
         strongest = power_of(sum) > power_of(strongest) ? sum : strongest;
     }
@@ -61,6 +63,7 @@ LayeredEqualizer::LayeredEqualizer(Network network, PilotFrame frame, Settings s
     : Kernel({{{ItemType::complex}},
               {{ItemType::complex}},
               {"estimate", "locked", "evm_db", "frequency_offset"}}),
+      d_samples_per_symbol(network.samples_per_symbol()),
       d_acquisition(std::move(network), std::move(frame), settings.method, settings.max_steps),
       d_settings(settings)
 {
@@ -76,10 +79,11 @@ LayeredEqualizer::LayeredEqualizer(Network network, PilotFrame frame, Settings s
 size_t LayeredEqualizer::consume(const Inputs& in, size_t count, const Outputs& out)
 {
     const auto* samples = static_cast<const Complex*>(in[0]);
+    const size_t needed = frame().length() + d_margin.after;
     size_t steps = 0;
     for (size_t n = 0; n < count; ++n) {
         d_held.push_back(is_usable_power(power_of(samples[n])) ? samples[n] : 0);
-        if (d_held.size() == d_history + frame().length() + d_margin.after) {
+        if (d_held.size() == d_samples_per_symbol * (d_history + needed)) {
             steps += equalize_next(static_cast<Complex*>(out[0]) + steps);
         }
     }
@@ -89,7 +93,7 @@ size_t LayeredEqualizer::consume(const Inputs& in, size_t count, const Outputs& 
 size_t LayeredEqualizer::finish(const Outputs& out)
 {
     size_t steps = 0;
-    while (d_held.size() > d_history) {
+    while (held_symbols() > d_history) {
         steps += equalize_next(static_cast<Complex*>(out[0]) + steps);
     }
     d_held.clear();
@@ -100,13 +104,13 @@ size_t LayeredEqualizer::finish(const Outputs& out)
 
 size_t LayeredEqualizer::equalize_next(Complex* out)
 {
-    Complex* samples = &d_held[d_history];
-    const size_t available = d_held.size() - d_history;
+    Complex* samples = &d_held[d_samples_per_symbol * d_history];
+    const size_t available = held_symbols() - d_history;
     const size_t count = std::min(frame().length(), available);
     const Window window{samples, count, {d_history, available - count}, d_frames};
-    blank_impulses(samples, available, count);
-    const bool is_silent =
-        std::all_of(samples, samples + count, [](Complex sample) { return sample == 0.0F; });
+    blank_impulses(samples, d_samples_per_symbol * available, d_samples_per_symbol * count);
+    const bool is_silent = std::all_of(samples, samples + d_samples_per_symbol * count,
+                                       [](Complex sample) { return sample == 0.0F; });
 
     const Acquisition::Outcome outcome = is_silent ? Acquisition::Outcome() : train(window);
     write_symbols(window, out);
@@ -173,7 +177,8 @@ void LayeredEqualizer::advance(size_t count)
     network().save(d_last);
     d_has_pilots = d_settings.repeats_pilots;
     const size_t kept = std::min(d_margin.before, d_history + count);
-    d_held.erase(d_held.begin(), d_held.begin() + static_cast<ptrdiff_t>(d_history + count - kept));
+    const size_t dropped = d_samples_per_symbol * (d_history + count - kept);
+    d_held.erase(d_held.begin(), d_held.begin() + static_cast<ptrdiff_t>(dropped));
     d_history = kept;
 }
 

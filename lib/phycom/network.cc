@@ -10,6 +10,9 @@ Network::Network(std::vector<std::shared_ptr<Layer>> layers, std::vector<bool> f
 {
     require(!d_layers.empty() && d_layers.size() == d_frozen.size(),
             "a network needs layers, each frozen or not");
+    for (const auto& layer : d_layers) {
+        d_samples_per_symbol *= layer->decimation();
+    }
     save(d_first);
 }
 
@@ -27,7 +30,9 @@ Signals& Network::run(const Window& window, size_t count, Training training)
     d_origin = std::min(needed.before, window.margin.before);
     const size_t end = std::min(count + needed.after, window.count + window.margin.after);
     Signals& signals = training == Training::none ? d_plain : d_derived;
-    signals.reset(window.frame - d_origin, d_origin + end, d_origin, 1 + parameter_count(training));
+    const size_t rate = d_samples_per_symbol;
+    signals.reset(window.frame - rate * d_origin, rate * (d_origin + end), rate * d_origin,
+                  1 + parameter_count(training), rate);
     for (size_t layer = 0; layer < d_layers.size(); ++layer) {
         d_layers[layer]->apply(signals, trains(layer, training));
     }
@@ -126,7 +131,7 @@ void Network::start_afresh(const Window& window)
         }
     }
     d_known.reset();
-    d_plain.reset(window.frame, window.count, 0, 1);
+    d_plain.reset(window.frame, d_samples_per_symbol * window.count, 0, 1, d_samples_per_symbol);
     for (size_t layer = 0; layer < d_layers.size(); ++layer) {
         if (!d_frozen[layer]) {
             d_layers[layer]->guess(d_plain);

@@ -182,8 +182,10 @@ HWY_EXPORT(recurse_signals);
 HWY_EXPORT(filter_signals);
 HWY_EXPORT(gram_of_signals);
 
-void Signals::reset(const Complex* samples, size_t rows, size_t origin, size_t columns)
+void Signals::reset(const Complex* samples, size_t rows, size_t origin, size_t columns,
+                    size_t rows_per_symbol)
 {
+    d_row_len = 1 / static_cast<double>(rows_per_symbol);
     d_rows = rows;
     d_origin = origin;
     d_columns = 1;
@@ -236,6 +238,16 @@ void Signals::filter(const std::vector<IqMatrix>& taps, size_t delay)
 void Signals::advance(size_t count)
 {
     std::fill(std::copy(i(std::min(count, d_rows)), i(d_rows), i(0)), i(d_rows), 0);
+}
+
+void Signals::decimate(size_t factor)
+{
+    d_rows /= factor;
+    d_origin /= factor;
+    d_row_len *= static_cast<double>(factor);
+    for (size_t row = 1; factor > 1 && row < d_rows; ++row) {
+        std::copy_n(i(factor * row), 2 * d_width, i(row));
+    }
 }
 
 const std::vector<float>& Signals::gram(const std::vector<size_t>& rows)

@@ -85,12 +85,44 @@ HWY_EXPORT(correlate_along);
 
 using Number = std::complex<double>;
 
+void add_filtered(const std::vector<IqMatrix>& taps, const Complex* samples, size_t count,
+                  Complex* sums)
+{
+    constexpr size_t cached = 1024;
+    Run in;
+    Run out;
+    in.reset(cached + taps.size());
+    out.reset(cached);
+    for (size_t first = 0; first < count; first += cached) {
+        const size_t some = std::min(cached, count - first);
+        for (size_t n = 0; n < some + taps.size() - 1; ++n) {
+            in.set(n, samples[first + n]);
+        }
+        HWY_DYNAMIC_DISPATCH(filter_along)(taps, in, some, out);
+        for (size_t n = 0; n < some; ++n) {
+            sums[first + n] += out.get(n);
+        }
+    }
+}
+
 WidelyLinearLayer::WidelyLinearLayer(const std::vector<double>& matrices, size_t delay,
-                                     bool takes_delay)
+                                     bool takes_delay, size_t decimation)
     : Layer(matrices, matrices.size()), d_delay(delay), d_takes_delay(takes_delay),
-      d_taps(matrices.size() / 4), d_sums(d_taps.size())
+      d_decimation(decimation), d_taps(matrices.size() / 4), d_sums(d_taps.size())
 {
     require(matrices.size() % 4 == 0 && delay < d_taps.size(), "the delay must be that of a tap");
+    require(decimation > 0 && decimation <= d_taps.size(),
+            "there must be a tap for each sample of a symbol");
+}
+
+Reach WidelyLinearLayer::delays() const
+{
+    return d_takes_delay ? Reach{lead() / d_decimation, d_delay / d_decimation} : Reach{};
+}
+
+Reach WidelyLinearLayer::reach(bool /*with_any_values*/) const
+{
+    return {round_up(lead(), d_decimation) / d_decimation, d_delay / d_decimation};
 }
 
 void WidelyLinearLayer::apply(Signals& signals, bool derive)
@@ -115,10 +147,11 @@ void WidelyLinearLayer::apply(Signals& signals, bool derive)
     } else {
         signals.filter(d_taps, d_delay);
     }
+    signals.decimate(d_decimation);
     const size_t first = signals.add_columns(derive ? parameter_count() : 0);
-    for (size_t row = 0; derive && row < rows; ++row) {
+    for (size_t row = 0; derive && row < signals.rows(); ++row) {
         for (size_t tap = 0; tap < d_taps.size(); ++tap) {
-            const Complex input = d_input.get(row + d_taps.size() - 1 - tap);
+            const Complex input = d_input.get(d_decimation * row + d_taps.size() - 1 - tap);
             const size_t column = first + 4 * tap;
             signals.set(row, column, {input.real(), 0});
             signals.set(row, column + 1, {input.imag(), 0});
@@ -133,14 +166,18 @@ void WidelyLinearLayer::normal_equations(const Signals& errors, size_t first, si
 {
     const size_t taps = d_taps.size();
     const auto correlate = [&](const auto& value_at) {
-        d_work.reset(count);
+        d_work.reset(d_decimation * count);
         for (size_t n = 0; n < count; ++n) {
-            d_work.set(n, value_at(first + n));
+            d_work.set(d_decimation * n, value_at(first + n));
         }
-        HWY_DYNAMIC_DISPATCH(correlate_along)(d_work, count, d_input, first, d_sums);
+        HWY_DYNAMIC_DISPATCH(correlate_along)(d_work, d_decimation * count, d_input,
+                                              d_decimation * first, d_sums);
+    };
+    const auto sample = [&](size_t row, size_t tap) {
+        return d_input.get(d_decimation * row + taps - 1 - tap);
     };
     const auto input = [&](size_t row, size_t tap) {
-        const Complex value = d_input.get(row + taps - 1 - tap);
+        const Complex value = sample(row, tap);
         return Eigen::Vector2d(value.real(), value.imag());
     };
     const auto size = static_cast<Eigen::Index>(parameter_count());
@@ -149,18 +186,21 @@ void WidelyLinearLayer::normal_equations(const Signals& errors, size_t first, si
     slope = Eigen::VectorXf::Map(d_sums.front().data(), size).cast<double>();
 
     // The sums of one diagonal differ only by the rows at either end.
-    correlate([&](size_t row) { return d_input.get(row + taps - 1); });
     curvature.setZero(size, size);
-    for (size_t lag = 0; lag < taps; ++lag) {
-        Eigen::Matrix2d sum = Eigen::Matrix2f::Map(d_sums[lag].data()).cast<double>();
-        for (size_t late = lag, early = 0; late < taps; ++late, ++early) {
-            if (early > 0) {
-                sum += input(first, late) * input(first, early).transpose() -
-                       input(first + count, late) * input(first + count, early).transpose();
-            }
-            for (const Eigen::Index output : {0, 2}) {
-                curvature.block<2, 2>(static_cast<Eigen::Index>(4 * late) + output,
-                                      static_cast<Eigen::Index>(4 * early) + output) = sum;
+    for (size_t phase = 0; phase < d_decimation; ++phase) {
+        correlate([&](size_t row) { return sample(row, phase); });
+        for (size_t start = phase; start < taps; ++start) {
+            Eigen::Matrix2d sum = Eigen::Matrix2f::Map(d_sums[start].data()).cast<double>();
+            for (size_t late = start, early = phase; late < taps;
+                 late += d_decimation, early += d_decimation) {
+                if (early > phase) {
+                    sum += input(first, late) * input(first, early).transpose() -
+                           input(first + count, late) * input(first + count, early).transpose();
+                }
+                for (const Eigen::Index output : {0, 2}) {
+                    curvature.block<2, 2>(static_cast<Eigen::Index>(4 * late) + output,
+                                          static_cast<Eigen::Index>(4 * early) + output) = sum;
+                }
             }
         }
     }
@@ -201,7 +241,8 @@ void WidelyLinearLayer::absorb(Hint& hint)
             std::clamp(hint.delay, -static_cast<int>(most.before), static_cast<int>(most.after));
         const auto centre = values().begin() + static_cast<ptrdiff_t>(4 * d_delay);
         if (delay != 0) {
-            std::swap_ranges(centre, centre + 4, centre - ptrdiff_t{4} * delay);
+            std::swap_ranges(centre, centre + 4,
+                             centre - static_cast<ptrdiff_t>(4 * d_decimation) * delay);
         }
         hint.delay -= delay;
     }

@@ -194,13 +194,18 @@ def _modem_waveform() -> Form:
 def _layers() -> Form:
     kinds = {"none": "None", "Dc": "DC offset", "Iq": "I/Q imbalance", "Cfo": "CFO"}
     sized = {"InverseFir": "Inverse FIR", "WidelyLinearFir": "Widely linear FIR", "Phase": "Phase"}
+    sized |= {"Polynomial": "Polynomial"}
     parts, code = [], "["
     for n, start in enumerate(("Iq", "Cfo", "InverseFir", "none", "none", "none"), 1):
         layer, has_size = f"layer{n}", f"layer{n} in {tuple(sized)}"
         help = "The layers are applied in this order." if n == 1 else ""
         choice = Choice(f"Layer {n}", options=kinds | sized, start=start, minor=n > 3, help=help)
-        help = f"A filter has up to {MAX_TAPS} taps, and a phase has knots."
-        size = own(f"size{n}", Whole("Its taps or knots", 1, MAX_KNOTS, start="8", help=help))
+        help = (
+            f"A filter has up to {MAX_TAPS} taps, a phase has knots, and a polynomial an odd order."
+        )
+        size = own(
+            f"size{n}", Whole("Its taps, knots or order", 1, MAX_KNOTS, start="8", help=help)
+        )
         size = replace(size, rules=(*size.rules, f"{layer} == 'Phase' or size{n} <= {MAX_TAPS}"))
         parts += [own(layer, choice), size.when(has_size)]
         made = f"'thz.layers.%s(%s), ' % ({layer}, size{n} if {has_size} else '')"

@@ -23,7 +23,17 @@ from .frame import (
     native_frame,
     points_of,
 )
-from .layers import Iq, Layer, WidelyLinearFir, native_layer, unknowns
+from .layers import (
+    InverseFir,
+    Iq,
+    Layer,
+    Polynomial,
+    WidelyLinearFir,
+    native_layer,
+    orders_of,
+    telling_orders,
+    unknowns,
+)
 
 METHODS = {
     "progressive": "Progressive",
@@ -45,6 +55,34 @@ def _is_on_a_line(values: ArrayLike) -> bool:
     return bool(abs(squares.sum()) > 0.999 * np.abs(squares).sum())
 
 
+def _decimations(layers: Sequence[Layer], samples_per_symbol: int) -> list[int]:
+    """Of each layer. The first widely linear filter brings the rate down to that of the symbols."""
+    decimations = [1] * len(layers)
+    if samples_per_symbol > 1:
+        filters = [x for x in layers if isinstance(x, InverseFir | WidelyLinearFir)]
+        if not (filters and isinstance(filters[0], WidelyLinearFir) and filters[0].taps > 1):
+            raise ValueError(
+                "with samples_per_symbol=2, the first filter among the layers must be a "
+                "WidelyLinearFir of at least 2 taps"
+            )
+        decimations[layers.index(filters[0])] = samples_per_symbol
+    return decimations
+
+
+def _check_polynomials(layers: Sequence[Layer], constellation: ConstellationLike) -> None:
+    """Those after the last filter see the constellation's points, which must pin them down."""
+    for layer in reversed(layers):
+        if isinstance(layer, InverseFir | WidelyLinearFir):
+            return
+        if isinstance(layer, Polynomial) and not layer.frozen:
+            telling = telling_orders(points_of(constellation), orders_of(layer))
+            if idle := [order for order in orders_of(layer) if order not in telling]:
+                raise ValueError(
+                    f"the constellation has too few levels for a Polynomial with order {idle[0]} "
+                    "after the filters, which would only flatter the EVM"
+                )
+
+
 @palette(
     "PhyCOM Equaliser",
     CATEGORY,
@@ -58,9 +96,9 @@ class phycom_equalizer(FramedReceiver[_native.LayeredEqualizer]):
     fits them all together to the pilots and then to decisions. A search of the pilots for gain,
     delay and frequency gives it a start.
 
-    Input: frames with one sample for each symbol, at any gain. They start with the stream or at a
-    frame tag, such as those of ``synchronizer``.
-    Output: the same frames, equalised, with their pilots. A silent frame stays silent.
+    Input: frames with one or two samples for each symbol, at any gain. They start with the stream
+    or at a frame tag, such as those of ``synchronizer``.
+    Output: the frames' symbols, equalised, with their pilots. A silent frame stays silent.
     Message "estimate", after each frame: the dictionary that ``estimate`` returns.
     Message "locked", at each change: whether the frame was found. Each loss also gives a warning.
     Messages "evm_db" and "frequency_offset", after each frame: the EVM against pilots and
@@ -77,6 +115,8 @@ class phycom_equalizer(FramedReceiver[_native.LayeredEqualizer]):
         repeat_pilots: With False only the first frame of a stream has pilots, and decisions carry
             the rest. That needs "progressive" and `continuous`.
         max_iterations: The most steps that one fit takes.
+        samples_per_symbol: With 2, the first ``WidelyLinearFir`` is fractionally spaced: its taps
+            are half a symbol apart, and it also corrects the sampling phase.
     """
 
     def __init__(
@@ -90,6 +130,7 @@ class phycom_equalizer(FramedReceiver[_native.LayeredEqualizer]):
         continuous: Annotated[bool, Flag("Continuous")] = True,
         repeat_pilots: Annotated[bool, Flag("Repeat the pilots")] = True,
         max_iterations: Annotated[int, Whole("Most iterations", 0, 1000)] = 50,
+        samples_per_symbol: Annotated[int, Whole("Samples per symbol", 1, 2)] = 1,
     ) -> None:
         frame = native_frame(frame_len, pilots, pilot_positions, constellation, least_data=0)
         is_list = isinstance(layers, list | tuple) and 0 < len(layers) <= MAX_LAYERS
@@ -107,7 +148,11 @@ class phycom_equalizer(FramedReceiver[_native.LayeredEqualizer]):
             raise ValueError(
                 "too few pilots: they lie on one line, and so show only one of I and Q"
             )
-        stack = [native_layer(layer, frame_len) for layer in layers]
+        _check_polynomials(layers, constellation)
+        decimations = _decimations(layers, samples_per_symbol)
+        stack = [
+            native_layer(x, frame_len, step) for x, step in zip(layers, decimations, strict=True)
+        ]
         size = sum(layer.parameter_count for layer in stack)
         checks.integer("the parameters of the layers", size, 1, MAX_PARAMETERS)
         checks.integer(

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Annotated
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _native
 from ..core import checks
@@ -15,6 +16,7 @@ from ..impairments.iq import IqMismatch
 
 MAX_TAPS = 128
 MAX_KNOTS = 512
+MAX_ORDER = 9
 
 _FROZEN = Flag("Frozen", help="Keeps the values that the layer is given, and does not train them.")
 
@@ -151,8 +153,62 @@ class Phase(Layer):
         )
 
 
-def native_layer(layer: Layer, frame_len: int) -> _native.Layer:
-    """The kernel's layer, at the values that training starts from."""
+@checked
+@dataclass(frozen=True)
+class Polynomial(Layer):
+    """Undoes an amplifier's compression (AM/AM and AM/PM), as a memoryless post-distorter.
+
+    y = x + c₃·x·|x|² + c₅·x·|x|⁴ + …, and with `even` also c₂·|x|² + c₄·|x|⁴ + …. It belongs after
+    the filter for an amplifier in the transmitter, and before it for one in the receiver.
+
+    Args:
+        order: The highest power.
+        even: Adds the even powers, for a real signal of which one side is compressed more.
+        coefficients: Those to start from, by rising power.
+    """
+
+    order: Annotated[int, Whole("Order", 2, MAX_ORDER)] = 3
+    even: Annotated[bool, Flag("Even powers")] = False
+    coefficients: Annotated[Sequence[complex] | None, Complexes("Coefficients", 1, MAX_ORDER)] = (
+        None
+    )
+
+    def __post_init__(self) -> None:
+        if self.order % 2 == 0 and not self.even:
+            checks.refuse("order", self.order, "odd, unless even is True")
+        if self.coefficients is not None:
+            count = len(orders_of(self))
+            checks.integer("the length of coefficients", len(self.coefficients), count, count)
+
+
+def orders_of(layer: Polynomial) -> list[int]:
+    """The powers that have a coefficient."""
+    return [order for order in range(2, layer.order + 1) if layer.even or order % 2]
+
+
+def polynomial_term(values: NDArray[np.complex64], order: int) -> NDArray[np.complex64]:
+    """What a coefficient of that order multiplies."""
+    powers = (np.square(values.real) + np.square(values.imag)) ** (order // 2)
+    return np.asarray(powers * values if order % 2 else powers, np.complex64)
+
+
+def telling_orders(points: NDArray[np.complex64], orders: Sequence[int]) -> list[int]:
+    """Those whose term, on the points, is no sum of a gain, an offset and the terms before it.
+
+    With any other, a polynomial can keep every point in place and flatten itself around them. That
+    lowers the EVM by deciding, and corrects nothing.
+    """
+    points = points / np.abs(points).max()
+    columns, telling = [points, np.ones_like(points)], []
+    for order in orders:
+        trial = [*columns, polynomial_term(points, order)]
+        if np.linalg.matrix_rank(np.array(trial), tol=1e-4) == len(trial):
+            columns, telling = trial, [*telling, order]
+    return telling
+
+
+def native_layer(layer: Layer, frame_len: int, decimation: int = 1) -> _native.Layer:
+    """The kernel's layer, at the values that training starts from. Only a filter can decimate."""
     match layer:
         case Dc():
             return _native.DcLayer(layer.offset)
@@ -164,7 +220,10 @@ def native_layer(layer: Layer, frame_len: int) -> _native.Layer:
         case InverseFir():
             return _inverse_fir(layer.taps)
         case WidelyLinearFir():
-            return _widely_linear(layer)
+            return _widely_linear(layer, decimation)
+        case Polynomial():
+            orders = orders_of(layer)
+            return _native.PolynomialLayer(layer.coefficients or [0j] * len(orders), orders)
         case Phase():
             knots = [0.0] * layer.knots if isinstance(layer.knots, int) else layer.knots
             step = math.radians(layer.step_deg or 0)
@@ -183,14 +242,14 @@ def _inverse_fir(given: int | Sequence[complex]) -> _native.Layer:
     return _native.InverseFirLayer([complex(x) for x in (*inner, *outer)], len(outer), False)
 
 
-def _widely_linear(layer: WidelyLinearFir) -> _native.Layer:
+def _widely_linear(layer: WidelyLinearFir, decimation: int) -> _native.Layer:
     delay, is_blank = layer.delay or 0, layer.direct is None and layer.image is None
     direct = np.eye(layer.taps)[delay] if is_blank else layer.direct or np.zeros(layer.taps)
     matrices = [
         IqMismatch.from_coefficients(mu, nu).matrix
         for mu, nu in zip(direct, layer.image or [0] * layer.taps, strict=True)
     ]
-    return _native.WidelyLinearLayer(np.ravel(matrices).tolist(), delay, is_blank)
+    return _native.WidelyLinearLayer(np.ravel(matrices).tolist(), delay, is_blank, decimation)
 
 
 def parameter_count(layer: Layer) -> int:

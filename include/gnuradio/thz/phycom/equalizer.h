@@ -33,27 +33,31 @@ public:
     /// The report on the last frame.
     const std::optional<Report>& estimate() const { return d_estimate; }
 
+    uint64_t steps_for(uint64_t items) const override { return items / d_samples_per_symbol; }
+
 private:
     size_t consume(const Inputs& in, size_t count, const Outputs& out) override;
     size_t finish(const Outputs& out) override;
 
-    /// Takes the next frame out of d_held, and returns its length.
+    /// Takes the next frame out of d_held, and returns its symbols.
     size_t equalize_next(Complex* out);
     Acquisition::Outcome train(const Window& window);
     void write_symbols(const Window& window, Complex* out);
     void publish(const Acquisition::Outcome& outcome, double phase);
-    /// Moves the network and d_held on by so many samples.
+    /// Moves the network and d_held on by so many symbols.
     void advance(size_t count);
 
+    size_t held_symbols() const { return d_held.size() / d_samples_per_symbol; }
     Network& network() { return d_acquisition.network(); }
     const PilotFrame& frame() const { return d_acquisition.frame(); }
 
+    size_t d_samples_per_symbol;
     Acquisition d_acquisition;
     Settings d_settings;
-    Reach d_margin; ///< The samples that the filters need around a frame.
+    Reach d_margin; ///< The symbols that the filters need around a frame.
 
     std::vector<Complex> d_held; ///< The end of the frames before, this one, and some of the next.
-    size_t d_history = 0;        ///< The samples in it before this frame.
+    size_t d_history = 0;        ///< The symbols in it before this frame.
     bool d_has_pilots = true;
 
     Network::State d_last; ///< As the last frame that locked left it, moved on to this frame.

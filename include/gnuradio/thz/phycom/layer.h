@@ -16,7 +16,7 @@ struct Hint {
     bool is_conjugate = false;
 };
 
-/// Samples on either side of a symbol.
+/// Symbols on either side of one.
 struct Reach {
     size_t before = 0;
     size_t after = 0;
@@ -43,6 +43,8 @@ public:
     /// Moves on to a frame that starts so many samples later.
     virtual void advance(size_t /*samples*/) {}
 
+    /// The samples that it takes for each that it gives.
+    virtual size_t decimation() const { return 1; }
     /// The delays that absorb() can take.
     virtual Reach delays() const { return {}; }
     /// The samples that an output depends on: with the present values, or else with any.

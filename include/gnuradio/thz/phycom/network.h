@@ -9,7 +9,7 @@
 
 namespace gr::thz {
 
-/// A frame's samples, with what is at hand of its neighbours'.
+/// A frame's samples, with what is at hand of its neighbours'. The counts are of symbols.
 struct Window {
     const Complex* frame;
     size_t count;
@@ -32,6 +32,7 @@ public:
     /// The row of the frame's first symbol in the result of the last run().
     size_t origin() const { return d_origin; }
 
+    size_t samples_per_symbol() const { return d_samples_per_symbol; }
     size_t parameter_count(Training training) const;
     void get_parameters(Training training, Eigen::VectorXd& parameters) const;
     /// Returns false if a layer is unstable with them.
@@ -66,6 +67,7 @@ private:
 
     std::vector<std::shared_ptr<Layer>> d_layers;
     std::vector<bool> d_frozen;
+    size_t d_samples_per_symbol = 1;
     State d_first;
     Signals d_plain;
     Signals d_derived;

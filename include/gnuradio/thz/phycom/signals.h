@@ -26,7 +26,7 @@ struct Run {
 
 /// A run of complex samples in column 0, and beside it its derivative by each parameter so far.
 ///
-/// Layers are linear over the reals, so a layer does to the derivatives just what it does to the
+/// A layer that is linear over the reals does to the derivatives just what it does to the
 /// signal. A row is one sample, and vector lanes are columns. Rows outside the run count as zero.
 /// A signal alone lies densely until vector code needs it.
 class Signals {
@@ -35,12 +35,16 @@ public:
 
     /// Starts with the samples alone, and room for so many columns in all.
     /// `origin` is the row of the frame's first symbol.
-    void reset(const Complex* samples, size_t rows, size_t origin, size_t columns);
+    void reset(const Complex* samples, size_t rows, size_t origin, size_t columns,
+               size_t rows_per_symbol = 1);
 
     size_t rows() const { return d_rows; }
     size_t columns() const { return d_columns; }
     /// The symbol of the frame that a row holds. It is negative before the frame.
-    double time(size_t row) const { return static_cast<int>(row) - static_cast<int>(d_origin); }
+    double time(size_t row) const
+    {
+        return d_row_len * (static_cast<int>(row) - static_cast<int>(d_origin));
+    }
 
     Complex get(size_t row, size_t column = 0) const
     {
@@ -79,6 +83,8 @@ public:
     void filter(const std::vector<IqMatrix>& taps, size_t delay);
     /// x[n] = x[n + count].
     void advance(size_t count);
+    /// x[n] = x[factor·n].
+    void decimate(size_t factor);
 
     /// The real inner products of the columns over these rows. Only the upper triangle is valid,
     /// and a row of the result has width() values.
@@ -101,6 +107,7 @@ private:
 
     size_t d_rows = 0;
     size_t d_origin = 0;
+    double d_row_len = 1; ///< In symbols.
     size_t d_width = 0;
     size_t d_columns = 0;
     std::vector<float> d_values;

@@ -7,18 +7,21 @@
 
 namespace gr::thz {
 
-/// y[n] = Σ taps[k]·[I, Q][n + delay − k], with a real 2×2 matrix for each tap.
-/// With one tap it is the I/Q layer of eqs. 33 to 35.
+/// y[n] = Σ taps[k]·[I, Q][decimation·n + delay − k], with a real 2×2 matrix for each tap.
+/// With one tap it is the I/Q layer of eqs. 33 to 35. With a decimation it is a fractionally spaced
+/// equaliser.
 class WidelyLinearLayer final : public Layer {
 public:
     /// Without `takes_delay`, the taps stay where they are given.
-    WidelyLinearLayer(const std::vector<double>& matrices, size_t delay, bool takes_delay);
+    WidelyLinearLayer(const std::vector<double>& matrices, size_t delay, bool takes_delay,
+                      size_t decimation = 1);
 
     void apply(Signals& signals, bool derive) override;
     void describe(Report& report) const override;
     void absorb(Hint& hint) override;
-    Reach delays() const override { return d_takes_delay ? reach(true) : Reach{}; }
-    Reach reach(bool /*with_any_values*/) const override { return {lead(), d_delay}; }
+    size_t decimation() const override { return d_decimation; }
+    Reach delays() const override;
+    Reach reach(bool with_any_values) const override;
 
     size_t tap_count() const { return d_taps.size(); }
 
@@ -34,10 +37,16 @@ private:
 
     size_t d_delay;
     bool d_takes_delay;
+    size_t d_decimation;
     std::vector<IqMatrix> d_taps;
     std::vector<IqMatrix> d_sums;
     Run d_input; ///< After lead() zeros.
     Run d_work;
 };
+
+/// The layer's filter for long signals: adds Σ taps[k]·[I, Q][n + last − k] to `count` sums, where
+/// `last` is the last tap.
+void add_filtered(const std::vector<IqMatrix>& taps, const Complex* samples, size_t count,
+                  Complex* sums);
 
 } // namespace gr::thz
