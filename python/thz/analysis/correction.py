@@ -1,0 +1,202 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Equalises an acquired capture, tracks its phase, and scores the result.
+
+The equaliser is trained on a bounded sample of the capture, and then applied to all of it in
+pieces. The symbols of that sample are corrected by the fit that left their fold out.
+"""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from ..core.constellations import nearest
+from . import identify, quality
+from .acquired import Acquired, AnalysisError, Progress
+from .branches import Signal, power_of
+from .carrier_tracker import Tracked
+from .corrected import Corrected, CorrectedSegment
+from .linear_stage import LinearStage, LinearTrainer
+from .mixture import Mixture, is_real, symmetry
+from .nonlinear_stage import NonlinearStage, train_nonlinear
+from .pieces import REACH, Batch, cut, in_groups, pack, sample_of
+
+# A fit of 100 taps to so many symbols is within 0.03 dB of the best.
+_TRAINING_SYMBOLS = 2**14
+_TRAINING_PIECE = 2**12
+_BATCH_LEN = 2**15
+_LEAST_SYMBOLS = 64
+# With this share of the symbols known, the decisions on the rest do not matter.
+_ALL_KNOWN = 0.95
+# So many give the EVM within 0.4 dB.
+_LEAST_KNOWN = 128
+# An EVM against decisions is trusted if it reads too low by less than this.
+_MOST_BIAS_DB = 0.3
+# The output must explain the known symbols: its SNR on them must be above −6 dB.
+_WORST_ERROR = 4
+# Decisions that are this clean, and use the points evenly, need no other constellation tried.
+_BEYOND_DOUBT = 1 / 30
+_EVEN_USE = 0.9
+
+Mode = Literal["reference", "known", "blind"]
+
+
+def correct(acquired: Acquired, points: Signal, progress: Progress | None = None) -> Corrected:
+    """Corrects with the symbols that the segments know, and with decisions on all others.
+
+    Args:
+        acquired: The capture after the matched filter, the timing and the slow carrier.
+        points: The constellation, at any power. The result has its scale.
+        progress: Is told how far the work is.
+
+    Raises:
+        AnalysisError: If the constellation or the known symbols are not those of the signal.
+    """
+    tell = progress or (lambda step, share: None)
+    tell("Training the equaliser", 0)
+    scale = float(np.sqrt(power_of(np.asarray(points)).mean()))
+    points = np.asarray(points / scale, np.complex64)
+    mode = _mode_of(acquired)
+    training = pack(acquired, sample_of(acquired, _TRAINING_PIECE, _TRAINING_SYMBOLS))
+    if (count := training.usable.sum()) < _LEAST_SYMBOLS:
+        raise AnalysisError(
+            f"the signal has {count} usable symbols, and {_LEAST_SYMBOLS} are needed"
+        )
+    if mode != "blind":
+        points, share = identify.turned_onto(sent := training.sent[training.known], points)
+        if mode == "reference":
+            identify.check_reference(sent, share)
+
+    linear, tracked = LinearTrainer(acquired, training, points).train()
+    _check(training, linear, tracked, mode)
+    nonlinear = train_nonlinear(training, linear, tracked)
+    segments = _apply(acquired, training, linear, nonlinear, tell)
+
+    mixture = None if mode == "reference" else quality.mixture_of(segments, points)
+    is_biased = mixture is not None and _bias_db(mixture) > _MOST_BIAS_DB
+    known = quality.count_known(segments)[0]
+    known_only = mode == "reference" or (is_biased and known >= _LEAST_KNOWN)
+    figures = quality.measure(segments, points, mixture, known_only)
+    for segment in segments:
+        segment.symbols[:] *= scale
+        segment.sent[:] *= scale
+    tell("Equalising", 1)
+    result = Corrected(
+        segments=segments,
+        quality=figures,
+        mode=mode,
+        taps=linear.filters.taps["direct"][-1].size,
+        nonlinear_order=nonlinear.order if nonlinear else 1,
+        nonlinear_gain_db=nonlinear.gain_db if nonlinear else 0.0,
+        phase_bandwidth=linear.tracker.phase_gain / (2 * np.pi),
+        rotations=symmetry(points) if mode == "blind" else 1,
+        is_trusted=known_only or not is_biased,
+        caveats=(),
+    )
+    return replace(result, caveats=_caveats(result, points, mixture if is_biased else None))
+
+
+def _mode_of(acquired: Acquired) -> Mode:
+    known = sum(np.count_nonzero(x.known) for x in acquired.segments if x.known is not None)
+    if known >= _ALL_KNOWN * sum(map(len, acquired.segments)):
+        return "reference"
+    return "known" if known else "blind"
+
+
+def _bias_db(mixture: Mixture) -> float:
+    return float(10 * np.log10(max(mixture.noise / max(mixture.decision_error, 1e-9), 1)))
+
+
+def _check(batch: Batch, linear: LinearStage, tracked: Tracked, mode: Mode) -> None:
+    known, data = batch.usable & batch.known, batch.usable & ~batch.known
+    errors, points = tracked.errors(), linear.tracker.points
+    if known.any() and not np.median(errors[known]) < _WORST_ERROR * np.log(2):
+        raise AnalysisError(
+            "no equaliser turns the signal into the known symbols: they are not the ones that "
+            "were sent, or the signal is lost in noise"
+        )
+    if mode == "reference" or data.sum() < _LEAST_SYMBOLS:
+        return
+    gap = np.sort(power_of(points[:, None] - points), axis=1)[:, 1].min()
+    shares = np.unique(nearest(tracked.symbols[data], points), return_counts=True)[1] / data.sum()
+    is_even = np.exp(-np.sum(shares * np.log(shares))) > _EVEN_USE * len(points)
+    if not (is_even and errors[data].mean() < _BEYOND_DOUBT * gap):
+        # A tracker that follows the wrong constellation only adds noise, so its phase is left in.
+        untracked = (tracked.symbols * tracked.phasors)[data]
+        identify.check_constellation(untracked, points, mode == "blind")
+
+
+def _apply(
+    acquired: Acquired,
+    training: Batch,
+    linear: LinearStage,
+    nonlinear: NonlinearStage | None,
+    tell: Progress,
+) -> tuple[CorrectedSegment, ...]:
+    kinds = np.complex64, np.complex64, bool, bool, np.float32
+    segments = tuple(
+        CorrectedSegment(*(np.zeros(len(x), kind) for kind in kinds)) for x in acquired.segments
+    )
+    patterns = training.patterns()[training.usable & training.known]
+    is_looped = 2 * len(np.unique(patterns)) < len(patterns)
+    groups = list(in_groups(cut(acquired, _BATCH_LEN), _BATCH_LEN))
+    for done, pieces in enumerate(groups):
+        tell("Equalising", done / len(groups))
+        batch, first = pack(acquired, pieces), pieces[0]
+        was_seen = is_looped or any(a.overlaps(b) for a in pieces for b in training.pieces)
+        folds = batch.folds() if was_seen else None
+        before = segments[first.segment].sent[: first.start]
+        lead_in = before[-REACH:] if first.start else None
+        tracked = linear.tracker.track(batch, linear.parts(batch, folds), lead_in)
+        if nonlinear:
+            tracked = nonlinear.apply(batch, linear, tracked, folds)
+        for piece, span in zip(pieces, batch.spans, strict=True):
+            segment, place = segments[piece.segment], slice(piece.start, piece.stop)
+            segment.symbols[place] = tracked.symbols[span]
+            segment.sent[place] = tracked.targets[span]
+            segment.is_known[place] = batch.known[span]
+            segment.is_scored[place] = batch.usable[span]
+            last = segment.phase[piece.start - 1] if piece.start else 0
+            segment.phase[place] = _unwrapped(tracked.phasors[span], float(last))
+    return segments
+
+
+def _unwrapped(phasors: Signal, last: float) -> np.ndarray:  # type: ignore[type-arg]
+    angles = np.angle(phasors)
+    turns = np.rint(np.diff(angles, prepend=np.float32(last)) * np.float32(0.5 / np.pi))
+    return angles - np.float32(2 * np.pi) * np.cumsum(turns) if turns.any() else angles
+
+
+def _caveats(result: Corrected, points: Signal, biased: Mixture | None) -> tuple[str, ...]:
+    caveats = []
+    if result.mode == "blind":
+        if result.rotations > 1:
+            step = f"{360 / result.rotations:g}°"
+            caveats.append(
+                f"With no known symbols, a rotation by any multiple of {step} is unknown."
+            )
+        if not is_real(points):
+            caveats.append(
+                "Nor can a mirrored spectrum be seen blind, or an I/Q skew of whole symbols."
+            )
+    if biased is not None:
+        wrong = f"About {biased.error_rate:.0%} of the decisions are wrong"
+        caveats.append(
+            f"{wrong}, so the EVM is from the known symbols alone."
+            if result.is_trusted
+            else f"{wrong}, so the EVM cannot be trusted: it reads at least "
+            f"{_bias_db(biased):.1f} dB too low. Give the sent symbols."
+        )
+    if not result.quality.are_errors_counted:
+        caveats.append(
+            "The error rates and the mutual information are not counted, but follow from the "
+            "spread of the symbols, taken as Gaussian."
+        )
+    if is_real(points):
+        caveats.append("The constellation is real, so only the error along its axis counts.")
+    if result.quality.impulses and result.quality.evm_db + result.quality.snr_db > _MOST_BIAS_DB:
+        caveats.append(
+            f"Impulses hit {result.quality.impulses:,} symbols. The EVM counts them, and the SNR "
+            "does not."
+        )
+    return tuple(caveats)

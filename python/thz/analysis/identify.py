@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Checks that symbols are of the constellation that was named, and finds the likely one if not."""
+
+import numpy as np
+
+from ..core.constellations import NAMES, constellation, nearest
+from .acquired import AnalysisError
+from .branches import Signal, power_of
+from .carrier_tracker import likeliest_phasors, smoothed
+from .mixture import Mixture, fit_mixture
+
+# Enough for each point of 256-QAM to come eight times.
+_SYMBOLS = 2048
+# A rival must be so much likelier, in nats a symbol. A constellation of twice the points that
+# holds the true one loses by ln 2.
+_MARGIN = 0.15
+# And it must be plain to see: at most this share of its decisions may be wrong.
+_CLEAR = 0.1
+# Chance and the tracker give Gaussian noise up to this advantage over its own model.
+_LEAST_LIKELIHOOD = 0.02
+# All constellations get the same tracker, so that none wins by a nimbler one.
+_PHASE_GAIN = 2.0**-5
+_PATH_NOISE = 0.02
+# A sent symbol is on a point if the power of its distance is less, −30 dB.
+ON_A_POINT = 1e-3
+
+
+def _fit(symbols: Signal, points: Signal) -> Mixture:
+    phasors = likeliest_phasors(symbols, np.zeros_like(symbols), points, _PATH_NOISE)
+    for _ in range(2):
+        decisions = nearest(symbols * phasors.conj(), points)
+        phasors = smoothed(symbols * decisions.conj(), _PHASE_GAIN)
+    return fit_mixture(symbols * phasors.conj(), points)
+
+
+def _unit_power(symbols: Signal) -> Signal:
+    return symbols / max(float(np.sqrt(power_of(symbols).mean())), 1e-15)
+
+
+def check_constellation(symbols: Signal, points: Signal, is_blind: bool) -> None:
+    """Refuses equalised symbols that another constellation explains, or, if blind, that none does.
+
+    Their phase may still wander.
+    """
+    symbols = _unit_power(symbols[:_SYMBOLS])
+    own = _fit(symbols, points)
+    rivals = {name: _fit(symbols, constellation(name)) for name in NAMES}
+    name = max(rivals, key=lambda name: rivals[name].likelihood)
+    best = rivals[name]
+    if best.likelihood > max(own.likelihood, 0) + _MARGIN and best.error_rate < _CLEAR:
+        raise AnalysisError(f"the symbols do not fit this constellation: they look like {name}")
+    if is_blind and own.likelihood < _LEAST_LIKELIHOOD:
+        raise AnalysisError(
+            "the symbols fit this constellation no better than noise does: it is the wrong one, "
+            "or the signal is too poor to analyse without the sent symbols"
+        )
+
+
+def _share_on(sent: Signal, points: Signal) -> float:
+    return float(np.mean(power_of(sent - nearest(sent, points)) < ON_A_POINT))
+
+
+def turned_onto(sent: Signal, points: Signal) -> tuple[Signal, float]:
+    """The constellation in the orientation of the sent symbols, and the share of them on it."""
+    sent = sent[:: max(len(sent) // _SYMBOLS, 1)]
+    # Any sent symbol that is on the constellation is some point of its radius.
+    turns = [
+        np.exp(1j * np.angle(probe * point.conjugate()))
+        for probe in sent[:: max(len(sent) // 4, 1)]
+        for point in points
+        if (abs(probe) - abs(point)) ** 2 < ON_A_POINT
+    ]
+    turns.sort(key=lambda turn: -turn.real)
+    options = [points] + [points * np.complex64(turn) for turn in turns]
+    if _share_on(sent, points) < 1:
+        points = max(options, key=lambda option: round(_share_on(sent, option), 1))
+    return points, _share_on(sent, points)
+
+
+def check_reference(sent: Signal, share_on_points: float) -> None:
+    """Refuses sent symbols of which most are not on the constellation."""
+    if share_on_points >= 0.5:
+        return
+    sent = _unit_power(sent[:_SYMBOLS])
+    fits = {name: fit_mixture(sent, turned_onto(sent, constellation(name))[0]) for name in NAMES}
+    name = max(fits, key=lambda name: fits[name].likelihood)
+    likely = f": they look like {name}" if fits[name].noise < ON_A_POINT else ""
+    raise AnalysisError(f"the sent symbols are not points of this constellation{likely}")

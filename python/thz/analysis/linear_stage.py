@@ -1,0 +1,191 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The fractionally spaced, widely linear equaliser, trained in turn with the phase tracker.
+
+With samples x, the acquisition's rotation ρ and the tracked phase φ, its branches are:
+
+    direct       x·e^−jφ                  ISI
+    tx_image     conj(x·e^−jφ)            the transmitter's I/Q imbalance and skew
+    rx_image     conj(x)·e^−2jρ·e^−jφ     the receiver's
+    rx_dc        e^−jρ·e^−jφ              the receiver's DC offset
+    constant     1                        carrier leakage, and the data's own mean
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .acquired import Acquired
+from .branches import Filters, Reaches, Regression, Signal, power_of
+from .carrier_tracker import Parts, Tracked, Tracker, phasors_of
+from .mixture import is_real
+from .pieces import FOLDS, REACH, Batch
+
+_SIZES = (0, 1, 2, 4, 8, 16, 24, REACH)
+# The reach of the filters until the phase and the decisions have settled.
+_EARLY_REACH = 8
+_LEAST_KNOWN = 16
+_MOST_ROUNDS = 8
+# A round that takes less than this share off the error is the last.
+_SETTLED = 0.02
+# A Gaussian sample has so many times the mean power once in 160,000.
+_STRONG_SAMPLE = 12
+# So many times the median error is five deviations of a real Gaussian one.
+IMPULSE_OVER_MEDIAN = 55
+_BLIND_STEPS = 12
+
+
+@dataclass(frozen=True)
+class LinearStage:
+    """The filters, and the tracker that follows them."""
+
+    filters: Filters
+    tracker: Tracker
+
+    def parts(self, batch: Batch, folds: NDArray[np.intp] | None) -> Parts:
+        """The filters' outputs, before the phase comes off."""
+        outputs = {
+            name: self.filters.apply(name, signals, folds)
+            for name, signals in _branches(batch, self.filters.taps).items()
+        }
+        image, still = outputs.pop("tx_image", None), outputs.pop("constant", None)
+        direct = outputs.pop("direct")
+        return Parts(sum(outputs.values(), start=direct), image, still)
+
+
+def _branches(batch: Batch, names: Collection[str]) -> dict[str, list[Signal]]:
+    branches = {"direct": list(batch.samples)}
+    if "tx_image" in names:
+        branches["tx_image"] = list(batch.samples.conj())
+    if "rx_image" in names:
+        step = np.gradient(batch.rotation) / len(batch.samples)
+        branches["rx_image"] = [
+            row.conj() * phasors_of(-2 * (batch.rotation + index * step))
+            for index, row in enumerate(batch.samples)
+        ]
+    if "rx_dc" in names:
+        branches["rx_dc"] = [phasors_of(-batch.rotation)]
+    if "constant" in names:
+        branches["constant"] = [np.ones(len(batch), np.complex64)]
+    return branches
+
+
+def _spread(hits: NDArray[np.bool_], reach: int) -> NDArray[np.bool_]:
+    return np.convolve(hits, np.ones(2 * reach + 1), "same") > 0
+
+
+def clean_rows(batch: Batch, errors: NDArray[np.float32] | None = None) -> NDArray[np.bool_]:
+    """The usable symbols whose filter holds no impulse, as far as that leaves half of them."""
+    powers = power_of(batch.samples).max(axis=0)
+    hits = powers > _STRONG_SAMPLE * np.median(powers[batch.usable])
+    if errors is not None:
+        hits |= batch.usable & (errors > IMPULSE_OVER_MEDIAN * np.median(errors[batch.usable]))
+    for reach in (REACH, REACH // 4, 0):
+        if 2 * (rows := batch.usable & ~_spread(hits, reach)).sum() > batch.usable.sum():
+            return rows
+    return batch.usable
+
+
+class LinearTrainer:
+    """Fits the stage to one batch, from its known symbols, its decisions or both."""
+
+    def __init__(self, acquired: Acquired, batch: Batch, points: Signal) -> None:
+        self._batch, self._points, self._folds = batch, points, batch.folds()
+        images = [size for size in _SIZES if size * len(batch.samples) <= REACH]
+        self._options: dict[str, list[int | None]] = {"direct": [*_SIZES], "constant": [None, 0]}
+        # A real symbol is its own image, and a filter on that would hide the phase.
+        if not is_real(points):
+            self._options["tx_image"] = [None, *images]
+        is_turning = abs(phasors_of(2 * batch.rotation[batch.usable]).mean()) < 0.5
+        if not acquired.is_real:
+            self._options["rx_dc"] = [None, 0]
+            if is_turning or not is_real(points):
+                self._options["rx_image"] = [None, *images]
+        self._branches = _branches(batch, self._options)
+
+    def train(self) -> tuple[LinearStage, Tracked]:
+        """The stage, and what it makes of the batch with each symbol left out."""
+        stage, tracked = min(map(self._run, self._starts()), key=lambda x: self._error(x[1]))
+        early = self._longest(_EARLY_REACH)
+        is_small = self._batch.usable.sum() < 100 * _EARLY_REACH
+        for _ in range(_MOST_ROUNDS):
+            before = self._error(tracked)
+            stage, tracked = self._refit(stage, tracked, early, chooses=is_small)
+            if self._error(tracked) > (1 - _SETTLED) * before:
+                break
+        stage, tracked = self._refit(stage, tracked, self._longest(REACH), chooses=True)
+        return self._refit(stage, tracked, stage.filters.reaches, chooses=False)
+
+    def _longest(self, limit: int) -> dict[str, int]:
+        return {name: min(sizes[-1] or 0, limit) for name, sizes in self._options.items()}
+
+    def _error(self, tracked: Tracked) -> float:
+        """Known symbols weigh as much as decisions, which look good on any dense constellation."""
+        errors, batch = np.minimum(tracked.errors(), 1), self._batch
+        kinds = batch.usable & batch.known, batch.usable & ~batch.known
+        return sum(float(errors[rows].mean()) for rows in kinds if rows.any())
+
+    def _run(self, stage: LinearStage) -> tuple[LinearStage, Tracked]:
+        parts = stage.parts(self._batch, self._folds)
+        tracked = stage.tracker.track(self._batch, parts)
+        rows = clean_rows(self._batch, tracked.errors())
+        tracker = stage.tracker.tuned(self._batch, parts, tracked, rows)
+        return LinearStage(stage.filters, tracker), tracker.track(self._batch, parts)
+
+    def _refit(
+        self, stage: LinearStage, last: Tracked, reaches: Reaches, chooses: bool
+    ) -> tuple[LinearStage, Tracked]:
+        back = last.phasors.conj()
+        turns = {"direct": back, "rx_image": back, "rx_dc": back, "tx_image": last.phasors}
+        rows = clean_rows(self._batch, last.errors())
+        target = last.targets * (last.gains / last.gains[rows].mean())
+        fit = Regression(self._branches, reaches, target, rows, self._folds, turns)
+        filters = fit.fit(self._choose(fit, reaches) if chooses else reaches)
+        return self._run(LinearStage(filters, stage.tracker))
+
+    def _choose(self, fit: Regression, longest: Reaches) -> dict[str, int]:
+        options = {
+            name: [size for size in sizes if (size or 0) <= longest[name]]
+            for name, sizes in self._options.items()
+        }
+        return fit.choose(self._longest(_EARLY_REACH // 2), options)
+
+    def _starts(self) -> Iterator[LinearStage]:
+        batch, tracker = self._batch, Tracker(self._points)
+        rows = clean_rows(batch)
+        plain = np.eye(len(batch.samples), 1, dtype=complex)
+        yield LinearStage(_fixed(plain), tracker)
+        if (known := batch.known & rows).sum() >= _LEAST_KNOWN:
+            early = self._longest(_EARLY_REACH)
+            fit = Regression(self._branches, early, batch.sent, known, self._folds)
+            is_plenty = known.sum() > rows.sum() / 2 > 100 * _EARLY_REACH
+            yield LinearStage(fit.fit(early if is_plenty else self._choose(fit, early)), tracker)
+        if known.sum() < rows.sum() / 2:
+            yield LinearStage(_fixed(_open_eye(batch, rows)), tracker)
+
+
+def _fixed(taps: NDArray[np.complex128]) -> Filters:
+    return Filters({"direct": np.broadcast_to(taps, (FOLDS + 1, *taps.shape))})
+
+
+def _open_eye(batch: Batch, rows: NDArray[np.bool_]) -> NDArray[np.complex128]:
+    """Blind taps, by Shalvi and Weinstein's super-exponential method.
+
+    Each step fits the filter to the fourth cumulant of its own output. That cubes the response
+    from the symbols to the output, and so leaves its largest term alone.
+    """
+    windows = np.lib.stride_tricks.sliding_window_view(batch.samples, 2 * _EARLY_REACH + 1, axis=1)
+    table = np.concatenate(windows[:, np.flatnonzero(rows) - _EARLY_REACH], axis=1)
+    table = table - table.mean(axis=0)
+    adjoint = table.conj().T
+    gram = (adjoint @ table).astype(complex)
+    # More loading than for a trained filter, since the cumulants are noisy.
+    inverse = np.linalg.inv(gram + 1e-3 * (gram[0, 0].real + 1) * np.eye(len(gram)))
+    output = table[:, _EARLY_REACH]
+    for _ in range(_BLIND_STEPS):
+        output = output / max(np.sqrt(power_of(output).mean()), 1e-15)
+        cumulant = output * (2 - power_of(output)) + np.mean(output**2) * output.conj()
+        taps = inverse @ (adjoint @ cumulant)
+        output = table @ taps.astype(np.complex64)
+    return np.asarray(taps.reshape(len(batch.samples), -1) / max(output.std(), 1e-15))
