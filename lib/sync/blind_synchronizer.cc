@@ -23,6 +23,10 @@ constexpr size_t fewest_symbols = 8;
 constexpr double slack_symbols = 4;
 // A line has so many times the mean power of the spectrum, which chance does once in 10⁹ bins.
 constexpr float least_line = 21;
+// A timing shows if the power at the symbols exceeds that between by so many deviations of chance.
+constexpr double least_swing = 5;
+// The samples that are kept for each symbol.
+constexpr size_t each = 2;
 
 Signature signature_for(const SyncSettings& settings)
 {
@@ -124,10 +128,14 @@ void BlindSynchronizer::drain(Outlet& out)
             return;
         }
         d_store.forget_before(static_cast<int64_t>(std::floor(from)));
-        recover_timing(d_store.branch(0, from, to), lead, lead + ahead);
+        const double clock = d_state.clock.value;
+        d_state.has_signal = recover_timing(d_store.branch(0, from, to), lead, lead + ahead);
         const size_t next = lead + (is_last ? ahead : d_hop);
         if (d_harmonic) {
-            recover_carrier(lead, std::min(next, d_times.size() - 1));
+            recover_carrier(lead, std::min(next, lead + ahead - 1));
+        }
+        if (!d_state.has_signal) {
+            d_state.clock = {clock, d_settings.max_clock_error * d_settings.max_clock_error};
         }
         const auto past_end = std::lower_bound(d_times.begin(), d_times.end(), taken - 0.5);
         write(lead, std::clamp(static_cast<size_t>(past_end - d_times.begin()), lead, next), out);
@@ -139,7 +147,7 @@ void BlindSynchronizer::drain(Outlet& out)
     }
 }
 
-void BlindSynchronizer::recover_timing(const View& view, size_t lead, size_t count)
+bool BlindSynchronizer::recover_timing(const View& view, size_t lead, size_t count)
 {
     d_settings.frame_len = count - 1;
     TimingTracker tracker(d_settings, d_filter);
@@ -150,7 +158,7 @@ void BlindSynchronizer::recover_timing(const View& view, size_t lead, size_t cou
     match.tuning.origin = d_harmonic ? d_state.time : 0;
     match.white_noise = assumed_noise;
     match.clock_variance = d_state.clock.variance;
-    match.timing_variance = d_state.has_begun ? carried_timing : unknown_timing;
+    match.timing_variance = d_state.has_signal ? carried_timing : unknown_timing;
 
     d_samples.resize(static_cast<size_t>(static_cast<double>(count) / power_spacing));
     d_filter.run(view, match.tuning, match.middle, power_spacing * match.symbol_len,
@@ -166,7 +174,6 @@ void BlindSynchronizer::recover_timing(const View& view, size_t lead, size_t cou
     d_state.clock = {std::clamp(tracker.clock().value, -2 * widest, 2 * widest),
                      std::min(clock_forgetting * tracker.clock().variance, widest * widest)};
 
-    const size_t each = d_settings.outputs_per_symbol;
     d_times.resize(count);
     d_samples.resize(count * each);
     for (size_t n = 0; n + 1 < runs.size(); ++n) {
@@ -178,6 +185,8 @@ void BlindSynchronizer::recover_timing(const View& view, size_t lead, size_t cou
             d_times[run.symbol + k] = run.time + static_cast<double>(k) * run.symbol_len;
         }
     }
+    const double swing = 2 * (1 - mean_power(d_samples, 1) / mean_power(d_samples, each));
+    return swing * std::sqrt(static_cast<double>(count)) > least_swing;
 }
 
 double BlindSynchronizer::line_frequency()
@@ -199,7 +208,6 @@ double BlindSynchronizer::line_frequency()
 
 void BlindSynchronizer::recover_carrier(size_t lead, size_t next)
 {
-    const size_t each = d_settings.outputs_per_symbol;
     const size_t count = d_times.size();
     const Harmonic& harmonic = *d_harmonic; // NOLINT(bugprone-unchecked-optional-access)
     const float gain = 1 / std::sqrt(mean_power(d_samples, each));
@@ -248,12 +256,12 @@ void BlindSynchronizer::recover_carrier(size_t lead, size_t next)
 
 void BlindSynchronizer::write(size_t first, size_t end, Outlet& out)
 {
-    const size_t each = d_settings.outputs_per_symbol;
+    const size_t width = d_settings.outputs_per_symbol;
     const Outputs room = out.room(end - first);
     auto* const samples = static_cast<Complex*>(room[0]);
     auto* const slips = static_cast<float*>(room[1]);
     for (size_t n = first; n < end; ++n) {
-        std::copy_n(&d_samples[n * each], each, samples + (n - first) * each);
+        std::copy_n(&d_samples[n * each], width, samples + (n - first) * width);
         if (slips != nullptr) {
             slips[n - first] =
                 static_cast<float>(d_times[n] - d_state.last_time - d_settings.symbol_len);

@@ -139,6 +139,12 @@ def _products(symbols: Samples) -> Samples:
     return products
 
 
+def steadiness(symbols: Samples, found: Alignment) -> float:
+    """Positive if the match has a carrier within a quarter of the symbol rate, else negative."""
+    evidence = symbols * found.sent.conj()
+    return float(np.sum(evidence[1:] * evidence[:-1].conj()).real)
+
+
 def mismatches(symbols: Samples, found: Alignment) -> NDArray[np.intp]:
     """The places of known symbols in stretches that are unlike what came, once the carrier is out.
 

@@ -8,6 +8,7 @@ a multiple of it: a symbol times the conjugate of the sent one, or its weighted 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -25,12 +26,13 @@ _KNOT_SYMBOLS = 8192
 # The knots are set closer while more than this RMS phase is left, which no single gain could bear.
 _MOST_LEFT = 0.35
 _CLOSEST_KNOTS = 128
-_SHORTEST_BLOCK = 64
+_SHORTEST_BLOCK, _LONGEST_BLOCK = 64, 2**15
 # A block's line exceeds the logarithm of its length by this, in units of the spectrum's mean.
 _LINE_MARGIN = 12
 # The frequency is measured on at most so many symbols, in blocks that are spread evenly.
 _MOST_MEASURED = 2**19
-_HIGHEST_ORDER = 64
+_HIGHEST_ORDER = 32
+_NOISES = np.logspace(-2.5, 0, 11)
 _SAMPLE_LEN = 8192
 
 
@@ -59,7 +61,7 @@ def follow(evidence: Samples, order: int = 1) -> Drift | None:
         least = math.log(length) + _LINE_MARGIN
         if np.median(_lines(evidence, length, 32)[2]) > least:
             break
-        if length == count:
+        if length in (count, _LONGEST_BLOCK):
             return None
         length *= 2
     times, frequencies, strengths = _lines(evidence, length, max(_MOST_MEASURED // length, 32))
@@ -119,26 +121,48 @@ def _slow_curve(times: Reals, phases: Reals, weights: Reals, count: int) -> Drif
         pieces = finer
 
 
-def follow_blind(symbols: Samples, points: Samples) -> Drift | None:
-    """From symbols of unit power, up to the constellation's symmetry. None if no harmonic shows."""
-    steps = np.abs(symbols) * np.float32(harmonics.STEPS_PER_RADIUS) + np.float32(0.5)
-    steps = np.minimum(steps, len(harmonics.RADII) - 1).astype(np.int16)
-    counts = np.bincount(steps[: 8 * _SAMPLE_LEN], minlength=len(harmonics.RADII))
-    noise = max(
-        np.logspace(-2.5, 0, 11),
-        key=lambda noise: counts @ np.log(harmonics.harmonic(points, 0, noise).real + 1e-3),
-    )
-    symmetry = harmonics.symmetry(points)
-    orders = range(symmetry, max(min(_HIGHEST_ORDER, 8 * symmetry), symmetry) + 1, symmetry)
-    tables = {order: harmonics.harmonic_means(points, order, noise) for order in orders}
-    # A high order suffers more from phase noise, and has a smaller range.
-    merits = {order: counts @ np.abs(tables[order]) ** 2 / order for order in orders}
-    angles = np.angle(symbols)
-    for order in sorted(orders, key=lambda order: -merits[order])[:3]:
-        weights = tables[order].conj().astype(np.complex64)
-        if (drift := follow(weights[steps] * phasors(order * angles), order)) is not None:
-            return _best_turn(drift, symbols, points, order, order // symmetry)
-    return None
+class BlindCarrier:
+    """Follows the carrier by the harmonic of a constellation that suits the noise."""
+
+    def __init__(self, points: Samples) -> None:
+        self._points = points
+        self._symmetry = harmonics.symmetry(points)
+        self._tables: dict[int, dict[int, Samples]] = {}
+
+    def follow(self, symbols: Samples) -> Drift | None:
+        """From symbols of unit power, up to the constellation's symmetry. None if none shows."""
+        steps = np.abs(symbols) * np.float32(harmonics.STEPS_PER_RADIUS) + np.float32(0.5)
+        steps = np.minimum(steps, len(harmonics.RADII) - 1).astype(np.int16)
+        counts = np.bincount(steps[: 8 * _SAMPLE_LEN], minlength=len(harmonics.RADII))
+        tables = self._weights(int(np.argmax(np.sum(self._likelihoods * counts, axis=1))))
+        strengths = {order: counts @ np.abs(table) ** 2 for order, table in tables.items()}
+        # A high order suffers more from phase noise, and has a smaller range. One that is weaker
+        # than a lower one would only find another constellation.
+        useful = [n for n in tables if all(strengths[n] >= strengths[m] for m in tables if m <= n)]
+        angles = np.angle(symbols)
+        for order in sorted(useful, key=lambda order: -strengths[order] / order):
+            drift = follow(tables[order][steps] * phasors(order * angles), order)
+            if drift is not None and order == self._symmetry:
+                return drift
+            if drift is not None:
+                return _best_turn(drift, symbols, self._points, order, order // self._symmetry)
+        return None
+
+    @cached_property
+    def _likelihoods(self) -> Reals:
+        """The logarithm of each radius's density, for each of the noises."""
+        return np.log([harmonics.harmonic(self._points, 0, noise).real + 1e-3 for noise in _NOISES])
+
+    def _weights(self, level: int) -> dict[int, Samples]:
+        if level not in self._tables:
+            step = self._symmetry
+            self._tables[level] = {
+                order: harmonics.harmonic_means(self._points, order, _NOISES[level])
+                .conj()
+                .astype(np.complex64)
+                for order in range(step, max(_HIGHEST_ORDER, step) + 1, step)
+            }
+        return self._tables[level]
 
 
 def _best_turn(drift: Drift, symbols: Samples, points: Samples, order: int, count: int) -> Drift:

@@ -31,7 +31,9 @@ _SKIRT = 0.01
 
 def spectrogram(capture: Capture, progress: Progress) -> tuple[Reals, Reals]:
     """The times of some rows, and Welch's spectrum at each. A row's mean is its power."""
-    size = 2 ** int(np.clip(math.log2(capture.length / 32), 6, 14))
+    # A short capture gives up some averaging, so that the band's edges stay sharp.
+    wanted = max(capture.length / 32, min(capture.length / 4, 1024))
+    size = 2 ** min(int(math.log2(wanted)), 14)
     window = signal.get_window("blackmanharris", size).astype(np.float32)
     starts = np.arange(0, capture.length - size + 1, size // 4)
     times, rows = [], []

@@ -37,6 +37,8 @@ class Stated:
     rolloff: float | None
     may_be_baseband: bool
     """Whether the constellation is real, so that a real capture needs no IF."""
+    has_symbols: bool
+    """Whether any sent symbols are known, which will show up a wrong guess."""
 
 
 @dataclass(frozen=True)
@@ -147,15 +149,19 @@ def _symbol_rate(
         if near_strength > max(0.7 * _LEAST_LINE, 0.1 * strength):
             return near, None
     cause = _likely_cause(signal, band)
-    if strength >= _LEAST_LINE and not _is_multicarrier(signal):
+    if strength >= _LEAST_LINE:
+        # The pilots of OFDM make lines too.
+        is_doubtful = _is_multicarrier(signal)
         if told is None:
-            return found, None
-        if not 0.5 * band.width < told < 1.2 * band.width or strength > 3 * _LEAST_LINE:
+            return found, cause if is_doubtful else None
+        fits = 0.5 * band.width < told < 1.2 * band.width
+        if not is_doubtful and (strength > 3 * _LEAST_LINE or not fits):
             raise AnalysisError(
                 f"the signal's symbol rate is {found * unit:.6g} Hz and not {told * unit:.6g} Hz: "
                 "check the symbol rate and the sample rate"
             )
-    if told is None and band.width > 0.9 and not _is_gaussian(excerpt):
+    # A capture of symbols has no such line.
+    if told is None and (stated.has_symbols or (band.width > 0.9 and not _is_gaussian(excerpt))):
         return 1, cause
     return told, cause
 
@@ -190,7 +196,9 @@ def _isolated(
 def _is_gaussian(samples: Samples) -> bool:
     """By the kurtosis, which for any constellation is well below that of noise."""
     power = np.abs(samples).astype(float) ** 2
-    of_noise = 2 + abs(np.mean(samples**2) / power.mean()) ** 2
+    # Noise on one axis has more, however that axis turns.
+    squares = samples[: 2**15] ** 2
+    of_noise = 2 + (np.abs(fft.fft(squares, 4 * len(squares))).max() / np.abs(squares).sum()) ** 2
     return bool(np.mean(power**2) / power.mean() ** 2 > 0.95 * of_noise)
 
 
@@ -201,7 +209,7 @@ def _is_multicarrier(signal: Samples) -> bool:
     part = signal[: 2**17]
     lags = np.abs(fft.ifft(np.abs(fft.fft(part, fft.next_fast_len(2 * len(part)))) ** 2))
     shares = lags[64 : max(len(part) // 4, 65)] / lags[0]
-    return bool(max(0.02, 6 * np.median(shares)) < shares.max() < 0.3)
+    return bool(max(0.02, 8 * np.median(shares)) < shares.max() < 0.3)
 
 
 def _likely_cause(signal: Samples, band: Band) -> str:

@@ -41,14 +41,16 @@ private:
         double phase = 0;
         Estimate clock{};
         bool has_begun = false;
+        bool has_signal = false; ///< Whether the last window's timing is worth carrying on.
     };
 
     void drain(Outlet& out);
     /// Fills d_times and d_samples for `count` symbols, of which `lead` were written before.
-    void recover_timing(const View& view, size_t lead, size_t count);
+    /// Returns whether the timing showed.
+    bool recover_timing(const View& view, size_t lead, size_t count);
     /// Turns and scales d_samples. The next window takes over at the symbol `next`.
     void recover_carrier(size_t lead, size_t next);
-    /// Of the strongest line in d_evidence, in radians a symbol.
+    /// Of the strongest line in d_evidence, in radians a symbol. Zero if none stands out.
     double line_frequency();
     void write(size_t first, size_t end, Outlet& out);
 
@@ -63,7 +65,7 @@ private:
     State d_state;
     std::deque<Tag> d_tags; ///< By their place in the stream.
     std::vector<double> d_times;
-    std::vector<Complex> d_samples;
+    std::vector<Complex> d_samples; ///< Two for each symbol.
     std::vector<Complex> d_evidence;
 };
 
