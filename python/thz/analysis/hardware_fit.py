@@ -20,6 +20,7 @@ _SYMBOLS_PER_TAP = 8
 _SKEW_REACH = 4  # Symbols.
 _RIDGE = 1e-5  # Keeps the taps still at frequencies that the signal lacks.
 _MAX_ROUNDS = 6
+_RECEIVER_PRICE = 0.005  # The share of the error that a receive mixer must explain to be kept.
 _SETTLED = 0.99  # A round that leaves this much of the error is the last.
 
 
@@ -44,13 +45,20 @@ def fit(trace: Trace) -> Run:
 
     def with_gain_terms(run: Run, count: int) -> Run:
         compression = np.pad(run.model.compression, (0, count - len(run.model.compression)))
-        return _round(Run(trace, replace(run.model, compression=compression), run))
+        return _round(
+            Run(trace, replace(run.model, compression=compression), run),
+            run.model.receiver != Mixer(),
+        )
 
     def with_image_taps(run: Run, reach: int) -> Run:
         model = replace(run.model, image_taps=_padded(run.model.image_taps, reach))
         return _filter_step(_filter_step(Run(trace, model, run)))
 
     run = _settled(_best(run, with_taps, reaches))
+    if trace.turn is not None:
+        perfect = Run(trace, replace(run.model, receiver=Mixer()), run)
+        if left_out_error(perfect) < left_out_error(run) * (1 + _RECEIVER_PRICE):
+            run = perfect
     run = _best(run, with_gain_terms, _GAIN_TERMS)
     if not trace.is_on_a_line:
         run = _best(run, with_image_taps, reaches)
@@ -114,8 +122,8 @@ def _settled(run: Run) -> Run:
     return run
 
 
-def _round(run: Run) -> Run:
-    return _filter_step(_gauss_newton_step(run))
+def _round(run: Run, with_receiver: bool = True) -> Run:
+    return _filter_step(_gauss_newton_step(run, with_receiver))
 
 
 def _filter_step(run: Run) -> Run:
@@ -137,7 +145,7 @@ def _filter_step(run: Run) -> Run:
     return Run(trace, replace(model, taps=taps, image_taps=image_taps), run)
 
 
-def _gauss_newton_step(run: Run) -> Run:
+def _gauss_newton_step(run: Run, with_receiver: bool) -> Run:
     """The slopes leave out the amplifier's small effect on the image, which costs only a round."""
     trace, model = run.trace, run.model
 
@@ -154,7 +162,7 @@ def _gauss_newton_step(run: Run) -> Run:
     for name, slope in _mixer_slopes(trace, run.mixed, model.transmitter).items():
         if name == "dc_offset" or not trace.is_on_a_line:
             slopes[f"transmitter {name}"] = sent(slope)
-    if trace.turn is not None:
+    if with_receiver and trace.turn is not None:
         turned = trace.widened(run.filtered) * trace.turn
         for name, slope in _mixer_slopes(trace, turned, Mixer()).items():
             slopes[f"receiver {name}"] = trace.matched(trace.narrowed(slope * trace.turn.conj()))

@@ -70,7 +70,7 @@ class Run:
         if len(model.image_taps):
             self.filtered += self.mirrored * response(trace, model.image_taps)
         received = self.filtered
-        if trace.turn is not None:
+        if trace.turn is not None and model.receiver != Mixer():
             turned = trace.widened(self.filtered) * trace.turn
             received = trace.narrowed(mixed(trace, model.receiver, turned) * trace.turn.conj())
         self.predicted = trace.matched(received)

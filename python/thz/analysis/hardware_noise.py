@@ -8,6 +8,7 @@ radial error gives the noise, and with it the floor under the measured spectrum 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .hardware_model import Run
 from .hardware_trace import Reals, Trace, fft, power
@@ -21,6 +22,7 @@ _FIRST_BIN = 2  # Below it, the window and the removal of the drift hide the pha
 _MIN_BINS = 3
 _HANN_SCATTER = 1.94  # A Hann window's bins overlap, so their mean has this much more variance.
 _MAX_SPURS = 8
+_COLOUR_BANDS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,7 @@ class Residual:
     offsets: Reals
     density: Reals
     floor: Reals
-    is_seen: np.ndarray
+    is_seen: NDArray[np.bool_]
     spurs: list[tuple[float, float]]
 
 
@@ -69,7 +71,12 @@ def residual(run: Run, signal_power: float) -> Residual:
     excess = measured - floor
     scatter = floor * np.sqrt(_HANN_SCATTER / bins + 2 / np.count_nonzero(trace.used))
     is_seen = excess > SIGMAS * scatter
-    crosstalk = float(np.sum((excess * (passed / kept - 1) * widths)[is_seen]))
+    # Offsets beyond half the symbol rate fold back. They are taken to be as strong as the last band.
+    alias = np.clip(excess / kept.sum(0), 0, is_seen[-1] * abs(excess[-1]) / kept[:, -1].sum())
+    density = (excess - alias * kept[1]) / kept[0]
+    crosstalk = float(
+        np.sum(np.sum([density, alias] * (passed - kept), 0)[is_seen] * widths[is_seen])
+    )
 
     fast = np.concatenate([phase - _moving_mean(phase) for phase in phases])
     along = relative.real[trace.left_out] / np.sqrt(np.maximum(weight[trace.left_out], 1e-9))
@@ -80,11 +87,37 @@ def residual(run: Run, signal_power: float) -> Residual:
         float(np.expm1(min(power(fast) - floor + crosstalk, 10))),
         floor * float(np.sqrt(4 * power(weight[trace.used]) / len(fast))),
         offsets,
-        excess / kept,
-        floor / kept,
+        density,
+        floor / kept[0],
         is_seen,
         _spurs(run, signal_power),
     )
+
+
+def noise_colour(run: Run) -> tuple[Reals, Reals] | None:
+    """Frequencies, and the error's density there over its mean. None if it may be white.
+
+    An equaliser raises white noise where the response is weak, but not noise that shared the loss.
+    """
+    trace = run.trace
+    density = np.abs(fft(run.error * np.repeat(trace.used, trace.rate))).astype(float) ** 2
+    edges = np.linspace(-0.5, 0.5, _COLOUR_BANDS + 1)
+    levels = np.histogram(trace.frequency, edges, weights=density)[0]
+    levels /= np.histogram(trace.frequency, edges, weights=trace.pulse.astype(float) ** 2)[0]
+    scatter = np.sqrt(_COLOUR_BANDS / np.count_nonzero(trace.used))
+    if not levels.all() or np.abs(np.log(levels / levels.mean())).max() < SIGMAS * scatter:
+        return None
+    return (edges[1:] + edges[:-1]) / 2, levels / levels.mean()
+
+
+def noise_image(run: Run) -> complex:
+    """The image of a mixer that would make circular noise as unequal on I and Q as the error is."""
+    error = run.error[:: run.trace.rate][run.trace.used].astype(complex)
+    # Such a mixer gives this ratio the value 2·image / (1 + |image|²).
+    ratio = complex(np.mean(error**2)) / max(power(error), 1e-30)
+    if run.trace.is_on_a_line or not SIGMAS * np.sqrt(2 / len(error)) < abs(ratio) < 0.9:
+        return 0j
+    return complex(ratio / (1 + np.sqrt(1 - abs(ratio) ** 2)))
 
 
 def _detrended(phase: Reals) -> Reals:
@@ -121,17 +154,18 @@ def _spectrum(phases: list[Reals]) -> tuple[Reals, Reals, Reals]:
 
 
 def _shares(trace: Trace, offsets: Reals) -> tuple[Reals, Reals]:
-    """Of phase noise at each offset and at its alias: what turns a symbol, and all that passes.
+    """Of phase noise: what turns a symbol, and all that passes. Rows: each offset, its alias.
 
     With the pulse's response P, let Q be P(ν)·P(ν − f) folded into one symbol rate. They are the
     square of its mean, and the mean of its square.
     """
     if trace.rate == 1:
-        return np.ones(len(offsets)), np.ones(len(offsets))
+        whole = np.outer([1, 0], np.ones(len(offsets)))
+        return whole, whole
     band = np.linspace(-1, 1, 1000, endpoint=False).reshape(2, -1)
     both = np.array([offsets, 1 - offsets])[..., None, None]
     folded = np.sum(trace.pulse_at(band) * trace.pulse_at(band - both), axis=-2)
-    return np.sum(folded.mean(-1) ** 2, 0), np.sum((folded**2).mean(-1), 0)
+    return folded.mean(-1) ** 2, (folded**2).mean(-1)
 
 
 def _spurs(run: Run, signal_power: float) -> list[tuple[float, float]]:
@@ -150,6 +184,7 @@ def _spurs(run: Run, signal_power: float) -> list[tuple[float, float]]:
     threshold = 1.5 * np.log(1e4 * len(lines)) * local
     gain = trace.pulse_at(frequency) ** 2
     peaks = (lines > threshold) & (lines >= np.roll(lines, 1)) & (lines > np.roll(lines, -1))
+    peaks[np.arange(-2, 3)] = False  # A line at the carrier is its leakage.
     found = [
         (float(frequency[k]), float(lines.take(range(k - 2, k + 3), mode="wrap").sum() / gain[k]))
         for k in np.flatnonzero(peaks & (gain > 0.1))

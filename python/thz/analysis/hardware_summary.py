@@ -16,7 +16,7 @@ from .corrected import Corrected
 from .hardware import AmplifierCurves, Hardware, PhaseNoise, Response, Tone
 from .hardware_fit import fit
 from .hardware_model import Run, lags
-from .hardware_noise import Residual, residual
+from .hardware_noise import Residual, noise_colour, noise_image, residual
 from .hardware_trace import Reals, Trace, power
 
 _CURVE_POINTS = 33
@@ -40,7 +40,7 @@ def measure_hardware(acquired: Acquired, corrected: Corrected) -> Hardware:
         run, replace(model.receiver, dc_offset=model.receiver.dc_offset / scale)
     )
     curves = _amplifier_curves(run) if found["nonlinearity"].is_found else None
-    response = _response(run, rate, without_delay=trace.rate > 1)
+    response, turn = _response(run, rate, without_delay=trace.rate > 1)
     noise = found["noise"].value if found["noise"].is_found else max(left.noise, 1e-12)
     twin = Twin(
         rate,
@@ -50,6 +50,8 @@ def measure_hardware(acquired: Acquired, corrected: Corrected) -> Hardware:
         curves and _table(run, curves),
         ResponseTable(*map(_rounded, vars(response).values())),
         -10 * math.log10(noise * (2 if trace.is_real else 1)),
+        _noise_shape(run, rate) if found["noise"].is_found else None,
+        noise_image(run) * cmath.exp(-2j * turn),
         _mask(left, acquired),
         acquired.center_hz if trace.is_at_baseband else acquired.carrier_offset_hz or 0.0,
         receiver,
@@ -71,7 +73,7 @@ def measure_hardware(acquired: Acquired, corrected: Corrected) -> Hardware:
         math.degrees(cmath.phase(q_over_i)) if mixer.image else None,
         mixer.skew / rate if mixer.skew else None,
         budget.fitted(run, leakage, 1).figure,
-        _response(run, rate, without_delay=True),
+        _response(run, rate, without_delay=True)[0],
         curves,
         PhaseNoise(
             left.offsets * rate,
@@ -106,8 +108,8 @@ def _significant(run: Run, mixer: Mixer) -> Mixer:
     )
 
 
-def _response(run: Run, symbol_rate_hz: float, without_delay: bool) -> Response:
-    """It passes the signal's power unchanged."""
+def _response(run: Run, symbol_rate_hz: float, without_delay: bool) -> tuple[Response, float]:
+    """It passes the signal's power unchanged. With the mean phase, which it lacks."""
     trace, taps = run.trace, run.model.taps
     edge = 0.5 + _INTO_ROLLOFF * trace.rolloff
     frequency = np.linspace(-edge, edge, max(4 * (len(taps) - 1) // trace.rate, 64) + 1)
@@ -116,9 +118,15 @@ def _response(run: Run, symbol_rate_hz: float, without_delay: bool) -> Response:
     gain = np.abs(values) ** 2 / np.average(np.abs(values) ** 2, weights=weight)
     phase = np.unwrap(np.angle(values))
     line = np.polyfit(frequency, phase, int(without_delay), w=np.sqrt(weight * gain))
-    return Response(
-        frequency * symbol_rate_hz, _db(gain), np.degrees(phase - np.polyval(line, frequency))
-    )
+    phase_deg = np.degrees(phase - np.polyval(line, frequency))
+    return Response(frequency * symbol_rate_hz, _db(gain), phase_deg), float(line[-1])
+
+
+def _noise_shape(run: Run, symbol_rate_hz: float) -> ResponseTable | None:
+    if (colour := noise_colour(run)) is None:
+        return None
+    frequency, level = colour
+    return ResponseTable(*map(_rounded, (frequency * symbol_rate_hz, _db(level), 0 * level)))
 
 
 def _amplifier_curves(run: Run) -> AmplifierCurves:

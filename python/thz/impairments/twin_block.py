@@ -90,18 +90,18 @@ class hardware_twin(Block[_native.Chain]):
             checks.refuse("sample_rate", rate, f"{allowed} of {model.symbol_rate_hz:.6g}")
         per_symbol, level = rate / model.symbol_rate_hz, math.sqrt(input_power)
         snr_db = model.snr_db if snr_db is None else snr_db
-        channel = impairments(
-            oscillator=_at_rate(oscillator or model.oscillator, rate),
-            frequency_offset=model.carrier_offset_hz / rate,
-            noise_power=0 if snr_db is None else per_symbol * 10 ** (-snr_db / 10),
-            seed=seeds.resolve(seed),
-        )
+        seed = seeds.resolve(seed)
         blocks: list[Block[Any]] = [
             frequency_response([1 / level]),
             *_mixer(model.transmitter, per_symbol),
             power_amplifier(amplifier or model.amplifier),
             *([_filter(model.response, rate)] if model.response else []),
-            channel,
+            *([] if snr_db is None else _noise(model, snr_db, rate, seeds.derive(seed, "noise"))),
+            impairments(
+                oscillator=_at_rate(oscillator or model.oscillator, rate),
+                frequency_offset=model.carrier_offset_hz / rate,
+                seed=seed,
+            ),
             *_mixer(model.receiver, per_symbol),
             *([sampling_clock(model.clock_ppm)] if model.clock_ppm else []),
             frequency_response([level]),
@@ -132,22 +132,37 @@ def _mixer(mixer: Mixer, per_symbol: float) -> list[Block[Any]]:
     ]
 
 
-def _filter(table: ResponseTable, rate: float) -> frequency_response:
+def _noise(twin: Twin, snr_db: float, rate: float, seed: int) -> list[Block[Any]]:
+    """To shape the noise alone, the signal passes the inverse of that shaping first."""
+    power = rate / twin.symbol_rate_hz * 10 ** (-snr_db / 10) / (1 + abs(twin.noise_image) ** 2)
+    blocks: list[Block[Any]] = [impairments(noise_power=power, seed=seed)]
+    if twin.noise_image:
+        mixer = IqMismatch.from_coefficients(1, twin.noise_image)
+        inverse = IqMismatch(np.linalg.inv(mixer.matrix))
+        blocks = [iq_imbalance(inverse), *blocks, iq_imbalance(mixer)]
+    if shape := twin.noise_shape:
+        blocks = [_filter(shape, rate, exponent=-1), *blocks, _filter(shape, rate)]
+    return blocks
+
+
+def _filter(table: ResponseTable, rate: float, exponent: int = 1) -> frequency_response:
     """By frequency sampling. A table shows echoes of up to a quarter of 1 / its spacing."""
     spacing = np.ptp(table.frequency_hz) / (len(table.frequency_hz) - 1)
-    reach = min(max(math.ceil(rate / spacing / 4), 16), (MAX_TAPS - 1) // 2)
-    response = _sampled(table, np.fft.fftfreq(8 * reach, 1 / rate), rate)
+    least = 24 * rate / np.ptp(table.frequency_hz)  # For the bends at the table's ends.
+    reach = min(math.ceil(max(rate / spacing / 4, least, 16)), (MAX_TAPS - 1) // 2)
+    response = _sampled(table, np.fft.fftfreq(8 * reach, 1 / rate), rate) ** exponent
     return frequency_response(np.fft.ifft(response)[np.arange(-reach, reach + 1)], reach)
 
 
 def _sampled(
     table: ResponseTable, frequency_hz: NDArray[np.float64], rate: float
 ) -> NDArray[np.complex128]:
-    from scipy.interpolate import CubicSpline
+    from scipy.interpolate import PchipInterpolator
 
     values = 10 ** (np.array(table.gain_db) / 20) * np.exp(1j * np.radians(table.phase_deg))
     low, high = table.frequency_hz[0], table.frequency_hz[-1]
-    response = CubicSpline(table.frequency_hz, values)(np.clip(frequency_hz, low, high))
+    curves = PchipInterpolator(table.frequency_hz, np.transpose([values.real, values.imag]))
+    response = curves(np.clip(frequency_hz, low, high)) @ [1, 1j]
     # A step where the two ends meet, at half the sample rate, would ring for ever.
     edge = max(-low, high, 0.4 * rate)
     if edge < rate / 2:

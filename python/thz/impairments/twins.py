@@ -56,7 +56,9 @@ class Twin:
         symbol_rate_hz: That of the capture. Skews and the SNR are stated for it.
         sample_rate_hz: That of the capture, at which the twin runs unless it is told another.
         rolloff: That of the capture's pulse. None if it had one sample a symbol, and so no pulse.
-        snr_db: Es/N0 of white noise.
+        snr_db: Es/N0 of Gaussian noise.
+        noise_shape: The filter that the noise alone has passed, if it is not white.
+        noise_image: The image of a mixer that it has passed, if it is unequal on I and Q.
         carrier_offset_hz: How far the receiver's carrier is off.
         clock_ppm: How fast its sampling clock is.
         notes: What the capture could not tell apart.
@@ -69,6 +71,8 @@ class Twin:
     amplifier: Table | None = None
     response: ResponseTable | None = None
     snr_db: float | None = None
+    noise_shape: ResponseTable | None = None
+    noise_image: complex = 0j
     oscillator: Mask | None = None
     carrier_offset_hz: float = 0.0
     receiver: Mixer = field(default_factory=Mixer)
@@ -82,6 +86,8 @@ class Twin:
             checks.number("rolloff", self.rolloff, 0, 1)
         if self.snr_db is not None:
             checks.number("snr_db", self.snr_db, -100, 200)
+        image = checks.complex_number("noise_image", self.noise_image)
+        checks.number("the size of noise_image", abs(image), 0, 0.9)
         checks.number("carrier_offset_hz", self.carrier_offset_hz)
         checks.number("clock_ppm", self.clock_ppm, -1e5, 1e5)
         for name, kind in _PARTS.items():
@@ -107,7 +113,9 @@ class Twin:
         content = files.read_bytes("the twin", path, MAX_FILE_BYTES)
         try:
             document = versioned.document(text.decode(content), FORMAT, FORMAT_VERSION)
-            parts = {key: document[key] for key in document.keys() - {"format", "version"}}
+            parts = {
+                key: _complex(document[key]) for key in document.keys() - {"format", "version"}
+            }
             for name in _PARTS.keys() & parts.keys():
                 parts[name] = _part(name, parts[name])
             twin: Self = _made(cls, parts)
@@ -120,6 +128,7 @@ _PARTS: dict[str, type] = {
     "transmitter": Mixer,
     "amplifier": Table,
     "response": ResponseTable,
+    "noise_shape": ResponseTable,
     "oscillator": Mask,
     "receiver": Mixer,
 }
