@@ -24,6 +24,7 @@ TOPICS = {
     "lowres": "Low-resolution arrays",
     "im": "Index-modulated pilots",
     "phycom": "The layered equaliser, PhyCOM",
+    "analysis": "Analysing a capture",
     "modem": "The modem",
     "radios": "Radios",
     "recordings": "Recordings",

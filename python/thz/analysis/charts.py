@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
 
 from ..core import plots
 from .findings import Findings
+from .hardware_noise import DRIFT_SYMBOLS
 
 _MOST_DOTS = 20_000
 _MOST_TIMES = 300
@@ -32,7 +34,14 @@ def _decibels(powers: NDArray[Any]) -> NDArray[Any]:
 
 
 def _say(axes: Any, words: str) -> None:
-    axes.text(0.5, 0.5, words, ha="center", va="center", color="grey", transform=axes.transAxes)
+    axes.text(0.5, 0.6, words, ha="center", va="center", color="grey", transform=axes.transAxes)
+
+
+def _widen(axes: Any, least: float) -> None:
+    """So that a flat curve looks flat."""
+    low, high = axes.get_ylim()
+    spare = max(least - (high - low), 0) / 2
+    axes.set_ylim(low - spare, high + spare)
 
 
 def _spectrum(axes: Any, found: Findings) -> None:
@@ -50,12 +59,14 @@ def _spectrum(axes: Any, found: Findings) -> None:
 
 
 def _scored(found: Findings, is_corrected: bool) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The symbols and what was sent. Those that are not corrected get one gain for each segment."""
+    """The symbols and what was sent. Those not corrected are as in the budget's plain receiver."""
     pairs = []
     for before, after in zip(found.acquired.segments, found.corrected.segments, strict=True):
         sent, symbols = after.sent[after.is_scored], after.symbols[after.is_scored]
         if not is_corrected:
             symbols = before.samples[:: found.acquired.samples_per_symbol][after.is_scored]
+            carrier = uniform_filter1d(symbols * sent.conj(), DRIFT_SYMBOLS, mode="constant")
+            symbols = symbols * np.exp(-1j * np.angle(carrier))
             symbols = symbols * (np.vdot(sent, sent) / (np.vdot(sent, symbols) or 1))
         pairs.append((symbols, sent))
     received, wanted = map(np.concatenate, zip(*pairs, strict=True))
@@ -63,12 +74,13 @@ def _scored(found: Findings, is_corrected: bool) -> tuple[NDArray[Any], NDArray[
 
 
 def _constellation(axes: Any, found: Findings, is_corrected: bool) -> None:
-    symbols, _ = _scored(found, is_corrected)
+    symbols, sent = _scored(found, is_corrected)
     # A fixed stride could fall in step with a looped waveform.
     shown = np.random.default_rng(0).choice(symbols, min(len(symbols), _MOST_DOTS), replace=False)
     alpha = np.clip(4000 / len(shown), 0.25, 0.8)
     axes.plot(shown.real, shown.imag, ".", markersize=2, markeredgewidth=0, alpha=alpha)
-    axes.plot(found.points.real, found.points.imag, "+", color=_RED, markersize=4)
+    points = np.unique(sent[:_MOST_DOTS])  # A reference may be turned against the constellation.
+    axes.plot(points.real, points.imag, "+", color=_RED, markersize=4)
     parts = np.abs([shown.real, shown.imag])
     reach = max(1.25 * np.abs(found.points).max(), 1.1 * np.quantile(parts, 0.999))
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel="I", ylabel="Q", aspect="equal")
@@ -97,16 +109,13 @@ def _error_against_time(axes: Any, found: Findings) -> None:
 def _gain_and_phase(
     axes: Any, places: NDArray[Any], gain_db: NDArray[Any], phase_deg: NDArray[Any]
 ) -> None:
-    """Each axis spans at least 1 dB or 5°, so that a flat curve looks flat."""
     for each, values, least, label, colour, line in (
         (axes, gain_db, 1, "Gain (dB)", _BLUE, "-"),
         (axes.twinx(), phase_deg, 5, "Phase (°), dashed", _RED, "--"),
     ):
         each.plot(places, values, line, color=colour)
         each.set_ylabel(label, color=colour)
-        low, high = each.get_ylim()
-        spare = max(least - (high - low), 0) / 2
-        each.set_ylim(low - spare, high + spare)
+        _widen(each, least)
 
 
 def _response(axes: Any, found: Findings) -> None:
@@ -120,6 +129,7 @@ def _phase_noise(axes: Any, found: Findings) -> None:
     noise = found.hardware.phase_noise
     axes.semilogx(noise.offset_hz, noise.level_dbc_hz, ".-", label="All oscillators")
     axes.semilogx(noise.offset_hz, noise.floor_dbc_hz, ":", color="grey", label="Noise floor")
+    _widen(axes, 30)
     if not np.isfinite(noise.level_dbc_hz).any():
         _say(axes, "None stands out from the noise")
     unit = "Hz" if found.has_rate else "cycles per sample"

@@ -33,9 +33,13 @@ th, td { padding: .15rem .8rem .15rem 0; vertical-align: top; }
 .bar.bound { background: none; border: 1px dashed #888; }
 small, footer { color: #555; font-size: .85rem; }
 """
-# A bar this far below the largest has no length.
-_BAR_RANGE_DB = 30
+_BUDGET_MEANING = (
+    "The error that each cause alone would leave after a matched filter, timing, a slowly drifting "
+    "carrier and one gain. The bars show it as an RMS."
+)
 _CHART_INCHES = 4.2, 3.4
+# Fixed ones line the charts up, and save drawing each twice.
+_CHART_MARGINS = {"left": 0.17, "right": 0.86, "bottom": 0.14, "top": 0.98}
 
 
 def write(found: Findings, path: files.PathLike, title: str) -> None:
@@ -86,14 +90,16 @@ def _budget(found: Findings) -> str:
     for name, figure in entries:
         is_largest = name == summary.CAUSES[found.hardware.budget.largest]
         kind = "bound" if figure.is_bound else "largest" if is_largest else ""
-        share = max(1 + (figure.db - top_db) / _BAR_RANGE_DB, 0.01)
+        share = max(10 ** ((figure.db - top_db) / 20), 0.01)
         rows.append((name, f'{figure}<div class="bar {kind}" style="width:{share:.0%}"></div>'))
-    return f"{_table(rows)}<small>{summary.BUDGET_MEANING}.</small>"
+    return f"{_table(rows)}<small>{_BUDGET_MEANING}</small>"
 
 
 def _picture(name: str, found: Findings) -> str:
     figure, (axes,) = plots.figure()
+    figure.set_layout_engine(None)
     figure.set_size_inches(_CHART_INCHES)
+    figure.subplots_adjust(**_CHART_MARGINS)
     charts.CHARTS[name](axes, found)
     figure.savefig(png := io.BytesIO(), format="png", dpi=150, metadata={"Software": None})
     data = base64.b64encode(png.getvalue()).decode()

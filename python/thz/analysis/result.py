@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import recordings
 from ..core import checks, constellations, files
 from ..core.constellations import ConstellationLike
-from . import report, summary
+from . import summary
 from .acquired import Progress
 from .findings import Findings
 
@@ -56,6 +56,8 @@ class Analysis:
 
     def write_report(self, path: files.PathLike, title: str = "Analysis of a capture") -> None:
         """Writes the plots and figures as one HTML file, which opens offline."""
+        from . import report  # It loads SciPy.
+
         files.check_output(path)
         report.write(self._found, path, checks.instance("title", title, str))
 
@@ -88,7 +90,7 @@ def analyze(
     """Measures a single-carrier capture's EVM, splits it by cause, and models the hardware.
 
     What is left at None is found from the signal. With neither `reference` nor `known` the analysis
-    is blind. A capture that holds no such signal raises an ``AnalysisError`` with the likely cause.
+    is blind. A capture that holds no such signal raises a ValueError with the likely cause.
 
     Args:
         capture: A file, an open recording, or real or complex samples.

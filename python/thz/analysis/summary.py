@@ -20,11 +20,7 @@ CAUSES = {
     "nonlinearity": "Nonlinearity",
     "linear": "Frequency response",
 }
-BUDGET_MEANING = (
-    "The error that each cause alone would leave after a matched filter, timing, a slowly drifting "
-    "carrier and one gain"
-)
-_MODES = {"reference": "from the sent symbols", "known": "from a known preamble", "blind": "blind"}
+_MODES = {"reference": "all known", "known": "with a known preamble", "blind": "blind"}
 _SHOWN_SPURS = 3
 _SHOWN_OFFSETS = 3
 _WIDTH = 88
@@ -77,10 +73,16 @@ def _hertz(found: Findings, value: float, digits: int = 4, unit: str = "Hz") -> 
     return f"{value:.{digits}g} {'symbols' if unit == 'Bd' else 'cycles'} per sample"
 
 
+def _rounded(hertz: float, symbol_rate: float) -> float:
+    """To about a millionth of the symbol rate."""
+    return round(hertz, 6 - math.floor(math.log10(symbol_rate))) + 0.0
+
+
 def _quality(found: Findings) -> Rows:
     quality = found.corrected.quality
     yield "Scored on", f"{quality.scored:,} symbols, {_MODES[found.corrected.mode]}"
-    yield "SNR (Es/N0)", f"{found.hardware.snr_db:.1f} dB"
+    yield "Es/N0", f"{found.hardware.snr_db:.1f} dB, of the noise alone"
+    yield "SNR", f"{quality.snr_db:.1f} dB, after correction"
     source = "counted" if quality.are_errors_counted else "predicted"
     for label, rate in (("SER", quality.symbol_error_rate), ("BER", quality.bit_error_rate)):
         is_tiny = not quality.are_errors_counted and rate < 1e-12
@@ -97,11 +99,14 @@ def _signal(found: Findings) -> Rows:
     yield "Symbol rate", _hertz(found, acquired.symbol_rate_hz, 7, "Bd")
     if acquired.clock_offset_ppm is not None:
         yield "Clock offset", f"{acquired.clock_offset_ppm:+.1f} ppm"
-    yield "Centre", _hertz(found, acquired.center_hz, 7)
+    yield "Centre", _hertz(found, _rounded(acquired.center_hz, acquired.symbol_rate_hz), 9)
     if acquired.carrier_offset_hz is not None:
         yield "Carrier offset", _hertz(found, acquired.carrier_offset_hz)
-    if acquired.drift_hz_per_s and found.has_rate:
-        yield "Carrier drift", f"{_hertz(found, acquired.drift_hz_per_s, 2)}/s"
+    first, last = acquired.segments[0], acquired.segments[-1]
+    seconds = (last.start + len(last) * last.symbol_len - first.start) / acquired.sample_rate_hz
+    # The phase strays from a line by π·drift·T²/4 radians. Less than one is no sign of a drift.
+    if math.pi * abs(acquired.drift_hz_per_s) * seconds**2 / 4 > 1:
+        yield "Carrier drift", f"{_hertz(found, acquired.drift_hz_per_s * seconds, 2)} in all"
     if acquired.samples_per_symbol > 1:
         yield "Roll-off", f"{acquired.rolloff:.2f}"
     yield "Inverted spectrum", {True: "yes", False: "no", None: "cannot be told"}[acquired.inverted]
@@ -112,7 +117,7 @@ def _signal(found: Findings) -> Rows:
 def _hardware(found: Findings) -> Rows:
     hardware = found.hardware
     if image := hardware.image:
-        yield "Image rejection", f"{'above ' * image.is_bound}{-image.db:.1f} dB"
+        yield "Image rejection", f"{'above ' * image.is_bound}{-image.db:.1f} dB at the centre"
     if hardware.gain_imbalance_db is not None and hardware.phase_imbalance_deg is not None:
         gain_db, phase_deg = hardware.gain_imbalance_db, hardware.phase_imbalance_deg
         yield "I/Q imbalance", f"{gain_db:+.2f} dB and {phase_deg:+.2f}°"

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from .. import analysis, recordings
+from ..analysis.acquired import AnalysisError
 from ..core import files
 from ..recordings.encodings import Samples
 from ..recordings.samples import files_of
@@ -69,7 +70,7 @@ def run(options: argparse.Namespace) -> None:
                 frame_len=options.frame_len,
                 progress=progress,
             )
-    except analysis.AnalysisError as error:
+    except AnalysisError as error:
         raise OSError(str(error)) from None  # The files and options fit, but the job has failed.
 
     written = _write(result, options)

@@ -34,7 +34,7 @@ def analyze_bench() -> Analysis:
         ),
         frequency_response([1, *[0] * 18, 0.04 + 0.03j]),
         impairments(
-            oscillator=Mask([1e6, 1e7, 1e8, 1e9], [-97, -103, -123, -140], _SAMPLE_RATE),
+            oscillator=Mask([1e6, 1e7, 1e8, 1e9], [-94, -99, -121, -140], _SAMPLE_RATE),
             frequency_offset=_IF_HZ / _SAMPLE_RATE,
             noise_power=noise_power,
             seed=0,
