@@ -8,50 +8,50 @@ parameters:
   label: Layer 1
   dtype: enum
   default: Iq
-  options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase]
-  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase]
+  options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase, Polynomial]
+  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase, Polynomial]
   hide: none
-- {id: size1, label: Its taps or knots, dtype: int, default: '8', hide: '${ ''none'' if layer1 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'') else ''all'' }'}
+- {id: size1, label: 'Its taps, knots or order', dtype: int, default: '8', hide: '${ ''none'' if layer1 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'', ''Polynomial'') else ''all'' }'}
 - id: layer2
   label: Layer 2
   dtype: enum
   default: Cfo
-  options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase]
-  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase]
+  options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase, Polynomial]
+  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase, Polynomial]
   hide: none
-- {id: size2, label: Its taps or knots, dtype: int, default: '8', hide: '${ ''none'' if layer2 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'') else ''all'' }'}
+- {id: size2, label: 'Its taps, knots or order', dtype: int, default: '8', hide: '${ ''none'' if layer2 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'', ''Polynomial'') else ''all'' }'}
 - id: layer3
   label: Layer 3
   dtype: enum
   default: InverseFir
-  options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase]
-  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase]
+  options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase, Polynomial]
+  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase, Polynomial]
   hide: none
-- {id: size3, label: Its taps or knots, dtype: int, default: '8', hide: '${ ''none'' if layer3 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'') else ''all'' }'}
+- {id: size3, label: 'Its taps, knots or order', dtype: int, default: '8', hide: '${ ''none'' if layer3 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'', ''Polynomial'') else ''all'' }'}
 - id: layer4
   label: Layer 4
   dtype: enum
   default: none
-  options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase]
-  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase]
+  options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase, Polynomial]
+  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase, Polynomial]
   hide: part
-- {id: size4, label: Its taps or knots, dtype: int, default: '8', hide: '${ ''none'' if layer4 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'') else ''all'' }'}
+- {id: size4, label: 'Its taps, knots or order', dtype: int, default: '8', hide: '${ ''none'' if layer4 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'', ''Polynomial'') else ''all'' }'}
 - id: layer5
   label: Layer 5
   dtype: enum
   default: none
-  options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase]
-  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase]
+  options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase, Polynomial]
+  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase, Polynomial]
   hide: part
-- {id: size5, label: Its taps or knots, dtype: int, default: '8', hide: '${ ''none'' if layer5 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'') else ''all'' }'}
+- {id: size5, label: 'Its taps, knots or order', dtype: int, default: '8', hide: '${ ''none'' if layer5 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'', ''Polynomial'') else ''all'' }'}
 - id: layer6
   label: Layer 6
   dtype: enum
   default: none
-  options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase]
-  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase]
+  options: [none, Dc, Iq, Cfo, InverseFir, WidelyLinearFir, Phase, Polynomial]
+  option_labels: [None, DC offset, I/Q imbalance, CFO, Inverse FIR, Widely linear FIR, Phase, Polynomial]
   hide: part
-- {id: size6, label: Its taps or knots, dtype: int, default: '8', hide: '${ ''none'' if layer6 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'') else ''all'' }'}
+- {id: size6, label: 'Its taps, knots or order', dtype: int, default: '8', hide: '${ ''none'' if layer6 in (''InverseFir'', ''WidelyLinearFir'', ''Phase'', ''Polynomial'') else ''all'' }'}
 - {id: more_layers, label: More layers, dtype: raw, default: '[]', hide: part}
 - {id: frame_len, label: Frame (symbols), dtype: int, default: '500', hide: none}
 - {id: pilots, label: Pilots, dtype: raw, default: 'thz.phycom.known_symbols(50, "16qam")', hide: none}
@@ -78,22 +78,30 @@ parameters:
   options: [continuous, bursts, once]
   option_labels: [On one channel, Each on its own, Pilots in the first only]
   hide: none
+- id: samples_per_symbol
+  label: Samples per symbol
+  dtype: int
+  default: '1'
+  options: ['1', '2']
+  option_labels: ['1', '2']
+  hide: none
 - {id: frame_tag, label: Frame tag, dtype: string, default: thz_frame, hide: part}
 asserts:
-- ${ not (layer1 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (1 <= size1 <= 512) }
-- ${ not (layer1 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (layer1 == 'Phase' or size1 <= 128) }
-- ${ not (layer2 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (1 <= size2 <= 512) }
-- ${ not (layer2 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (layer2 == 'Phase' or size2 <= 128) }
-- ${ not (layer3 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (1 <= size3 <= 512) }
-- ${ not (layer3 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (layer3 == 'Phase' or size3 <= 128) }
-- ${ not (layer4 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (1 <= size4 <= 512) }
-- ${ not (layer4 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (layer4 == 'Phase' or size4 <= 128) }
-- ${ not (layer5 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (1 <= size5 <= 512) }
-- ${ not (layer5 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (layer5 == 'Phase' or size5 <= 128) }
-- ${ not (layer6 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (1 <= size6 <= 512) }
-- ${ not (layer6 in ('InverseFir', 'WidelyLinearFir', 'Phase')) or (layer6 == 'Phase' or size6 <= 128) }
+- ${ not (layer1 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial')) or (1 <= size1 <= 512) }
+- ${ not (layer1 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial')) or (layer1 == 'Phase' or size1 <= 128) }
+- ${ not (layer2 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial')) or (1 <= size2 <= 512) }
+- ${ not (layer2 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial')) or (layer2 == 'Phase' or size2 <= 128) }
+- ${ not (layer3 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial')) or (1 <= size3 <= 512) }
+- ${ not (layer3 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial')) or (layer3 == 'Phase' or size3 <= 128) }
+- ${ not (layer4 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial')) or (1 <= size4 <= 512) }
+- ${ not (layer4 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial')) or (layer4 == 'Phase' or size4 <= 128) }
+- ${ not (layer5 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial')) or (1 <= size5 <= 512) }
+- ${ not (layer5 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial')) or (layer5 == 'Phase' or size5 <= 128) }
+- ${ not (layer6 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial')) or (1 <= size6 <= 512) }
+- ${ not (layer6 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial')) or (layer6 == 'Phase' or size6 <= 128) }
 - ${ 2 <= frame_len <= 65536 }
 - ${ 1 <= len(pilots) <= 65536 }
+- ${ 1 <= samples_per_symbol <= 2 }
 - ${ len(pilots) < frame_len }
 - ${ placement != 'listed' or len(positions) == len(pilots) }
 - ${ frames != 'once' or method == 'progressive' }
@@ -101,7 +109,7 @@ templates:
   imports: from gnuradio import thz
   make: |-
     thz.phycom_equalizer(
-        layers=[${'' if layer1 == 'none' else 'thz.layers.%s(%s), ' % (layer1, size1 if layer1 in ('InverseFir', 'WidelyLinearFir', 'Phase') else '')}${'' if layer2 == 'none' else 'thz.layers.%s(%s), ' % (layer2, size2 if layer2 in ('InverseFir', 'WidelyLinearFir', 'Phase') else '')}${'' if layer3 == 'none' else 'thz.layers.%s(%s), ' % (layer3, size3 if layer3 in ('InverseFir', 'WidelyLinearFir', 'Phase') else '')}${'' if layer4 == 'none' else 'thz.layers.%s(%s), ' % (layer4, size4 if layer4 in ('InverseFir', 'WidelyLinearFir', 'Phase') else '')}${'' if layer5 == 'none' else 'thz.layers.%s(%s), ' % (layer5, size5 if layer5 in ('InverseFir', 'WidelyLinearFir', 'Phase') else '')}${'' if layer6 == 'none' else 'thz.layers.%s(%s), ' % (layer6, size6 if layer6 in ('InverseFir', 'WidelyLinearFir', 'Phase') else '')}*${more_layers}],
+        layers=[${'' if layer1 == 'none' else 'thz.layers.%s(%s), ' % (layer1, size1 if layer1 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial') else '')}${'' if layer2 == 'none' else 'thz.layers.%s(%s), ' % (layer2, size2 if layer2 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial') else '')}${'' if layer3 == 'none' else 'thz.layers.%s(%s), ' % (layer3, size3 if layer3 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial') else '')}${'' if layer4 == 'none' else 'thz.layers.%s(%s), ' % (layer4, size4 if layer4 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial') else '')}${'' if layer5 == 'none' else 'thz.layers.%s(%s), ' % (layer5, size5 if layer5 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial') else '')}${'' if layer6 == 'none' else 'thz.layers.%s(%s), ' % (layer6, size6 if layer6 in ('InverseFir', 'WidelyLinearFir', 'Phase', 'Polynomial') else '')}*${more_layers}],
         frame_len=${frame_len},
         pilots=${pilots},
         pilot_positions=\
@@ -116,7 +124,8 @@ templates:
         constellation=${constellation},
         method=${method},
         continuous=${frames != 'bursts'},
-        repeat_pilots=${frames != 'once'})
+        repeat_pilots=${frames != 'once'},
+        samples_per_symbol=${samples_per_symbol})
     self.${id}.set_frame_tag(${frame_tag} or None)
   callbacks:
   - set_frame_tag(${frame_tag} or None)
@@ -133,7 +142,7 @@ documentation: |-
 
   In this dialog:
   • Layer 1: The layers are applied in this order.
-  • Its taps or knots: A filter has up to 128 taps, and a phase has knots. It runs from 1 to 512.
+  • Its taps, knots or order: A filter has up to 128 taps, a phase has knots, and a polynomial an odd order. It runs from 1 to 512.
   • More layers: A list from thz.layers.
   • Pilot positions: Where the pilots lie in a frame.
   • List of positions: [As listed] One for each pilot, counted from 0.

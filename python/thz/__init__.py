@@ -41,6 +41,7 @@ from .impairments.blocks import (
 from .impairments.clock import iq_skew, sampling_clock
 from .impairments.iq import IqMismatch
 from .impairments.response import frequency_response
+from .impairments.twin_block import hardware_twin
 from .lowres.detector import multinomial_detector
 from .lowres.front_end import array_channel, array_front_end
 from .lowres.link import array_receiver, array_transmitter
@@ -55,6 +56,7 @@ from .phycom.frame import phycom_deframer, phycom_framer
 from .propagation.channels import los_channel, room_channel
 from .radios.blocks import radio_sink, radio_source
 from .recordings.blocks import recording_sink, recording_source
+from .sync.blind import blind_synchronizer
 from .sync.blocks import sync_inserter, synchronizer
 
 __all__ = [
@@ -68,6 +70,7 @@ __all__ = [
     "array_front_end",
     "array_receiver",
     "array_transmitter",
+    "blind_synchronizer",
     "chain",
     "coding",
     "constellation",
@@ -75,6 +78,7 @@ __all__ = [
     "error_rate",
     "fixed_pilot_receiver",
     "frequency_response",
+    "hardware_twin",
     "im",
     "im_receiver",
     "im_selective_receiver",

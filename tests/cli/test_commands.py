@@ -36,9 +36,11 @@ def test_the_demo_shows_a_large_gain_only_with_an_echo_and_saves_its_plot(tmp_pa
 
 def test_the_demo_prints_a_table(command, tmp_path, monkeypatch):
     monkeypatch.setattr("gnuradio.thz.experiments.demo.EBN0_DB", (4,))
+    monkeypatch.setattr("gnuradio.thz.experiments.demo_bench._SYMBOLS", 1024)
     status, printed, _ = command("demo", "--out", tmp_path)
     assert status == 0
     assert printed.count("Eb/N0 (dB)   ML detector   Paper's DFNN   Context network") == 2
+    assert printed.endswith(f"{tmp_path / 'report.html'}\n")
 
 
 def test_ctrl_c_in_a_flowgraph_gives_no_result(command, tmp_path, monkeypatch):
