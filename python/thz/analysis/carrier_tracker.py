@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .. import _native
 from ..core.constellations import nearest
 from .branches import Signal, power_of
+from .mixture import symmetry
 from .pieces import REACH, Batch
 
 # The smoother's gain a symbol, which is 2π times its bandwidth over the symbol rate.
@@ -23,6 +24,7 @@ _GAIN_REACHES = (4096, 256, 64, 16, 4)
 # A gain of 1 counts as so many symbols, for a piece that is hardly longer than a cell.
 _GAIN_PRIOR = 1e-2
 _LEAST_GAIN = 1e-2
+_CLEARLY_LESS = 0.9
 # Beyond so many times the noise's power, an error counts ever less.
 _OUTLIER = 25
 # Before there is a phase, any error up to that of a half turn may be real.
@@ -42,6 +44,11 @@ class Parts:
     direct: Signal
     image: Signal | None = None
     still: Signal | None = None
+
+    def within(self, span: slice) -> "Parts":
+        """Those of some symbols."""
+        image, still = (None if x is None else x[span] for x in (self.image, self.still))
+        return Parts(self.direct[span], image, still)
 
     def at(self, phasors: Signal) -> tuple[Signal, Signal]:
         """The output, and j times its derivative by the phase."""
@@ -66,7 +73,7 @@ class Tracked:
         return power_of(self.symbols - self.targets)
 
 
-def phasors_of(angles: NDArray[np.floating]) -> Signal:  # type: ignore[type-arg]
+def phasors_of(angles: NDArray[np.float64]) -> Signal:
     """e^(j·angles), in single precision however large they are."""
     turns = angles / (2 * np.pi)
     small = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
@@ -125,6 +132,8 @@ class Tracker:
                 symbols[wide] / scale, pilots, self.points, self.noise
             )
             gains[span] = scale
+            if not pilots.any():
+                phasors[span] = self._best_turn(parts.within(span), phasors[span], scale)
         if unknown:
             symbols, slope = parts.at(phasors)
         for limit in (_FIRST_OUTLIER, _OUTLIER * self.noise):
@@ -164,6 +173,24 @@ class Tracker:
         best = min((replace(self, phase_gain=gain) for gain in _PHASE_GAINS), key=phase_error)
         best = min((replace(best, gain_reach=reach) for reach in _GAIN_REACHES), key=gain_error)
         return replace(best, noise=max(gain_error(best), 1e-9))
+
+    def _best_turn(self, parts: Parts, phasors: Signal, gain: float) -> Signal:
+        """Of the turns that leave the constellation as it is, that nearest to the acquisition's.
+
+        Each burst has its own, so another may suit the image and the constant better.
+        """
+
+        def error(turned: Signal) -> float:
+            symbols = parts.at(turned)[0] / gain
+            return float(power_of(symbols - nearest(symbols, self.points)).mean())
+
+        count = symmetry(self.points)
+        turns = phasors_of(2 * np.pi * np.arange(count) / count)
+        plain = phasors * turns[np.argmax((turns * phasors[:REACH].sum()).real)]
+        if parts.image is None and parts.still is None:
+            return plain
+        best = min((phasors * turn for turn in turns), key=error)
+        return best if error(best) < _CLEARLY_LESS * error(plain) else plain
 
     def _scale_of(self, symbols: Signal) -> float:
         """A blind gain, by the power without the impulses."""

@@ -9,29 +9,32 @@ from dataclasses import replace
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core.constellations import nearest
 from . import identify, quality
 from .acquired import Acquired, AnalysisError, Progress
-from .branches import Signal, power_of
+from .blind_start import linear_taps
+from .branches import Signal, filtered, power_of
 from .carrier_tracker import Tracked
-from .corrected import Corrected, CorrectedSegment
-from .linear_stage import LinearStage, LinearTrainer
-from .mixture import Mixture, is_real, symmetry
+from .corrected import Corrected, CorrectedSegment, Quality
+from .linear_stage import LinearStage, LinearTrainer, clean_rows
+from .mixture import Mixture, is_real, squared_gap, symmetry
 from .nonlinear_stage import NonlinearStage, train_nonlinear
 from .pieces import REACH, Batch, cut, in_groups, pack, sample_of
 
 # A fit of 100 taps to so many symbols is within 0.03 dB of the best.
 _TRAINING_SYMBOLS = 2**14
-_TRAINING_PIECE = 2**12
 _BATCH_LEN = 2**15
 _LEAST_SYMBOLS = 64
 # With this share of the symbols known, the decisions on the rest do not matter.
 _ALL_KNOWN = 0.95
-# So many give the EVM within 0.4 dB.
-_LEAST_KNOWN = 128
+# So many give the EVM with a deviation of 0.2 dB.
+_LEAST_KNOWN = 400
 # An EVM against decisions is trusted if it reads too low by less than this.
 _MOST_BIAS_DB = 0.3
+# Impulses that change fewer decisions than this show their whole size against them.
+_HARMLESS_ERRORS = 1e-3
 # The output must explain the known symbols: its SNR on them must be above −6 dB.
 _WORST_ERROR = 4
 # Decisions that are this clean, and use the points evenly, need no other constellation tried.
@@ -57,7 +60,7 @@ def correct(acquired: Acquired, points: Signal, progress: Progress | None = None
     scale = float(np.sqrt(power_of(np.asarray(points)).mean()))
     points = np.asarray(points / scale, np.complex64)
     mode = _mode_of(acquired)
-    training = pack(acquired, sample_of(acquired, _TRAINING_PIECE, _TRAINING_SYMBOLS))
+    training = pack(acquired, sample_of(acquired, _TRAINING_SYMBOLS))
     if (count := training.usable.sum()) < _LEAST_SYMBOLS:
         raise AnalysisError(
             f"the signal has {count} usable symbols, and {_LEAST_SYMBOLS} are needed"
@@ -77,6 +80,7 @@ def correct(acquired: Acquired, points: Signal, progress: Progress | None = None
     known = quality.count_known(segments)[0]
     known_only = mode == "reference" or (is_biased and known >= _LEAST_KNOWN)
     figures = quality.measure(segments, points, mixture, known_only)
+    hides_impulses = _has_impulses(figures) and figures.symbol_error_rate > _HARMLESS_ERRORS
     for segment in segments:
         segment.symbols[:] *= scale
         segment.sent[:] *= scale
@@ -90,7 +94,7 @@ def correct(acquired: Acquired, points: Signal, progress: Progress | None = None
         nonlinear_gain_db=nonlinear.gain_db if nonlinear else 0.0,
         phase_bandwidth=linear.tracker.phase_gain / (2 * np.pi),
         rotations=symmetry(points) if mode == "blind" else 1,
-        is_trusted=known_only or not is_biased,
+        is_trusted=known_only or not (is_biased or hides_impulses),
         caveats=(),
     )
     return replace(result, caveats=_caveats(result, points, mixture if is_biased else None))
@@ -107,6 +111,10 @@ def _bias_db(mixture: Mixture) -> float:
     return float(10 * np.log10(max(mixture.noise / max(mixture.decision_error, 1e-9), 1)))
 
 
+def _has_impulses(figures: Quality) -> bool:
+    return figures.evm_db + figures.snr_db > _MOST_BIAS_DB
+
+
 def _check(batch: Batch, linear: LinearStage, tracked: Tracked, mode: Mode) -> None:
     known, data = batch.usable & batch.known, batch.usable & ~batch.known
     errors, points = tracked.errors(), linear.tracker.points
@@ -117,13 +125,14 @@ def _check(batch: Batch, linear: LinearStage, tracked: Tracked, mode: Mode) -> N
         )
     if mode == "reference" or data.sum() < _LEAST_SYMBOLS:
         return
-    gap = np.sort(power_of(points[:, None] - points), axis=1)[:, 1].min()
     shares = np.unique(nearest(tracked.symbols[data], points), return_counts=True)[1] / data.sum()
     is_even = np.exp(-np.sum(shares * np.log(shares))) > _EVEN_USE * len(points)
-    if not (is_even and errors[data].mean() < _BEYOND_DOUBT * gap):
+    if not (is_even and errors[data].mean() < _BEYOND_DOUBT * squared_gap(points)):
         # A tracker that follows the wrong constellation only adds noise, so its phase is left in.
-        untracked = (tracked.symbols * tracked.phasors)[data]
-        identify.check_constellation(untracked, points, mode == "blind")
+        # Its decisions may also have bent the equaliser, so a blind one is tried too.
+        blind = filtered(list(batch.samples), linear_taps(batch, clean_rows(batch)))
+        outputs = (tracked.symbols * tracked.phasors)[data], blind[data]
+        identify.check_constellation(outputs, points, mode == "blind")
 
 
 def _apply(
@@ -161,7 +170,7 @@ def _apply(
     return segments
 
 
-def _unwrapped(phasors: Signal, last: float) -> np.ndarray:  # type: ignore[type-arg]
+def _unwrapped(phasors: Signal, last: float) -> NDArray[np.float32]:
     angles = np.angle(phasors)
     turns = np.rint(np.diff(angles, prepend=np.float32(last)) * np.float32(0.5 / np.pi))
     return angles - np.float32(2 * np.pi) * np.cumsum(turns) if turns.any() else angles
@@ -192,11 +201,17 @@ def _caveats(result: Corrected, points: Signal, biased: Mixture | None) -> tuple
             "The error rates and the mutual information are not counted, but follow from the "
             "spread of the symbols, taken as Gaussian."
         )
+    if poor := quality.poor_segments(result.segments):
+        caveats.append(
+            f"In {poor} of the {len(result.segments)} segments the error is over 10 dB above that "
+            "of the others. They count in the figures, and may not have been acquired rightly."
+        )
     if is_real(points):
         caveats.append("The constellation is real, so only the error along its axis counts.")
-    if result.quality.impulses and result.quality.evm_db + result.quality.snr_db > _MOST_BIAS_DB:
+    if _has_impulses(result.quality):
         caveats.append(
-            f"Impulses hit {result.quality.impulses:,} symbols. The EVM counts them, and the SNR "
-            "does not."
+            f"{result.quality.impulses:,} symbols have errors far above the rest, as from impulses. The "
+            "EVM counts them, and the SNR does not."
+            + ("" if result.is_trusted else " Against decisions, the EVM reads too low.")
         )
     return tuple(caveats)

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Checks that symbols are of the constellation that was named, and finds the likely one if not."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..core.constellations import NAMES, constellation, nearest
@@ -21,6 +23,8 @@ _LEAST_LIKELIHOOD = 0.02
 # All constellations get the same tracker, so that none wins by a nimbler one.
 _PHASE_GAIN = 2.0**-5
 _PATH_NOISE = 0.02
+# A constellation that is plain to see needs few steps of the fit.
+_STEPS = 3
 # A sent symbol is on a point if the power of its distance is less, −30 dB.
 ON_A_POINT = 1e-3
 
@@ -30,21 +34,26 @@ def _fit(symbols: Signal, points: Signal) -> Mixture:
     for _ in range(2):
         decisions = nearest(symbols * phasors.conj(), points)
         phasors = smoothed(symbols * decisions.conj(), _PHASE_GAIN)
-    return fit_mixture(symbols * phasors.conj(), points)
+    return fit_mixture(symbols * phasors.conj(), points, _STEPS)
 
 
 def _unit_power(symbols: Signal) -> Signal:
     return symbols / max(float(np.sqrt(power_of(symbols).mean())), 1e-15)
 
 
-def check_constellation(symbols: Signal, points: Signal, is_blind: bool) -> None:
-    """Refuses equalised symbols that another constellation explains, or, if blind, that none does.
+def check_constellation(outputs: Sequence[Signal], points: Signal, is_blind: bool) -> None:
+    """Refuses a signal that another constellation explains, or, if blind, that none does.
 
-    Their phase may still wander.
+    Each constellation is judged on the best for it of some equalisers' outputs, whose phase may
+    still wander.
     """
-    symbols = _unit_power(symbols[:_SYMBOLS])
-    own = _fit(symbols, points)
-    rivals = {name: _fit(symbols, constellation(name)) for name in NAMES}
+    outputs = [_unit_power(symbols[:_SYMBOLS]) for symbols in outputs]
+
+    def best_fit(points: Signal) -> Mixture:
+        return max((_fit(symbols, points) for symbols in outputs), key=lambda x: x.likelihood)
+
+    own = best_fit(points)
+    rivals = {name: best_fit(constellation(name)) for name in NAMES}
     name = max(rivals, key=lambda name: rivals[name].likelihood)
     best = rivals[name]
     if best.likelihood > max(own.likelihood, 0) + _MARGIN and best.error_rate < _CLEAR:
@@ -82,7 +91,7 @@ def check_reference(sent: Signal, share_on_points: float) -> None:
     if share_on_points >= 0.5:
         return
     sent = _unit_power(sent[:_SYMBOLS])
-    fits = {name: fit_mixture(sent, turned_onto(sent, constellation(name))[0]) for name in NAMES}
-    name = max(fits, key=lambda name: fits[name].likelihood)
-    likely = f": they look like {name}" if fits[name].noise < ON_A_POINT else ""
+    fits = [name for name in NAMES if turned_onto(sent, constellation(name))[1] > 0.9]
+    name = min(fits, key=lambda name: len(constellation(name)), default=None)
+    likely = f": they look like {name}" if name else ""
     raise AnalysisError(f"the sent symbols are not points of this constellation{likely}")

@@ -17,7 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .acquired import Acquired
-from .branches import Filters, Reaches, Regression, Signal, power_of
+from .blind_start import linear_taps, lost_mean, widely_linear_taps
+from .branches import Filters, Reaches, Regression, Signal, filtered, power_of
 from .carrier_tracker import Parts, Tracked, Tracker, phasors_of
 from .mixture import is_real
 from .pieces import FOLDS, REACH, Batch
@@ -25,7 +26,11 @@ from .pieces import FOLDS, REACH, Batch
 _SIZES = (0, 1, 2, 4, 8, 16, 24, REACH)
 # The reach of the filters until the phase and the decisions have settled.
 _EARLY_REACH = 8
+# With so many symbols, filters of that reach need no trimming.
+_PLENTY = 800
 _LEAST_KNOWN = 16
+# A carrier stands still if the mean of its doubled phasor is this large.
+_STILL = 0.8
 _MOST_ROUNDS = 8
 # A round that takes less than this share off the error is the last.
 _SETTLED = 0.02
@@ -33,7 +38,8 @@ _SETTLED = 0.02
 _STRONG_SAMPLE = 12
 # So many times the median error is five deviations of a real Gaussian one.
 IMPULSE_OVER_MEDIAN = 55
-_BLIND_STEPS = 12
+# Decisions find a smaller offset by themselves.
+_LEAST_MEAN = 0.03
 
 
 @dataclass(frozen=True)
@@ -93,22 +99,23 @@ class LinearTrainer:
     def __init__(self, acquired: Acquired, batch: Batch, points: Signal) -> None:
         self._batch, self._points, self._folds = batch, points, batch.folds()
         images = [size for size in _SIZES if size * len(batch.samples) <= REACH]
-        self._options: dict[str, list[int | None]] = {"direct": [*_SIZES], "constant": [None, 0]}
+        self._options: dict[str, list[int | None]] = {"direct": [*_SIZES]}
+        self._is_turning = abs(phasors_of(2 * batch.rotation[batch.usable]).mean()) < _STILL
+        if not acquired.is_real:
+            self._options["rx_dc"] = [None, 0]
+            if self._is_turning or not is_real(points):
+                self._options["rx_image"] = [None, *images]
         # A real symbol is its own image, and a filter on that would hide the phase.
         if not is_real(points):
             self._options["tx_image"] = [None, *images]
-        is_turning = abs(phasors_of(2 * batch.rotation[batch.usable]).mean()) < 0.5
-        if not acquired.is_real:
-            self._options["rx_dc"] = [None, 0]
-            if is_turning or not is_real(points):
-                self._options["rx_image"] = [None, *images]
+        self._options["constant"] = [None, 0]
         self._branches = _branches(batch, self._options)
 
     def train(self) -> tuple[LinearStage, Tracked]:
         """The stage, and what it makes of the batch with each symbol left out."""
         stage, tracked = min(map(self._run, self._starts()), key=lambda x: self._error(x[1]))
         early = self._longest(_EARLY_REACH)
-        is_small = self._batch.usable.sum() < 100 * _EARLY_REACH
+        is_small = self._batch.usable.sum() < _PLENTY
         for _ in range(_MOST_ROUNDS):
             before = self._error(tracked)
             stage, tracked = self._refit(stage, tracked, early, chooses=is_small)
@@ -145,47 +152,40 @@ class LinearTrainer:
         return self._run(LinearStage(filters, stage.tracker))
 
     def _choose(self, fit: Regression, longest: Reaches) -> dict[str, int]:
-        options = {
-            name: [size for size in sizes if (size or 0) <= longest[name]]
-            for name, sizes in self._options.items()
-        }
-        return fit.choose(self._longest(_EARLY_REACH // 2), options)
+        def without(names: Collection[str]) -> dict[str, int]:
+            options = {
+                name: [size for size in sizes if (size or 0) <= longest[name]]
+                for name, sizes in self._options.items()
+                if name not in names
+            }
+            start = self._longest(_EARLY_REACH // 2)
+            return fit.choose({name: start[name] for name in options}, options)
+
+        if self._is_turning or "rx_dc" not in self._options:
+            return without(())
+        # With a carrier that stands still, both ends' faults look alike. A fit of both would play
+        # them off against each other, and fail wherever the carrier's phase is another.
+        return min(without(("rx_image", "rx_dc")), without(("tx_image", "constant")), key=fit.error)
 
     def _starts(self) -> Iterator[LinearStage]:
         batch, tracker = self._batch, Tracker(self._points)
         rows = clean_rows(batch)
-        plain = np.eye(len(batch.samples), 1, dtype=complex)
-        yield LinearStage(_fixed(plain), tracker)
+        yield LinearStage(_fixed(direct=np.eye(len(batch.samples), 1, dtype=complex)), tracker)
         if (known := batch.known & rows).sum() >= _LEAST_KNOWN:
             early = self._longest(_EARLY_REACH)
             fit = Regression(self._branches, early, batch.sent, known, self._folds)
-            is_plenty = known.sum() > rows.sum() / 2 > 100 * _EARLY_REACH
+            is_plenty = known.sum() > rows.sum() / 2 > _PLENTY
             yield LinearStage(fit.fit(early if is_plenty else self._choose(fit, early)), tracker)
         if known.sum() < rows.sum() / 2:
-            yield LinearStage(_fixed(_open_eye(batch, rows)), tracker)
+            taps = linear_taps(batch, rows)
+            yield LinearStage(_fixed(direct=taps), tracker)
+            mean = lost_mean(filtered(list(batch.samples), taps)[rows], self._points)
+            if abs(mean) > _LEAST_MEAN:
+                yield LinearStage(_fixed(direct=taps, constant=np.array([[mean]])), tracker)
+            if not is_real(self._points):
+                direct, image = widely_linear_taps(batch, rows)
+                yield LinearStage(_fixed(direct=direct, tx_image=image), tracker)
 
 
-def _fixed(taps: NDArray[np.complex128]) -> Filters:
-    return Filters({"direct": np.broadcast_to(taps, (FOLDS + 1, *taps.shape))})
-
-
-def _open_eye(batch: Batch, rows: NDArray[np.bool_]) -> NDArray[np.complex128]:
-    """Blind taps, by Shalvi and Weinstein's super-exponential method.
-
-    Each step fits the filter to the fourth cumulant of its own output. That cubes the response
-    from the symbols to the output, and so leaves its largest term alone.
-    """
-    windows = np.lib.stride_tricks.sliding_window_view(batch.samples, 2 * _EARLY_REACH + 1, axis=1)
-    table = np.concatenate(windows[:, np.flatnonzero(rows) - _EARLY_REACH], axis=1)
-    table = table - table.mean(axis=0)
-    adjoint = table.conj().T
-    gram = (adjoint @ table).astype(complex)
-    # More loading than for a trained filter, since the cumulants are noisy.
-    inverse = np.linalg.inv(gram + 1e-3 * (gram[0, 0].real + 1) * np.eye(len(gram)))
-    output = table[:, _EARLY_REACH]
-    for _ in range(_BLIND_STEPS):
-        output = output / max(np.sqrt(power_of(output).mean()), 1e-15)
-        cumulant = output * (2 - power_of(output)) + np.mean(output**2) * output.conj()
-        taps = inverse @ (adjoint @ cumulant)
-        output = table @ taps.astype(np.complex64)
-    return np.asarray(taps.reshape(len(batch.samples), -1) / max(output.std(), 1e-15))
+def _fixed(**taps: NDArray[np.complex128]) -> Filters:
+    return Filters({name: np.broadcast_to(x, (FOLDS + 1, *x.shape)) for name, x in taps.items()})

@@ -20,7 +20,7 @@ from ..phycom.layers import polynomial_term, telling_orders
 from .branches import Filters, Regression, Signal, filtered, power_of
 from .carrier_tracker import Tracked
 from .linear_stage import LinearStage, clean_rows
-from .mixture import axis_of, is_real
+from .mixture import axis_of, fit_mixture, is_real
 from .pieces import Batch
 
 _ORDERS = (3, 2, 5, 4, 7)
@@ -33,6 +33,9 @@ _LEAST_GAIN_DB = 0.05
 _OVER_SHUFFLED = 2
 # Better decisions give a better polynomial, in turn.
 _DECISION_ROUNDS = 4
+# With more of its decisions wrong, a polynomial may only have learnt to agree with them.
+_MOST_WRONG = 0.01
+_JUDGED_SYMBOLS = 2048
 
 
 def _order_of(name: str) -> int:
@@ -108,6 +111,7 @@ def train_nonlinear(batch: Batch, linear: LinearStage, tracked: Tracked) -> Nonl
         fit = Regression(branches, longest, targets, rows, folds)
         base = fit.choose(plain, {name: _SIZES[1:] for name in plain if name != "constant"})
         chosen = fit.choose(plain, dict.fromkeys(terms, _SIZES) | {"symbols": _SIZES[1:]})
+        linear_only = NonlinearStage(fit.fit(base), 0.0) if is_real(points) else None
         gain_db = 10 * np.log10(fit.error(base) / fit.error(chosen))
         if gain_db > _LEAST_GAIN_DB:
             flattery_db = _gain_on_shuffled(batch, linear, tracked, targets, rows, base, chosen)
@@ -115,12 +119,15 @@ def train_nonlinear(batch: Batch, linear: LinearStage, tracked: Tracked) -> Nonl
         if gain_db > _LEAST_GAIN_DB:
             stage = NonlinearStage(fit.fit(chosen), float(gain_db))
         else:
-            stage = NonlinearStage(fit.fit(base), 0.0) if is_real(points) else None
+            stage = linear_only
         result = tracked if stage is None else stage.apply(batch, linear, tracked, folds)
         cleaner = clean_rows(batch, result.errors())
         if np.array_equal(cleaner, rows) and np.array_equal(result.targets[rows], targets[rows]):
             break
         rows, targets = cleaner, result.targets
+    if (decided := rows & ~batch.known).sum() > rows.sum() / 2:
+        mixture = fit_mixture(result.symbols[decided][:_JUDGED_SYMBOLS], points)
+        return stage if mixture.error_rate < _MOST_WRONG else linear_only
     return stage
 
 

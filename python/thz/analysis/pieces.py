@@ -20,6 +20,8 @@ FOLDS = 8
 _CONTEXT = 8
 # The run-in and run-out take at most this part of a segment each.
 _EDGE_SHARE = 8
+# A sample's pieces are long enough to show a slow phase, and short enough to reach many bursts.
+_SAMPLED_LENS = (1024, 4096)
 
 
 @dataclass(frozen=True)
@@ -91,8 +93,8 @@ def cut(acquired: Acquired, longest: int) -> list[Piece]:
     return pieces
 
 
-def sample_of(acquired: Acquired, longest: int, total: int) -> list[Piece]:
-    """About `total` symbols from all over the capture, where known ones are if there are any."""
+def sample_of(acquired: Acquired, total: int) -> list[Piece]:
+    """About `total` symbols from all over, of which half are near known ones if there are any."""
 
     def has_known(piece: Piece) -> bool:
         known = acquired.segments[piece.segment].known
@@ -103,9 +105,10 @@ def sample_of(acquired: Acquired, longest: int, total: int) -> list[Piece]:
         count = round(share * len(pieces))
         return [pieces[(2 * n + 1) * len(pieces) // (2 * count)] for n in range(count)]
 
-    pieces = cut(acquired, longest)
-    chosen = spread([piece for piece in pieces if has_known(piece)], total)
+    pieces = cut(acquired, int(np.clip(total // len(acquired.segments), *_SAMPLED_LENS)))
     rest = [piece for piece in pieces if not has_known(piece)]
+    room = max(total // 2, total - sum(map(len, rest)))
+    chosen = spread([piece for piece in pieces if has_known(piece)], room)
     return chosen + spread(rest, total - sum(map(len, chosen)))
 
 

@@ -65,6 +65,18 @@ def mixture_of(segments: Sequence[CorrectedSegment], points: Signal) -> Mixture:
     return fit_mixture(_sample(segments, False, points)[0], points)
 
 
+def poor_segments(segments: Sequence[CorrectedSegment]) -> int:
+    """How many have over ten times the error of the median one."""
+    errors = np.array(
+        [
+            power_of(x.symbols - x.sent)[x.is_scored].mean()
+            for x in segments
+            if len(segments) > 2 and x.is_scored.any()
+        ]
+    )
+    return int(np.sum(errors > 10 * np.median(errors))) if len(errors) else 0
+
+
 def _indices(values: Signal, points: Signal) -> NDArray[np.uint8]:
     return _native.nearest(values, points.tolist())
 
@@ -131,9 +143,8 @@ def measure(
         error += float(errors.sum())
         noise += float((errors * ~is_hit).sum())
     counted, *rates = _counted(segments, points)
-    if is_counted := mixture is None or (
-        counted >= _LEAST_COUNTED and _are_alike(segments, points)
-    ):
+    is_counted = mixture is None or (counted >= _LEAST_COUNTED and _are_alike(segments, points))
+    if mixture is None or is_counted:
         information = _information(*_sample(segments, True, points), points)
     else:
         *rates, information = _expected(mixture, points)

@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Filters that open the eye with no known symbols: Shalvi and Weinstein's super-exponential method.
+
+Each step fits the filter to the fourth cumulant of its own output. That cubes the response from
+the symbols to the output, and so leaves its largest term alone.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .branches import Signal, power_of
+from .pieces import Batch
+
+Taps = NDArray[np.complex128]
+
+_REACH = 8
+_STEPS = 12
+# More than for a trained filter, since the cumulants are noisy.
+_LOADING = 1e-3
+# The share of the symbols that may lie beyond the outermost points by chance.
+_STRAYS = 0.005
+
+
+def _table(batch: Batch, rows: NDArray[np.bool_]) -> Signal:
+    """By symbol, the samples that its filter holds."""
+    windows = np.lib.stride_tricks.sliding_window_view(batch.samples, 2 * _REACH + 1, axis=1)
+    table = np.concatenate(windows[:, np.flatnonzero(rows) - _REACH], axis=1)
+    return np.asarray(table - table.mean(axis=0))
+
+
+def _extract(table: NDArray[Any], column: int) -> NDArray[Any]:
+    """The taps for the strongest source in a column, at a power of 1 and with its phase there."""
+    adjoint = table.conj().T
+    gram = adjoint @ table
+    inverse = np.linalg.inv(gram + _LOADING * (gram[0, 0].real + 1) * np.eye(len(gram)))
+    output = table[:, column]
+    for _ in range(_STEPS):
+        output = output / max(output.std(), 1e-15)
+        cumulant = output * (2 - power_of(output)) + np.mean(output**2) * output.conj()
+        taps = inverse @ (adjoint @ cumulant)
+        output = table @ taps
+    match = np.vdot(output, table[:, column])
+    return np.asarray(taps * match / max(abs(match) * output.std(), 1e-30))
+
+
+def linear_taps(batch: Batch, rows: NDArray[np.bool_]) -> Taps:
+    """On the samples alone."""
+    return np.asarray(_extract(_table(batch, rows), _REACH), complex).reshape(-1, 2 * _REACH + 1)
+
+
+def widely_linear_taps(batch: Batch, rows: NDArray[np.bool_]) -> tuple[Taps, Taps]:
+    """On the samples and on their conjugates. It takes I and Q for two sources, as in QAM."""
+    table = _table(batch, rows)
+    rails, width = np.hstack([table.real, table.imag]), table.shape[1]
+    taps = (_extract(rails, _REACH) + 1j * _extract(rails, width + _REACH)) / np.sqrt(2)
+    on_i, on_q = taps.astype(complex).reshape(2, -1, 2 * _REACH + 1)
+    return (on_i - 1j * on_q) / 2, (on_i + 1j * on_q) / 2
+
+
+def lost_mean(symbols: Signal, points: Signal) -> complex:
+    """The data's own mean goes with the DC offset, but the outermost points still show it."""
+
+    def middle(values: Signal) -> complex:
+        edges = np.quantile([values.real, values.imag], [_STRAYS, 1 - _STRAYS], axis=1)
+        return complex(*edges.mean(axis=0))
+
+    return middle(points) - middle(symbols)
