@@ -69,13 +69,28 @@ class _Search:
         unexplained = np.maximum(1 - correlations**2, 1e-3)
         return np.asarray(-self.freedom * np.maximum(counts - 2, 0) * np.log(unexplained))
 
+    def _best_lead(self, period: int) -> int:
+        """The likeliest place of the first received symbol in a frame."""
+        length = len(self.pattern)
+        part = self.received[: max(_MOST_FOLDED, period)]
+        folded = np.pad(part, (0, -len(part) % period)).reshape(-1, period).sum(axis=0)
+        lags = np.abs(fft.ifft(fft.fft(folded) * fft.fft(self.expected, period).conj())) ** 2
+        # A copy that an end cuts short must not lose to a longer match with a periodic part.
+        turns, rest = divmod(len(part), period)
+        energy = np.append(
+            0,
+            np.cumsum(
+                np.tile(np.pad(np.abs(self.expected) ** 2, (0, period - length)), 2), dtype=float
+            ),
+        )
+        leads = -np.arange(period) % period
+        overlaps = turns * energy[period] + energy[leads + rest] - energy[leads]
+        return int(leads[np.argmax(lags / np.maximum(overlaps, 0.01 * overlaps.max() + 1e-30))])
+
     def at_period(self, period: int) -> tuple[Alignment | None, bool]:
         """The copies that are there, and whether that is all of them."""
         length, count = len(self.pattern), self.count
-        part = self.received[: max(_MOST_FOLDED, period)]
-        folded = np.pad(part, (0, -len(part) % period)).reshape(-1, period).sum(axis=0)
-        lags = fft.ifft(fft.fft(folded) * fft.fft(self.expected, period).conj())
-        lead = -int(np.argmax(np.abs(lags))) % period
+        lead = self._best_lead(period)
 
         def tiled(values: NDArray[np.generic]) -> Samples:
             frame = np.pad(values, (0, period - length))

@@ -18,7 +18,7 @@ from .spectra import Reals, raised_cosine, wrapped
 from .survey import Survey
 from .timing import FEWEST_SYMBOLS, Timed
 
-# The carrier of a segment of so many symbols is summed up as a cubic, and a shorter one's as a line.
+# The frequency of a segment of so many symbols is summed up as a cubic, a shorter one's as a line.
 _LONG = 2**14
 # Known symbols are summed in groups of so many, and must then agree in phase to this degree.
 _WORD_LEN, _AGREEMENT = 32, 0.85

@@ -163,7 +163,7 @@ def _symbol_rate(
     # A capture of symbols has no such line.
     if told is None and (stated.has_symbols or (band.width > 0.9 and not _is_gaussian(excerpt))):
         return 1, cause
-    return told, cause
+    return told if stated.has_symbols or not _is_gaussian(signal) else None, cause
 
 
 def parabola_top(values: Reals) -> Reals:

@@ -50,20 +50,19 @@ def _kernel(
     return _native.BlindSynchronizer(settings, harmonic)
 
 
-class TimingRecovery(Block[_native.BlindSynchronizer]):
+class TimingRecovery:
     """The timing of ``blind_synchronizer`` alone, for any pulse and ratio of rates."""
 
     def __init__(self, pulse: Pulse, max_clock_ppm: float, window_len: int) -> None:
-        super().__init__(
-            _kernel(pulse, max_clock_ppm=max_clock_ppm, window_len=window_len, outputs_per_symbol=2)
+        self._kernel = _kernel(
+            pulse, max_clock_ppm=max_clock_ppm, window_len=window_len, outputs_per_symbol=2
         )
 
-    def stream(self, pieces: Iterable[NDArray[Any]]) -> Iterator[tuple[NDArray[Any], ...]]:
-        """Both outputs in pieces, with two samples for each symbol."""
-        self.restart()
+    def stream(self, pieces: Iterable[NDArray[np.complex64]]) -> Iterator[list[NDArray[Any]]]:
+        """Both outputs of a whole stream in pieces, with two samples for each symbol."""
         for piece in pieces:
-            yield self._run((piece,), 2, False)
-        yield self._run((np.empty(0, np.complex64),), 2, True)
+            yield list(self._kernel.process([piece], 2, False)[0])
+        yield list(self._kernel.process([np.empty(0, np.complex64)], 2, True)[0])
 
 
 def _harmonic_of(constellation: ConstellationLike) -> _native.Harmonic:
@@ -87,6 +86,7 @@ class blind_synchronizer(Block[_native.BlindSynchronizer]):
     ``synchronizer`` does. The carrier comes from the symbols' Mth power, weighted by their radius
     (Viterbi and Viterbi), where M rotations turn the constellation into itself. Which of those M
     is right cannot be known. Both are smoothed forwards and backwards, so there is no pull-in.
+    A burst after noise may lose up to a window of its symbols.
 
     Input: complex samples. A real signal has zero for Q.
     Outputs: symbols of unit power, noise included; and, optionally, each symbol's distance from the
@@ -96,7 +96,9 @@ class blind_synchronizer(Block[_native.BlindSynchronizer]):
         constellation: A name, points or an object of gr-digital. None recovers the timing alone.
         frequency: The carrier or IF to start from, right to within the symbol rate over 2M and a
             tenth of the symbol rate. It may drift any distance from there.
-        max_clock_ppm: How far the sample clock may be off. The limit is 20,000 times the roll-off.
+        max_clock_ppm: How far the sample clock may be off: at most 15,000 times the roll-off.
+        samples_per_symbol: The sample rate over the symbol rate. It need not be whole.
+        rolloff: The excess bandwidth of the RRC.
         window_len: The symbols that leave at a time. A longer window bears more noise, and a
             shorter one a faster drift.
         output_samples_per_symbol: Use 2 for a fractionally spaced equaliser.
