@@ -20,6 +20,7 @@ EACH = [
     layers.Phase([0.1, -0.4, 0.7]),
     layers.Phase([0.1, -0.4, 0.7], staircase=True),
 ]
+POLYNOMIAL = layers.Polynomial(5, True, [0.02j, 0.05 - 0.02j, -0.01, 0.003j])
 
 
 def outputs(stack, samples, history=0):
@@ -27,10 +28,17 @@ def outputs(stack, samples, history=0):
 
 
 @pytest.mark.parametrize(
-    "stack", [*([layer] for layer in EACH), EACH, EACH[::-1]], ids=lambda s: type(s[0]).__name__
+    ("stack", "rate"),
+    [
+        *(([layer], 1) for layer in EACH),
+        (EACH, 1),
+        (EACH[::-1], 1),
+        ([EACH[0], POLYNOMIAL, EACH[5]], 1),
+        ([EACH[2], EACH[6], POLYNOMIAL, EACH[5], EACH[3]], 2),
+    ],
 )
-def test_jacobians_agree_with_finite_differences(simd_target, stack):
-    samples, native = gaussian(71), [native_layer(layer, 61) for layer in stack]
+def test_jacobians_agree_with_finite_differences(simd_target, stack, rate):
+    samples, native = gaussian(71 * rate), [native_layer(layer, 61, rate) for layer in stack]
     table, column = outputs(native, samples, 10), 0
     for layer in native:
         step = 1e-4 if isinstance(layer, _native.CfoLayer) else 2e-3

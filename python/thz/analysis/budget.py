@@ -74,7 +74,7 @@ def findings(run: Run, left: Residual) -> dict[str, Finding]:
     nonlinearity = fitted(run, _plain_error(trace, amplifier), len(model.compression))
     unmodelled = _MODEL_SHARE * (max(nonlinearity.value, 0) + max(left.phase_error, 0))
     phase_limit = max(SIGMAS * left.phase_scatter, _MODEL_SHARE * nonlinearity.value, _RESOLUTION)
-    mixer_count = 2.5 if trace.turn is None else 5
+    mixer_count = 2.5 * len(model.ends)
     return {
         "noise": Finding(
             left.noise - left.crosstalk, max(unmodelled + left.crosstalk / 2, _RESOLUTION)
@@ -109,7 +109,7 @@ def budget(found: dict[str, Finding]) -> Budget:
 def _mixers_alone(run: Run) -> Model:
     """The image's own filter and the receiver's DC are scaled as if the response were flat."""
     model = run.model
-    gain = complex(np.average(run.response, weights=run.trace.pulse**2 + 0.0))
+    gain = complex(np.average(run.response, weights=run.trace.pulse**2))
     gain = math.sqrt(signal_power(run)) * np.exp(1j * np.angle(gain))
     return replace(model, compression=np.zeros(0, complex), taps=np.array([gain]))
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .. import _native
 from ..core.constellations import nearest
 from .branches import Signal, power_of
-from .mixture import symmetry
+from .mixture import squared_gap, symmetry
 from .pieces import REACH, Batch
 
 # The smoother's gain a symbol, which is 2π times its bandwidth over the symbol rate.
@@ -25,6 +25,9 @@ _GAIN_REACHES = (4096, 256, 64, 16, 4)
 _GAIN_PRIOR = 1e-2
 _LEAST_GAIN = 1e-2
 _CLEARLY_LESS = 0.9
+# With the noise below this share of the squared gap, a wrong phase shows in the decisions' error.
+_RELIABLE = 1 / 20
+_AS_GOOD = 1.1
 # Beyond so many times the noise's power, an error counts ever less.
 _OUTLIER = 25
 # Before there is a phase, any error up to that of a half turn may be real.
@@ -114,11 +117,22 @@ class Tracker:
 
     def targets(self, batch: Batch, symbols: Signal) -> Signal:
         """The known symbols, and decisions on the rest."""
-        if all(batch.known[span].all() for span in batch.spans):
+        if _is_known(batch):
             return batch.sent
         return np.where(batch.known, batch.sent, nearest(symbols, self.points))
 
-    def track(self, batch: Batch, parts: Parts, lead_in: Signal | None = None) -> Tracked:
+    def follow(self, batch: Batch, parts: Parts, lead_in: Signal | None) -> Tracked:
+        """As `track`, but with no path search while decisions are as good without as in training."""
+        if self.noise < _RELIABLE * squared_gap(self.points) and not _is_known(batch):
+            tracked = self.track(batch, parts, lead_in, searches=False)
+            errors = np.minimum(tracked.errors(), _OUTLIER * self.noise) * batch.usable
+            if all(errors[span].mean() < _AS_GOOD * self.noise for span in batch.spans):
+                return tracked
+        return self.track(batch, parts, lead_in)
+
+    def track(
+        self, batch: Batch, parts: Parts, lead_in: Signal | None = None, searches: bool = True
+    ) -> Tracked:
         """`lead_in` has the decisions before the batch's first piece, if that continues another."""
         phasors, gains = np.ones(len(batch), np.complex64), np.ones(len(batch), np.float32)
         symbols, slope = parts.at(phasors)
@@ -128,9 +142,12 @@ class Tracker:
             pilots, scale = batch.sent[wide].copy(), self._scale_of(symbols[span])
             if lead_in is not None and span == batch.spans[0]:
                 pilots[:REACH] = lead_in
-            phasors[wide] = likeliest_phasors(
-                symbols[wide] / scale, pilots, self.points, self.noise
-            )
+            if searches:
+                phasors[wide] = likeliest_phasors(
+                    symbols[wide] / scale, pilots, self.points, self.noise
+                )
+            else:
+                phasors[wide] = np.exp(1j * np.angle(np.sum(symbols[wide] * pilots.conj())))
             gains[span] = scale
             if not pilots.any():
                 phasors[span] = self._best_turn(parts.within(span), phasors[span], scale)
@@ -228,6 +245,10 @@ class Tracker:
             each = np.maximum(sums[0] / sums[1], _LEAST_GAIN).astype(np.float32)
             gains[span] = np.repeat(each, _CELL_LEN)[: span.stop - span.start]
         return gains
+
+
+def _is_known(batch: Batch) -> bool:
+    return all(batch.known[span].all() for span in batch.spans)
 
 
 def _weights(errors: Signal, limit: float) -> NDArray[np.float32]:

@@ -156,7 +156,7 @@ def _apply(
         folds = batch.folds() if was_seen else None
         before = segments[first.segment].sent[: first.start]
         lead_in = before[-REACH:] if first.start else None
-        tracked = linear.tracker.track(batch, linear.parts(batch, folds), lead_in)
+        tracked = linear.tracker.follow(batch, linear.parts(batch, folds), lead_in)
         if nonlinear:
             tracked = nonlinear.apply(batch, linear, tracked, folds)
         for piece, span in zip(pieces, batch.spans, strict=True):
@@ -210,8 +210,8 @@ def _caveats(result: Corrected, points: Signal, biased: Mixture | None) -> tuple
         caveats.append("The constellation is real, so only the error along its axis counts.")
     if _has_impulses(result.quality):
         caveats.append(
-            f"{result.quality.impulses:,} symbols have errors far above the rest, as from impulses. The "
-            "EVM counts them, and the SNR does not."
+            f"{result.quality.impulses:,} symbols have errors far above the rest, as from "
+            "impulses. The EVM counts them, and the SNR does not."
             + ("" if result.is_trusted else " Against decisions, the EVM reads too low.")
         )
     return tuple(caveats)

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..impairments.twins import Mixer
-from .hardware_model import Model, Run, Taps, gain_terms, lags
+from .hardware_model import Model, Run, Taps, gain_terms, lags, mixed, received
 from .hardware_trace import Samples, Trace, fft, ifft, power
 
 _REACHES = (2, 4, 8, 16, 32, 64)  # Of a filter, in symbols to either side.
@@ -26,12 +26,7 @@ _SETTLED = 0.99  # A round that leaves this much of the error is the last.
 
 def fit(trace: Trace) -> Run:
     """The model that predicts the left-out symbols best. It also levels the trace's pieces."""
-    start = Model(
-        Mixer(skew=_rough_skew(trace)),
-        np.zeros(1, complex),
-        _padded(np.ones(1, complex), _REACHES[1] * trace.rate),
-    )
-    run = _settled(Run(trace, start))
+    run = min((_settled(Run(trace, each)) for each in _starts(trace)), key=left_out_error)
     _level(run)
     reaches = [
         reach * trace.rate
@@ -45,18 +40,15 @@ def fit(trace: Trace) -> Run:
 
     def with_gain_terms(run: Run, count: int) -> Run:
         compression = np.pad(run.model.compression, (0, count - len(run.model.compression)))
-        return _round(
-            Run(trace, replace(run.model, compression=compression), run),
-            run.model.receiver != Mixer(),
-        )
+        return _round(Run(trace, replace(run.model, compression=compression), run))
 
     def with_image_taps(run: Run, reach: int) -> Run:
         model = replace(run.model, image_taps=_padded(run.model.image_taps, reach))
         return _filter_step(_filter_step(Run(trace, model, run)))
 
     run = _settled(_best(run, with_taps, reaches))
-    if trace.turn is not None:
-        perfect = Run(trace, replace(run.model, receiver=Mixer()), run)
+    if trace.is_turning:
+        perfect = Run(trace, replace(run.model, receiver=Mixer(), ends=("transmitter",)), run)
         if left_out_error(perfect) < left_out_error(run) * (1 + _RECEIVER_PRICE):
             run = perfect
     run = _best(run, with_gain_terms, _GAIN_TERMS)
@@ -89,17 +81,28 @@ def _padded(taps: Taps, reach: int) -> Taps:
     return result
 
 
-def _rough_skew(trace: Trace) -> float:
-    """From where I and Q each correlate best. Gauss-Newton would not find a whole symbol."""
-    if trace.is_on_a_line:
-        return 0.0
+def _starts(trace: Trace) -> list[Model]:
+    """Gauss-Newton would not find a skew of a whole symbol, so correlations give it at each end."""
     near = np.arange(-_SKEW_REACH * trace.rate, _SKEW_REACH * trace.rate + 1)
-    seen = fft(trace.observed * trace.fitted)
-    i, q = (
-        near[np.abs(ifft(seen * trace.narrowed(branch).conj())[near]).argmax()]
-        for branch in (trace.waveform.real, trace.waveform.imag)
+
+    def lag(seen: Samples, sent: Samples) -> float:
+        correlation = ifft(fft(seen * trace.fitted) * trace.narrowed(sent).conj())
+        return float(near[np.abs(correlation[near]).argmax()]) / trace.rate
+
+    x, y = trace.waveform, trace.observed
+    start = Model(
+        compression=np.zeros(1, complex),
+        taps=_padded(np.ones(1, complex), _REACHES[1] * trace.rate),
+        ends=("transmitter", "receiver") if trace.is_turning else ("transmitter",),
     )
-    return float(q - i) / trace.rate
+    skew = 0.0 if trace.is_on_a_line else lag(y, x.imag) - lag(y, x.real)
+    starts = [replace(start, transmitter=Mixer(skew=skew))]
+    if trace.is_turning or (trace.is_at_baseband and not trace.is_on_a_line):
+        x, y = x * trace.turn, y * trace.turn[:: trace.fine_rate // trace.rate]
+        if skew := lag(y.imag, x) - lag(y.real, x):
+            ends = start.ends if trace.is_turning else ("receiver",)
+            starts.append(replace(start, receiver=Mixer(skew=skew), ends=ends))
+    return starts
 
 
 def _level(run: Run) -> None:
@@ -122,8 +125,8 @@ def _settled(run: Run) -> Run:
     return run
 
 
-def _round(run: Run, with_receiver: bool = True) -> Run:
-    return _filter_step(_gauss_newton_step(run, with_receiver))
+def _round(run: Run) -> Run:
+    return _filter_step(_gauss_newton_step(run))
 
 
 def _filter_step(run: Run) -> Run:
@@ -131,6 +134,7 @@ def _filter_step(run: Run) -> Run:
 
     trace, model = run.trace, run.model
     error = fft(run.error * trace.fitted) / np.mean(trace.fitted, dtype=np.float32)
+    error = received(trace, Mixer(skew=-model.receiver.skew), error)
 
     def stepped(taps: Taps, source: Samples) -> Taps:
         if not len(taps):
@@ -145,26 +149,30 @@ def _filter_step(run: Run) -> Run:
     return Run(trace, replace(model, taps=taps, image_taps=image_taps), run)
 
 
-def _gauss_newton_step(run: Run, with_receiver: bool) -> Run:
-    """The slopes leave out the amplifier's small effect on the image, which costs only a round."""
+def _gauss_newton_step(run: Run) -> Run:
+    """The slopes leave out the mixers' small effect on the others, which costs only a round."""
     trace, model = run.trace, run.model
 
+    def observed(spectrum: Samples) -> Samples:
+        return trace.matched(received(trace, replace(model.receiver, dc_offset=0j), spectrum))
+
     def sent(waveform: Samples) -> Samples:
-        return trace.matched(trace.narrowed(waveform) * run.response)
+        return observed(trace.narrowed(waveform) * run.response)
 
     # The filter will take up any gain and delay, so they must not be charged to the rest.
     slopes = {
-        "gain": run.predicted,
-        "delay": trace.matched(run.filtered * trace.frequency.astype(np.float32)),
+        "gain": observed(run.filtered),
+        "delay": observed(run.filtered * trace.frequency.astype(np.float32)),
     }
     terms = gain_terms(np.abs(run.mixed) ** 2, len(model.compression))
     slopes |= {f"term {k}": sent(run.mixed * term) for k, term in enumerate(terms)}
-    for name, slope in _mixer_slopes(trace, run.mixed, model.transmitter).items():
-        if name == "dc_offset" or not trace.is_on_a_line:
-            slopes[f"transmitter {name}"] = sent(slope)
-    if with_receiver and trace.turn is not None:
-        turned = trace.widened(run.filtered) * trace.turn
-        for name, slope in _mixer_slopes(trace, turned, Mixer()).items():
+    if "transmitter" in model.ends:
+        for name, slope in _mixer_slopes(trace, run.mixed, model.transmitter).items():
+            if name == "dc_offset" or not trace.is_on_a_line:
+                slopes[f"transmitter {name}"] = sent(slope)
+    if "receiver" in model.ends:
+        turned = mixed(trace, model.receiver, trace.widened(run.filtered) * trace.turn)
+        for name, slope in _mixer_slopes(trace, turned, model.receiver).items():
             slopes[f"receiver {name}"] = trace.matched(trace.narrowed(slope * trace.turn.conj()))
     steps = _solved(slopes, run.error, trace)
 

@@ -28,7 +28,8 @@ class Model:
     """Taps are at the observed rate, with no delay in their middle.
 
     `image_taps` hold what the transmit mixer's image and skew leave of an image that varies with
-    frequency. `compression` has the coefficients of ``gain_terms``.
+    frequency. `compression` has the coefficients of ``gain_terms``. `ends` names the mixers that
+    are fitted.
     """
 
     transmitter: Mixer = field(default_factory=Mixer)
@@ -36,6 +37,7 @@ class Model:
     taps: Taps = field(default_factory=lambda: np.ones(1, complex))
     image_taps: Taps = field(default_factory=lambda: np.zeros(0, complex))
     receiver: Mixer = field(default_factory=Mixer)
+    ends: tuple[str, ...] = ("transmitter",)
 
     @property
     def size(self) -> int:
@@ -69,11 +71,7 @@ class Run:
         self.filtered = self.amplified * self.response
         if len(model.image_taps):
             self.filtered += self.mirrored * response(trace, model.image_taps)
-        received = self.filtered
-        if trace.turn is not None and model.receiver != Mixer():
-            turned = trace.widened(self.filtered) * trace.turn
-            received = trace.narrowed(mixed(trace, model.receiver, turned) * trace.turn.conj())
-        self.predicted = trace.matched(received)
+        self.predicted = trace.matched(received(trace, model.receiver, self.filtered))
 
     @property
     def error(self) -> Samples:
@@ -96,6 +94,14 @@ def mixed(trace: Trace, mixer: Mixer, waveform: Samples) -> Samples:
         late = ifft(fft(waveform.imag) * delay(trace.fine_frequency, mixer.skew))
         waveform = waveform.real + np.complex64(1j) * late.real
     return waveform + np.complex64(mixer.image) * waveform.conj() + np.complex64(mixer.dc_offset)
+
+
+def received(trace: Trace, mixer: Mixer, spectrum: Samples) -> Samples:
+    """A spectrum after a receive mixer, which sees it as the carrier has turned it."""
+    if mixer == Mixer():
+        return spectrum
+    turned = mixed(trace, mixer, trace.widened(spectrum) * trace.turn)
+    return trace.narrowed(turned * trace.turn.conj())
 
 
 def delay(frequency: Reals, symbols: float) -> Samples:

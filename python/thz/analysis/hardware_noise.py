@@ -71,7 +71,7 @@ def residual(run: Run, signal_power: float) -> Residual:
     excess = measured - floor
     scatter = floor * np.sqrt(_HANN_SCATTER / bins + 2 / np.count_nonzero(trace.used))
     is_seen = excess > SIGMAS * scatter
-    # Offsets beyond half the symbol rate fold back. They are taken to be as strong as the last band.
+    # Offsets beyond half the symbol rate fold back. They are taken to be like the last band.
     alias = np.clip(excess / kept.sum(0), 0, is_seen[-1] * abs(excess[-1]) / kept[:, -1].sum())
     density = (excess - alias * kept[1]) / kept[0]
     crosstalk = float(

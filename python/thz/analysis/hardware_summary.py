@@ -14,7 +14,7 @@ from . import budget
 from .acquired import Acquired
 from .corrected import Corrected
 from .hardware import AmplifierCurves, Hardware, PhaseNoise, Response, Tone
-from .hardware_fit import fit
+from .hardware_fit import fit, left_out_error
 from .hardware_model import Run, lags
 from .hardware_noise import Residual, noise_colour, noise_image, residual
 from .hardware_trace import Reals, Trace, power
@@ -24,6 +24,7 @@ _CURVE_SHARE = 1e-4  # The amplifier's curves end where only this share of the s
 _CURVE_START_DB = -20.0
 # The response is given this far into the roll-off, where the pulses leave a tenth of the signal.
 _INTO_ROLLOFF = 0.3
+_SHORTFALL_DB = 1.0
 
 
 def measure_hardware(acquired: Acquired, corrected: Corrected) -> Hardware:
@@ -64,7 +65,7 @@ def measure_hardware(acquired: Acquired, corrected: Corrected) -> Hardware:
     image = max(abs(model.transmitter.image), abs(model.receiver.image)) ** 2
     leakage = abs(model.transmitter.dc_offset) ** 2 + abs(model.receiver.dc_offset / scale) ** 2
     q_over_i = (1 - mixer.image) / (1 + mixer.image)
-    shows_image = not trace.is_on_a_line or trace.turn is not None
+    shows_image = not trace.is_on_a_line or trace.is_turning
     return Hardware(
         budget.budget(found),
         -10 * math.log10(noise),
@@ -165,7 +166,14 @@ def _mask(left: Residual, acquired: Acquired) -> Mask | None:
 
 def _caveats(run: Run, corrected: Corrected, found: dict[str, budget.Finding]) -> tuple[str, ...]:
     trace, model = run.trace, run.model
+    unexplained = left_out_error(run) / power(run.predicted[:: trace.rate][trace.used])
+    shortfall_db = 10 * math.log10(max(unexplained, 1e-30)) - corrected.quality.evm_db
     sentences = [
+        (
+            shortfall_db > _SHORTFALL_DB and found["noise"].is_found,
+            f"The model leaves {shortfall_db:.1f} dB more error than the equaliser, so this hardware "
+            "has a fault that it lacks. That counts as noise, and the twin will be too poor.",
+        ),
         (
             True,
             "The phase noise is that of all oscillators together, and the response that of "
@@ -178,9 +186,9 @@ def _caveats(run: Run, corrected: Corrected, found: dict[str, budget.Finding]) -
             "may be the receiver's, and is known only up to this signal's peaks.",
         ),
         (
-            found["iq"].is_found and trace.is_at_baseband and trace.turn is None,
+            found["iq"].is_found and trace.is_at_baseband and not trace.is_turning,
             "With no carrier offset, the receiver's image, skew and DC cannot be told from the "
-            "transmitter's. All are put in the transmitter.",
+            f"transmitter's. All are put in the {model.ends[0]}.",
         ),
         (
             trace.is_on_a_line,

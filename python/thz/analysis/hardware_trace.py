@@ -50,8 +50,9 @@ class Trace:
         pieces: The usable symbols of each segment. `used` marks them all.
         fitted: The observed samples that a fit may see. `left_out` marks the symbols to score.
         pulse: The matched filter's response on the observed grid, `frequency`.
-        turn: exp(j·carrier) on the waveform's grid if the receive mixer's faults fall on the
-            signal and move against the transmitter's, else None.
+        turn: exp(j·carrier) on the waveform's grid.
+        is_at_baseband: Whether a receive mixer's faults would fall on the signal.
+        is_turning: Whether they would also move against the transmitter's.
     """
 
     def __init__(self, acquired: Acquired, corrected: Corrected) -> None:
@@ -93,9 +94,9 @@ class Trace:
         # Symbols on one line are their own mirror image, so they show no transmit image.
         self.is_on_a_line = abs(np.mean(self.sent[self.used] ** 2)) > 0.98
         self.is_real = acquired.is_real and self.is_on_a_line and abs(self.center) < 0.25
-        self.turn: Samples | None = None
-        if self.is_at_baseband and abs(np.mean(np.exp(2j * self.carrier[self.used]))) < 0.9:
-            self.turn = np.exp(1j * _finer(self.carrier, self.fine_rate)).astype(np.complex64)
+        self.turn = np.exp(1j * _finer(self.carrier, self.fine_rate)).astype(np.complex64)
+        steadiness = abs(np.mean(np.exp(2j * self.carrier[self.used])))
+        self.is_turning = self.is_at_baseband and steadiness < 0.9
 
     def _enter(
         self, acquired: Acquired, segment: Segment, result: CorrectedSegment, place: slice

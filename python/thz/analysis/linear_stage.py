@@ -31,6 +31,11 @@ _PLENTY = 800
 _LEAST_KNOWN = 16
 # A carrier stands still if the mean of its doubled phasor is this large.
 _STILL = 0.8
+# The symbols of the fits before the last. Their work grows with the square of the taps.
+_EARLY_ROWS = 2**12
+_CHOOSING_ROWS = 2**13
+# The starts come simplest first, and a later one must be better by this factor.
+_AS_GOOD = 1.3
 _MOST_ROUNDS = 8
 # A round that takes less than this share off the error is the last.
 _SETTLED = 0.02
@@ -113,16 +118,18 @@ class LinearTrainer:
 
     def train(self) -> tuple[LinearStage, Tracked]:
         """The stage, and what it makes of the batch with each symbol left out."""
-        stage, tracked = min(map(self._run, self._starts()), key=lambda x: self._error(x[1]))
+        starts = [self._run(stage) for stage in self._starts()]
+        least = min(self._error(tracked) for _, tracked in starts)
+        stage, tracked = next(x for x in starts if self._error(x[1]) <= _AS_GOOD * least)
         early = self._longest(_EARLY_REACH)
         is_small = self._batch.usable.sum() < _PLENTY
         for _ in range(_MOST_ROUNDS):
             before = self._error(tracked)
-            stage, tracked = self._refit(stage, tracked, early, chooses=is_small)
+            stage, tracked = self._refit(stage, tracked, early, is_small, _EARLY_ROWS)
             if self._error(tracked) > (1 - _SETTLED) * before:
                 break
-        stage, tracked = self._refit(stage, tracked, self._longest(REACH), chooses=True)
-        return self._refit(stage, tracked, stage.filters.reaches, chooses=False)
+        stage, tracked = self._refit(stage, tracked, self._longest(REACH), True, _CHOOSING_ROWS)
+        return self._refit(stage, tracked, stage.filters.reaches, False, len(self._batch))
 
     def _longest(self, limit: int) -> dict[str, int]:
         return {name: min(sizes[-1] or 0, limit) for name, sizes in self._options.items()}
@@ -141,13 +148,15 @@ class LinearTrainer:
         return LinearStage(stage.filters, tracker), tracker.track(self._batch, parts)
 
     def _refit(
-        self, stage: LinearStage, last: Tracked, reaches: Reaches, chooses: bool
+        self, stage: LinearStage, last: Tracked, reaches: Reaches, chooses: bool, most_rows: int
     ) -> tuple[LinearStage, Tracked]:
         back = last.phasors.conj()
         turns = {"direct": back, "rx_image": back, "rx_dc": back, "tx_image": last.phasors}
         rows = clean_rows(self._batch, last.errors())
         target = last.targets * (last.gains / last.gains[rows].mean())
-        fit = Regression(self._branches, reaches, target, rows, self._folds, turns)
+        fit = Regression(
+            self._branches, reaches, target, _thinned(rows, most_rows), self._folds, turns
+        )
         filters = fit.fit(self._choose(fit, reaches) if chooses else reaches)
         return self._run(LinearStage(filters, stage.tracker))
 
@@ -173,7 +182,9 @@ class LinearTrainer:
         yield LinearStage(_fixed(direct=np.eye(len(batch.samples), 1, dtype=complex)), tracker)
         if (known := batch.known & rows).sum() >= _LEAST_KNOWN:
             early = self._longest(_EARLY_REACH)
-            fit = Regression(self._branches, early, batch.sent, known, self._folds)
+            fit = Regression(
+                self._branches, early, batch.sent, _thinned(known, _EARLY_ROWS), self._folds
+            )
             is_plenty = known.sum() > rows.sum() / 2 > _PLENTY
             yield LinearStage(fit.fit(early if is_plenty else self._choose(fit, early)), tracker)
         if known.sum() < rows.sum() / 2:
@@ -185,6 +196,10 @@ class LinearTrainer:
             if not is_real(self._points):
                 direct, image = widely_linear_taps(batch, rows)
                 yield LinearStage(_fixed(direct=direct, tx_image=image), tracker)
+
+
+def _thinned(rows: NDArray[np.bool_], most: int) -> NDArray[np.bool_]:
+    return rows & (np.random.default_rng(0).random(len(rows)) * rows.sum() < most)
 
 
 def _fixed(**taps: NDArray[np.complex128]) -> Filters:

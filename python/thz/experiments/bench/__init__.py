@@ -6,7 +6,7 @@ from functools import partial
 
 from ... import phycom
 from ...modem.waveforms import WAVEFORMS
-from . import decoders, hardware, onebit_link, receivers, synchronization
+from . import decoders, equalizing, hardware, onebit_link, receivers, synchronization
 from .timing import Comparison, Job, compare
 
 __all__ = ["JOBS", "Comparison", "compare"]
@@ -29,6 +29,7 @@ JOBS: dict[str, Callable[[float], Job]] = {
     "training": onebit_link.training,
     "joint": receivers.joint,
     "widely-linear": receivers.widely_linear,
+    "equalizing": equalizing.capture,
     "phycom1": partial(receivers.frames, "scenario 1", phycom.Scenario(), 30),
     "phycom1-long": partial(
         receivers.frames, "scenario 1", phycom.Scenario(frame_len=5000, pilots=500), 30
