@@ -53,7 +53,7 @@ class Finding:
 
 def signal_power(run: Run) -> float:
     """That of the model's output, before the matched filter and the receive mixer."""
-    return power(run.trace.active(run.trace.widened(run.filtered)))
+    return power(run.trace.active(run.trace.widened(run.arriving)))
 
 
 def fitted(run: Run, value: float, coefficients: float) -> Finding:

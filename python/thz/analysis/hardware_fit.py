@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..impairments.twins import Mixer
+from ..impairments.twins import ORDER, Mixer
 from .hardware_model import Model, Run, Taps, gain_terms, lags, mixed, received
 from .hardware_trace import Samples, Trace, fft, ifft, power
 
@@ -20,13 +20,18 @@ _SYMBOLS_PER_TAP = 8
 _SKEW_REACH = 4  # Symbols.
 _RIDGE = 1e-5  # Keeps the taps still at frequencies that the signal lacks.
 _MAX_ROUNDS = 6
-_RECEIVER_PRICE = 0.005  # The share of the error that a receive mixer must explain to be kept.
+_PRICE = 0.01  # The share of the error that a less usual arrangement must save to be chosen.
+_ORDERS = (
+    ORDER,
+    ("transmitter", "response", "amplifier"),
+    ("amplifier", "transmitter", "response"),
+)
 _SETTLED = 0.99  # A round that leaves this much of the error is the last.
 
 
 def fit(trace: Trace) -> Run:
     """The model that predicts the left-out symbols best. It also levels the trace's pieces."""
-    run = min((_settled(Run(trace, each)) for each in _starts(trace)), key=left_out_error)
+    run = _simplest(_settled(Run(trace, each)) for each in _starts(trace))
     _level(run)
     reaches = [
         reach * trace.rate
@@ -47,11 +52,9 @@ def fit(trace: Trace) -> Run:
         return _filter_step(_filter_step(Run(trace, model, run)))
 
     run = _settled(_best(run, with_taps, reaches))
-    if trace.is_turning:
-        perfect = Run(trace, replace(run.model, receiver=Mixer(), ends=("transmitter",)), run)
-        if left_out_error(perfect) < left_out_error(run) * (1 + _RECEIVER_PRICE):
-            run = perfect
     run = _best(run, with_gain_terms, _GAIN_TERMS)
+    others = [replace(run.model, order=order) for order in _ORDERS[1:]]
+    run = _simplest([run, *(_settled(Run(trace, each)) for each in others)])
     if not trace.is_on_a_line:
         run = _best(run, with_image_taps, reaches)
     return _best(run, with_taps, reaches)
@@ -60,6 +63,14 @@ def fit(trace: Trace) -> Run:
 def left_out_error(run: Run) -> float:
     """The power of the error on the symbols that no fit has seen."""
     return power(run.error[:: run.trace.rate][run.trace.left_out])
+
+
+def _simplest(runs: Iterable[Run]) -> Run:
+    """The best, where each must be clearly better than those before it."""
+    best, *others = runs
+    for run in others:
+        best = run if left_out_error(run) < (1 - _PRICE) * left_out_error(best) else best
+    return best
 
 
 def _best(run: Run, resized: Callable[[Run, int], Run], sizes: Iterable[int]) -> Run:
@@ -93,15 +104,15 @@ def _starts(trace: Trace) -> list[Model]:
     start = Model(
         compression=np.zeros(1, complex),
         taps=_padded(np.ones(1, complex), _REACHES[1] * trace.rate),
-        ends=("transmitter", "receiver") if trace.is_turning else ("transmitter",),
     )
     skew = 0.0 if trace.is_on_a_line else lag(y, x.imag) - lag(y, x.real)
     starts = [replace(start, transmitter=Mixer(skew=skew))]
     if trace.is_turning or (trace.is_at_baseband and not trace.is_on_a_line):
         x, y = x * trace.turn, y * trace.turn[:: trace.fine_rate // trace.rate]
-        if skew := lag(y.imag, x) - lag(y.real, x):
-            ends = start.ends if trace.is_turning else ("receiver",)
-            starts.append(replace(start, receiver=Mixer(skew=skew), ends=ends))
+        receiver = Mixer(skew=lag(y.imag, x) - lag(y.real, x))
+        starts.append(replace(start, receiver=receiver, ends=("receiver",)))
+        if trace.is_turning:
+            starts.append(replace(starts[0], receiver=receiver, ends=("transmitter", "receiver")))
     return starts
 
 
@@ -145,7 +156,7 @@ def _filter_step(run: Run) -> Run:
         own[0] *= 1 + _RIDGE
         return taps + np.linalg.solve(toeplitz(own), ifft(error * source.conj())[lags(taps)])
 
-    taps, image_taps = stepped(model.taps, run.amplified), stepped(model.image_taps, run.mirrored)
+    taps, image_taps = stepped(model.taps, run.source), stepped(model.image_taps, run.mirrored)
     return Run(trace, replace(model, taps=taps, image_taps=image_taps), run)
 
 
@@ -156,22 +167,20 @@ def _gauss_newton_step(run: Run) -> Run:
     def observed(spectrum: Samples) -> Samples:
         return trace.matched(received(trace, replace(model.receiver, dc_offset=0j), spectrum))
 
-    def sent(waveform: Samples) -> Samples:
-        return observed(trace.narrowed(waveform) * run.response)
-
     # The filter will take up any gain and delay, so they must not be charged to the rest.
     slopes = {
-        "gain": observed(run.filtered),
-        "delay": observed(run.filtered * trace.frequency.astype(np.float32)),
+        "gain": observed(run.arriving),
+        "delay": observed(run.arriving * trace.frequency.astype(np.float32)),
     }
-    terms = gain_terms(np.abs(run.mixed) ** 2, len(model.compression))
-    slopes |= {f"term {k}": sent(run.mixed * term) for k, term in enumerate(terms)}
+    terms = gain_terms(np.abs(run.drive) ** 2, len(model.compression))
+    for k, term in enumerate(terms):
+        slopes[f"term {k}"] = observed(run.from_amplifier(run.drive * term))
     if "transmitter" in model.ends:
         for name, slope in _mixer_slopes(trace, run.mixed, model.transmitter).items():
             if name == "dc_offset" or not trace.is_on_a_line:
-                slopes[f"transmitter {name}"] = sent(slope)
+                slopes[f"transmitter {name}"] = observed(trace.narrowed(slope) * run.response)
     if "receiver" in model.ends:
-        turned = mixed(trace, model.receiver, trace.widened(run.filtered) * trace.turn)
+        turned = mixed(trace, model.receiver, trace.widened(run.arriving) * trace.turn)
         for name, slope in _mixer_slopes(trace, turned, model.receiver).items():
             slopes[f"receiver {name}"] = trace.matched(trace.narrowed(slope * trace.turn.conj()))
     steps = _solved(slopes, run.error, trace)

@@ -3,8 +3,8 @@
 
     u = mixer(pulse ∗ symbols)      v = u·gain(|u|)      w = taps ∗ v + image_taps ∗ conj(v)
 
-The receive mixer then acts on w as the carrier has turned it. Only the amplifier and the mixers
-need the waveform's rate.
+The amplifier may also come first or last of these. The receive mixer then acts on w as the carrier
+has turned it. Only the amplifier and the mixers need the waveform's rate.
 """
 
 from dataclasses import dataclass, field
@@ -13,8 +13,8 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
-from ..impairments.twins import Mixer
-from .hardware_trace import Reals, Samples, Trace, fft, ifft
+from ..impairments.twins import ORDER, Mixer
+from .hardware_trace import Reals, Samples, Trace, fft, ifft, power
 
 Taps = NDArray[np.complex128]
 
@@ -29,7 +29,7 @@ class Model:
 
     `image_taps` hold what the transmit mixer's image and skew leave of an image that varies with
     frequency. `compression` has the coefficients of ``gain_terms``. `ends` names the mixers that
-    are fitted.
+    are fitted. In `order`, the transmitter is ahead of the response.
     """
 
     transmitter: Mixer = field(default_factory=Mixer)
@@ -38,6 +38,7 @@ class Model:
     image_taps: Taps = field(default_factory=lambda: np.zeros(0, complex))
     receiver: Mixer = field(default_factory=Mixer)
     ends: tuple[str, ...] = ("transmitter",)
+    order: tuple[str, ...] = ORDER
 
     @property
     def size(self) -> int:
@@ -55,23 +56,50 @@ class Model:
 
 
 class Run:
-    """A model's signals on a trace. `amplified`, its `mirrored` and `filtered` are spectra."""
+    """A model's signals on a trace.
+
+    Attributes:
+        mixed: The transmit mixer's output, as a waveform.
+        drive: The amplifier's input, as a waveform of about unit power.
+        source: The spectrum that the taps act on. The image's taps act on `mirrored`.
+        arriving: The spectrum at the receive mixer.
+    """
 
     def __init__(self, trace: Trace, model: Model, like: "Run | None" = None) -> None:
-        """`like` is a run of the same transmit mixer and amplifier, whose work is reused."""
+        """`like` is a run that differs in nothing ahead of the taps, whose work is reused."""
         self.trace, self.model = trace, model
-        self.mixed: Samples = (
-            like.mixed if like else mixed(trace, model.transmitter, trace.waveform)
-        )
-        self.amplified: Samples = (
-            like.amplified if like else trace.narrowed(model.amplified(self.mixed))
-        )
-        self.mirrored = np.roll(self.amplified[::-1], 1).conj()
+        self.mixed: Samples
+        self.drive: Samples
+        self.source: Samples
+        if like:
+            self.mixed, self.drive, self.source = like.mixed, like.drive, like.source
+        else:
+            self.drive = waveform = trace.waveform
+            for part in model.order[: model.order.index("response")]:
+                if part == "amplifier":
+                    self.drive, waveform = waveform, model.amplified(waveform)
+                else:
+                    self.mixed = waveform = mixed(trace, model.transmitter, waveform)
+            self.source = trace.narrowed(waveform)
+        self.mirrored = np.roll(self.source[::-1], 1).conj()
         self.response = response(trace, model.taps)
-        self.filtered = self.amplified * self.response
+        self.arriving = self.source * self.response
         if len(model.image_taps):
-            self.filtered += self.mirrored * response(trace, model.image_taps)
-        self.predicted = trace.matched(received(trace, model.receiver, self.filtered))
+            self.arriving += self.mirrored * response(trace, model.image_taps)
+        self._level = np.float32(1)
+        if model.order[-1] == "amplifier":
+            waveform = trace.widened(self.arriving)
+            self._level = np.float32(np.sqrt(power(trace.active(waveform))))
+            self.drive = waveform / self._level
+            self.arriving = self.from_amplifier(model.amplified(self.drive))
+        self.predicted = trace.matched(received(trace, model.receiver, self.arriving))
+
+    def from_amplifier(self, waveform: Samples) -> Samples:
+        """What arrives of a waveform at the amplifier's output, if the mixer's faults are small."""
+        is_last = self.model.order[-1] == "amplifier"
+        return np.asarray(
+            self.trace.narrowed(waveform) * (self._level if is_last else self.response)
+        )
 
     @property
     def error(self) -> Samples:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..impairments.memoryless import Table
 from ..impairments.oscillators import Mask
-from ..impairments.twins import Mixer, ResponseTable, Twin
+from ..impairments.twins import ORDER, Mixer, ResponseTable, Twin
 from . import budget
 from .acquired import Acquired
 from .corrected import Corrected
@@ -25,15 +25,21 @@ _CURVE_START_DB = -20.0
 # The response is given this far into the roll-off, where the pulses leave a tenth of the signal.
 _INTO_ROLLOFF = 0.3
 _SHORTFALL_DB = 1.0
+_PLACES = "ahead of the I/Q mixer", "ahead of the response", "after the response"
 
 
-def measure_hardware(acquired: Acquired, corrected: Corrected) -> Hardware:
-    """Fits the hardware to the first 32,768 symbols, as they were sent or else decided."""
+def measure_hardware(
+    acquired: Acquired, corrected: Corrected, was_shifted: bool = False
+) -> Hardware:
+    """Fits the hardware to the first 32,768 symbols, as they were sent or else decided.
+
+    `was_shifted` says that `acquired` comes from ``before_shift``.
+    """
     run = fit(Trace(acquired, corrected))
     trace, model, rate = run.trace, run.model, acquired.symbol_rate_hz
     left = residual(run, budget.signal_power(run))
     found = budget.findings(run, left)
-    caveats = _caveats(run, corrected, found)
+    caveats = _caveats(run, corrected, found, was_shifted)
 
     transmitter = _significant(run, model.transmitter)
     scale = math.sqrt(budget.signal_power(run))
@@ -57,6 +63,7 @@ def measure_hardware(acquired: Acquired, corrected: Corrected) -> Hardware:
         acquired.center_hz if trace.is_at_baseband else acquired.carrier_offset_hz or 0.0,
         receiver,
         -(acquired.clock_offset_ppm or 0.0),
+        model.order if curves else ORDER,
         caveats,
     )
 
@@ -65,13 +72,14 @@ def measure_hardware(acquired: Acquired, corrected: Corrected) -> Hardware:
     image = max(abs(model.transmitter.image), abs(model.receiver.image)) ** 2
     leakage = abs(model.transmitter.dc_offset) ** 2 + abs(model.receiver.dc_offset / scale) ** 2
     q_over_i = (1 - mixer.image) / (1 + mixer.image)
+    has_axes = mixer.image and not was_shifted
     shows_image = not trace.is_on_a_line or trace.is_turning
     return Hardware(
         budget.budget(found),
         -10 * math.log10(noise),
         budget.fitted(run, image, 1).figure if shows_image else None,
-        20 * math.log10(abs(q_over_i)) if mixer.image else None,
-        math.degrees(cmath.phase(q_over_i)) if mixer.image else None,
+        20 * math.log10(abs(q_over_i)) if has_axes else None,
+        math.degrees(cmath.phase(q_over_i)) if has_axes else None,
         mixer.skew / rate if mixer.skew else None,
         budget.fitted(run, leakage, 1).figure,
         _response(run, rate, without_delay=True)[0],
@@ -132,7 +140,7 @@ def _noise_shape(run: Run, symbol_rate_hz: float) -> ResponseTable | None:
 
 def _amplifier_curves(run: Run) -> AmplifierCurves:
     """Over the amplitudes that the capture has."""
-    drive = np.abs(run.trace.active(run.mixed)).astype(float) ** 2
+    drive = np.abs(run.trace.active(run.drive)).astype(float) ** 2
     low, high = _db(np.quantile(drive, [_CURVE_SHARE, 1 - _CURVE_SHARE]))
     input_db = np.linspace(min(max(low, _CURVE_START_DB), high - 1), high, _CURVE_POINTS)
     # Equal steps of amplitude put the points where the curves bend.
@@ -143,7 +151,7 @@ def _amplifier_curves(run: Run) -> AmplifierCurves:
 
 def _table(run: Run, curves: AmplifierCurves) -> Table:
     """It passes the signal's power unchanged."""
-    drive = run.trace.active(run.mixed)
+    drive = run.trace.active(run.drive)
     loss_db = 10 * math.log10(power(drive) / power(run.model.amplified(drive)))
     output_db = curves.input_db + curves.gain_db + loss_db
     return Table(*map(_rounded, (curves.input_db, output_db, curves.phase_deg)))
@@ -164,10 +172,13 @@ def _mask(left: Residual, acquired: Acquired) -> Mask | None:
     return Mask(_rounded(offsets * rate), _rounded(levels), acquired.sample_rate_hz)
 
 
-def _caveats(run: Run, corrected: Corrected, found: dict[str, budget.Finding]) -> tuple[str, ...]:
+def _caveats(
+    run: Run, corrected: Corrected, found: dict[str, budget.Finding], was_shifted: bool
+) -> tuple[str, ...]:
     trace, model = run.trace, run.model
     unexplained = left_out_error(run) / power(run.predicted[:: trace.rate][trace.used])
     shortfall_db = 10 * math.log10(max(unexplained, 1e-30)) - corrected.quality.evm_db
+    place = model.order.index("amplifier")
     sentences = [
         (
             shortfall_db > _SHORTFALL_DB and found["noise"].is_found,
@@ -182,13 +193,18 @@ def _caveats(run: Run, corrected: Corrected, found: dict[str, budget.Finding]) -
         ),
         (
             found["nonlinearity"].is_found,
-            "Compression is modelled as one amplifier without memory, ahead of the response. It "
-            "may be the receiver's, and is known only up to this signal's peaks.",
+            f"Compression is modelled as one amplifier without memory, {_PLACES[place]}. It may "
+            "be the receiver's, and is known only up to this signal's peaks.",
         ),
         (
             found["iq"].is_found and trace.is_at_baseband and not trace.is_turning,
             "With no carrier offset, the receiver's image, skew and DC cannot be told from the "
             f"transmitter's. All are put in the {model.ends[0]}.",
+        ),
+        (
+            was_shifted,
+            "The image is that of an I/Q receiver, whose output was shifted to the IF. That hides "
+            "its axes, so gain and phase imbalance cannot be told apart, nor the skew's sign.",
         ),
         (
             trace.is_on_a_line,

@@ -16,6 +16,7 @@ MIN_SYMBOLS = 64
 WAVEFORM_RATE = 4
 _GAP = 64  # Silent symbols between the pieces.
 _EDGE = 32  # Symbols at either end of a piece, which hear neighbours that are not known.
+_STILL = 0.98  # A carrier stands still if the mean of its doubled phasor is this large.
 _RUN, _FOLDS = 16, 4  # One run of symbols in every four is left out of the fit.
 
 
@@ -38,6 +39,12 @@ def power(x: NDArray[np.generic]) -> float:
     return float(np.mean(np.abs(x) ** 2, dtype=float))
 
 
+def is_at_baseband(acquired: Acquired) -> bool:
+    """Whether a receive mixer's faults would fall on the signal."""
+    edge = (1 + acquired.rolloff) / 2 * acquired.symbol_rate_hz
+    return not acquired.is_real and abs(acquired.center_hz) < edge
+
+
 class Trace:
     """The first segments end to end, with silence between. Frequencies are in symbol rates.
 
@@ -51,8 +58,7 @@ class Trace:
         fitted: The observed samples that a fit may see. `left_out` marks the symbols to score.
         pulse: The matched filter's response on the observed grid, `frequency`.
         turn: exp(j·carrier) on the waveform's grid.
-        is_at_baseband: Whether a receive mixer's faults would fall on the signal.
-        is_turning: Whether they would also move against the transmitter's.
+        is_turning: Whether a receive mixer's faults would move against the transmitter's.
     """
 
     def __init__(self, acquired: Acquired, corrected: Corrected) -> None:
@@ -62,7 +68,7 @@ class Trace:
         self.fine_rate = WAVEFORM_RATE if self.rate > 1 else 1
         self.rolloff = acquired.rolloff if self.rate > 1 else 0.0
         self.center = acquired.center_hz / acquired.symbol_rate_hz
-        self.is_at_baseband = not acquired.is_real and abs(self.center) < (1 + self.rolloff) / 2
+        self.is_at_baseband = is_at_baseband(acquired)
 
         parts = _first_parts(acquired, corrected)
         size = next_fast_len(sum(count + _GAP for *_, count in parts), real=True)
@@ -96,7 +102,7 @@ class Trace:
         self.is_real = acquired.is_real and self.is_on_a_line and abs(self.center) < 0.25
         self.turn = np.exp(1j * _finer(self.carrier, self.fine_rate)).astype(np.complex64)
         steadiness = abs(np.mean(np.exp(2j * self.carrier[self.used])))
-        self.is_turning = self.is_at_baseband and steadiness < 0.9
+        self.is_turning = self.is_at_baseband and steadiness < _STILL
 
     def _enter(
         self, acquired: Acquired, segment: Segment, result: CorrectedSegment, place: slice

@@ -109,6 +109,7 @@ def analyze(
     # These load SciPy, which importing the module must not.
     from .acquisition import acquire
     from .correction import correct
+    from .hardware_shift import before_shift
     from .hardware_summary import measure_hardware
 
     points = constellations.constellation(constellation)
@@ -132,8 +133,10 @@ def analyze(
         progress=tell,
     )
     corrected = correct(acquired, points, tell)
+    if unshifted := before_shift(acquired, corrected):
+        corrected = correct(unshifted, points, tell)
     tell("Fitting the hardware", 0)
-    hardware = measure_hardware(acquired, corrected)
+    hardware = measure_hardware(unshifted or acquired, corrected, was_shifted=bool(unshifted))
     tell("Fitting the hardware", 1)
     return Analysis(Findings(points, acquired, corrected, hardware, sample_rate is not None))
 

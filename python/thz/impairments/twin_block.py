@@ -42,8 +42,9 @@ class hardware_twin(Block[_native.Chain]):
     """The hardware that `gr-thz analyze --twin` found in a capture, to simulate with.
 
     In order: the transmit mixer's skew, I/Q imbalance and LO leakage, the amplifier, the frequency
-    response, AWGN, phase noise and CFO, the receive mixer, and the sampling clock. Any cause can
-    be switched off or replaced, to see what better hardware would gain.
+    response, AWGN, phase noise and CFO, the receive mixer, and the sampling clock. The file may
+    give the first three another order. Any cause can be switched off or replaced, to see what
+    better hardware would gain.
 
     Input and output: complex samples at baseband, with about the same power and no delay.
 
@@ -91,11 +92,14 @@ class hardware_twin(Block[_native.Chain]):
         per_symbol, level = rate / model.symbol_rate_hz, math.sqrt(input_power)
         snr_db = model.snr_db if snr_db is None else snr_db
         seed = seeds.resolve(seed)
+        parts: dict[str, list[Block[Any]]] = {
+            "transmitter": _mixer(model.transmitter, per_symbol),
+            "amplifier": [power_amplifier(amplifier or model.amplifier)],
+            "response": [_filter(model.response, rate)] if model.response else [],
+        }
         blocks: list[Block[Any]] = [
             frequency_response([1 / level]),
-            *_mixer(model.transmitter, per_symbol),
-            power_amplifier(amplifier or model.amplifier),
-            *([_filter(model.response, rate)] if model.response else []),
+            *(block for name in model.order for block in parts[name]),
             *([] if snr_db is None else _noise(model, snr_db, rate, seeds.derive(seed, "noise"))),
             impairments(
                 oscillator=_at_rate(oscillator or model.oscillator, rate),

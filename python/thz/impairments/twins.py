@@ -16,6 +16,7 @@ FORMAT_VERSION = 1
 MAX_FILE_BYTES = 2**22
 MAX_POINTS = 4097
 MAX_SKEW_SYMBOLS = 16
+ORDER = "transmitter", "amplifier", "response"
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class Twin:
         noise_image: The image of a mixer that it has passed, if it is unequal on I and Q.
         carrier_offset_hz: How far the receiver's carrier is off.
         clock_ppm: How fast its sampling clock is.
+        order: That in which the transmitter's mixer, the amplifier and the response act.
         notes: What the capture could not tell apart.
     """
 
@@ -77,6 +79,7 @@ class Twin:
     carrier_offset_hz: float = 0.0
     receiver: Mixer = field(default_factory=Mixer)
     clock_ppm: float = 0.0
+    order: Sequence[str] = ORDER
     notes: Sequence[str] = ()
 
     def __post_init__(self) -> None:
@@ -92,11 +95,11 @@ class Twin:
         checks.number("clock_ppm", self.clock_ppm, -1e5, 1e5)
         for name, kind in _PARTS.items():
             checks.instance(name, getattr(self, name), kind, optional=kind is not Mixer)
-        if not (
-            isinstance(self.notes, list | tuple) and all(isinstance(n, str) for n in self.notes)
-        ):
+        if not _is_text(self.order) or sorted(self.order) != sorted(ORDER):
+            checks.refuse("order", self.order, f"a list with each of {', '.join(ORDER)} once")
+        if not _is_text(self.notes):
             checks.refuse("notes", self.notes, "a list of sentences")
-        checks.store(self, notes=tuple(self.notes))
+        checks.store(self, order=tuple(self.order), notes=tuple(self.notes))
 
     def save(self, path: files.PathLike) -> None:
         """Writes it as JSON, with a line for each field."""
@@ -132,6 +135,10 @@ _PARTS: dict[str, type] = {
     "oscillator": Mask,
     "receiver": Mixer,
 }
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, list | tuple) and all(isinstance(each, str) for each in value)
 
 
 def _encoded(value: Any) -> dict[str, Any]:
