@@ -8,12 +8,15 @@ symbols, chance does as well with a probability of (1 − ρ²)^(n − 1). Its n
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage, signal
+from scipy import fft, ndimage
 
+from . import storage
 from .capture import Samples
 from .spectra import Reals
 
@@ -39,31 +42,38 @@ class Alignment:
 
 def is_on_one_axis(symbols: Samples) -> bool:
     """Such symbols are their own mirror image."""
-    return bool(abs(np.sum(symbols**2)) > 0.99 * np.sum(np.abs(symbols) ** 2))
+    squares = storage.total(len(symbols), lambda piece: symbols[piece] ** 2)
+    energy = storage.total(len(symbols), lambda piece: np.abs(symbols[piece]) ** 2)
+    return abs(squares) > 0.99 * energy.real
 
 
-def align(symbols: Samples, pattern: Samples, periods: list[int]) -> Alignment | None:
-    """Every copy of the pattern, also those that the ends cut. None if there is none.
+def align(
+    symbols: Samples, patterns: Sequence[Samples], periods: list[int]
+) -> list[Alignment | None]:
+    """For each of the rival patterns, every copy, also those that the ends cut. None if none.
 
     It first tries copies that follow each other at one of the `periods`, which add up their
     evidence. If those leave gaps, it looks for each copy by itself.
     """
-    search = _Search(symbols, pattern)
-    found = []
+    searches = [_Search(symbols, pattern) for pattern in patterns]
+    rounds = []
     for period in periods:
-        alignment, is_whole = search.at_period(period)
-        if alignment and is_whole:
-            return alignment
-        found.append(alignment)
-    found.append(search.anywhere(min(periods)))
-    return max(filter(None, found), key=lambda each: each.evidence, default=None)
+        found, are_whole = zip(*(each.at_period(period) for each in searches), strict=True)
+        if any(are_whole):
+            return list(found)
+        rounds.append(found)
+    rounds.append(tuple(each.anywhere(min(periods)) for each in searches))
+    return [
+        max(filter(None, tries), key=lambda each: each.evidence, default=None)
+        for tries in zip(*rounds, strict=True)
+    ]
 
 
 class _Search:
     def __init__(self, symbols: Samples, pattern: Samples) -> None:
         self.pattern, self.count = pattern, len(symbols)
-        self.received, self.expected = _products(symbols), _products(pattern)
-        self.freedom = 0.5 if is_on_one_axis(self.expected) else 1
+        self.received, self.expected = _Products(symbols), _Products(pattern)
+        self.freedom = 0.5 if is_on_one_axis(self.expected[:_MOST_FOLDED]) else 1
 
     def evidence(self, correlations: Reals, counts: Reals) -> Reals:
         unexplained = np.maximum(1 - correlations**2, 1e-3)
@@ -72,42 +82,51 @@ class _Search:
     def _best_lead(self, period: int) -> int:
         """The likeliest place of the first received symbol in a frame."""
         length = len(self.pattern)
+        if period == length > _MOST_FOLDED:
+            return self._lead_in_long_pattern()
         part = self.received[: max(_MOST_FOLDED, period)]
         folded = np.pad(part, (0, -len(part) % period)).reshape(-1, period).sum(axis=0)
-        lags = np.abs(fft.ifft(fft.fft(folded) * fft.fft(self.expected, period).conj())) ** 2
+        lags = np.abs(fft.ifft(fft.fft(folded) * fft.fft(self.expected[:], period).conj())) ** 2
         # A copy that an end cuts short must not lose to a longer match with a periodic part.
         turns, rest = divmod(len(part), period)
         energy = np.append(
             0,
             np.cumsum(
-                np.tile(np.pad(np.abs(self.expected) ** 2, (0, period - length)), 2), dtype=float
+                np.tile(np.pad(np.abs(self.expected[:]) ** 2, (0, period - length)), 2), dtype=float
             ),
         )
         leads = -np.arange(period) % period
         overlaps = turns * energy[period] + energy[leads + rest] - energy[leads]
         return int(leads[np.argmax(lags / np.maximum(overlaps, 0.01 * overlaps.max() + 1e-30))])
 
+    def _lead_in_long_pattern(self) -> int:
+        """The same from the first received symbols alone, by overlap-save."""
+        part = self.received[: _MOST_FOLDED // 8]
+        spectrum = fft.fft(part, _MOST_FOLDED).conj()
+        peaks = []
+        for leads in storage.pieces(len(self.pattern), _MOST_FOLDED - len(part)):
+            expected = _looped(self.expected, leads.start, _MOST_FOLDED, len(self.pattern))
+            sums = np.abs(fft.ifft(fft.fft(expected) * spectrum)[: leads.stop - leads.start])
+            peaks.append((sums.max(), leads.start + int(sums.argmax())))
+        return max(peaks)[1]
+
     def at_period(self, period: int) -> tuple[Alignment | None, bool]:
         """The copies that are there, and whether that is all of them."""
         length, count = len(self.pattern), self.count
         lead = self._best_lead(period)
 
-        def tiled(values: NDArray[np.generic]) -> Samples:
-            frame = np.pad(values, (0, period - length))
-            return np.tile(frame, -(-(lead + count) // period))[lead : lead + count]
-
-        known, expected = tiled(np.ones(length, bool)), tiled(self.expected)
         stride = period * math.ceil(_GROUP_LEN / length)
         starts = np.maximum(np.arange(-lead, count, stride), 0)
-        sums, energies, own, counts = (
-            np.add.reduceat(values, starts)
-            for values in (
-                self.received * expected.conj(),
-                np.abs(self.received) ** 2 * known,
-                np.abs(expected) ** 2,
-                known.astype(np.int32),
-            )
-        )
+        totals = np.zeros((4, len(starts)), complex)
+        for piece in storage.pieces(count):
+            first, size = lead + piece.start, piece.stop - piece.start
+            received, expected = self.received[piece], _looped(self.expected, first, size, period)
+            known = _looped(np.broadcast_to(np.float32(1), length), first, size, period)
+            groups, edges = _groups_in(starts, piece)
+            products = received * expected.conj(), np.abs(received) ** 2 * known
+            for row, values in enumerate((*products, np.abs(expected) ** 2, known)):
+                totals[row, groups] += np.add.reduceat(values, edges)
+        sums, (energies, own, counts) = totals[0], totals[1:].real
         correlations = np.abs(sums) / np.sqrt(energies * own + 1e-30)
         evidence = self.evidence(correlations, counts)
         if evidence.max() < math.log(period * len(starts)) + _MARGIN:
@@ -115,21 +134,30 @@ class _Search:
         is_there = correlations > _LEAST_SHARE * correlations[np.argmax(evidence)]
         is_short = counts < min(_FEWEST, length)
         is_there[is_short] = np.sum(is_there & ~is_short) > 1 or length < _GROUP_LEN / 2
-        known = known & np.repeat(is_there, np.diff(starts, append=count))
-        found = Alignment(tiled(self.pattern) * known, known, float(evidence[is_there].sum()))
+        sent, known = storage.zeros(count, np.complex64), storage.zeros(count, bool)
+        for piece in storage.pieces(count):
+            first, size = lead + piece.start, piece.stop - piece.start
+            groups, edges = _groups_in(starts, piece)
+            known[piece] = np.repeat(is_there[groups], np.diff(edges, append=size))
+            known[piece] &= _looped(np.broadcast_to(True, length), first, size, period)
+            sent[piece] = _looped(self.pattern, first, size, period) * known[piece]
+        found = Alignment(sent, known, float(evidence[is_there].sum()))
         # A group of several copies may lack some of them, and so stands only among equals.
         is_even = stride == period or (len(starts) > 3 and bool(is_there.all()))
         return found, is_even and counts[~is_there].sum() < _FEWEST
 
     def anywhere(self, distance: int) -> Alignment | None:
         """The copies that each have enough evidence, and are at least so far apart."""
+        from scipy import signal  # It is slow to load, and seldom needed.
+
         length, count = len(self.pattern), self.count
-        sums = np.abs(signal.oaconvolve(self.received, self.expected[::-1].conj()))
+        received, expected = self.received[:], self.expected[:]
+        sums = np.abs(signal.oaconvolve(received, expected[::-1].conj()))
         starts = np.arange(1 - length, count)
         firsts, ends = np.maximum(starts, 0), np.minimum(starts + length, count)
         energies, own = (
             np.append(0, np.cumsum(np.abs(values) ** 2, dtype=float))
-            for values in (self.received, self.expected)
+            for values in (received, expected)
         )
         scales = (energies[ends] - energies[firsts]) * (own[ends - starts] - own[firsts - starts])
         correlations = sums / np.sqrt(np.maximum(scales, 1e-6 * scales.max() + 1e-30))
@@ -146,17 +174,41 @@ class _Search:
         return Alignment(sent, known, float(evidence[peaks].sum()))
 
 
-def _products(symbols: Samples) -> Samples:
-    """Less their mean, which a tone or intersymbol interference would match at any lag."""
-    products = np.zeros(len(symbols), np.complex64)
-    products[1:] = symbols[1:] * symbols[:-1].conj()
-    products[1:] -= products[1:].mean()
-    return products
+class _Products:
+    """Any slice of them, less their mean, which a tone or ISI would match at any lag."""
+
+    def __init__(self, symbols: Samples) -> None:
+        self._symbols, some = symbols, symbols[:_MOST_FOLDED]
+        self._mean = np.mean(some[1:] * some[:-1].conj())
+
+    def __len__(self) -> int:
+        return len(self._symbols)
+
+    def __getitem__(self, piece: slice) -> Samples:
+        start, stop, _ = piece.indices(len(self))
+        some = np.ascontiguousarray(self._symbols[max(start - 1, 0) : stop])
+        products = some[1:] * some[:-1].conj() - self._mean
+        return np.asarray(np.pad(products, (max(stop - start, 0) - len(products), 0)))
+
+
+def _looped(values: NDArray[Any] | _Products, first: int, count: int, period: int) -> NDArray[Any]:
+    """A stretch of the values' endless repetition, in which zeros fill up each period."""
+    start = first % period
+    head, loop = values[start : start + count], values[: max(start + count - period, 0)]
+    size = min(count, period - start)
+    rest = np.resize(np.pad(loop, (0, min(count - size, period) - len(loop))), count - size)
+    return np.concatenate([np.pad(head, (0, size - len(head))), rest])
+
+
+def _groups_in(starts: NDArray[np.intp], piece: slice) -> tuple[slice, NDArray[np.intp]]:
+    """Of the groups with these starts, those that reach into a piece, and their starts in it."""
+    first, end = np.searchsorted(starts, [piece.start, piece.stop - 1], "right")
+    return slice(first - 1, end), np.maximum(starts[first - 1 : end] - piece.start, 0)
 
 
 def steadiness(symbols: Samples, found: Alignment) -> float:
     """Positive if the match has a carrier within a quarter of the symbol rate, else negative."""
-    evidence = symbols * found.sent.conj()
+    evidence = symbols[:_MOST_FOLDED] * found.sent[:_MOST_FOLDED].conj()
     return float(np.sum(evidence[1:] * evidence[:-1].conj()).real)
 
 
@@ -165,14 +217,27 @@ def mismatches(symbols: Samples, found: Alignment) -> NDArray[np.intp]:
 
     Those follow a slip, or belong to a reference that is right only in part.
     """
-    places = np.flatnonzero(found.known)
-    starts = np.arange(0, max(len(places) - _GROUP_LEN // 8, 1), _GROUP_LEN // 4)
-    came, sent = symbols[places], found.sent[places]
-    sums, energies, own = (
-        np.add.reduceat(values, starts)
-        for values in (came * sent.conj(), np.abs(came) ** 2, np.abs(sent) ** 2)
-    )
-    correlations = np.abs(sums) / np.sqrt(energies * own + 1e-30)
-    is_wrong = correlations < 0.5 * np.percentile(correlations, 95)
-    is_wrong = ndimage.binary_dilation(is_wrong)
-    return places[np.repeat(is_wrong, np.diff(starts, append=len(places)))]
+
+    def groups(piece: slice) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        places = np.flatnonzero(found.known[piece])
+        end = max(len(places) - _GROUP_LEN // 8, min(len(places), 1))
+        return places, np.arange(0, end, _GROUP_LEN // 4)
+
+    def correlations(piece: slice) -> Reals:
+        places, starts = groups(piece)
+        came, sent = symbols[piece][places], found.sent[piece][places]
+        sums, energies, own = (
+            np.add.reduceat(values, starts)
+            for values in (came * sent.conj(), np.abs(came) ** 2, np.abs(sent) ** 2)
+        )
+        return np.asarray(np.abs(sums) / np.sqrt(energies * own + 1e-30))
+
+    by_piece = [correlations(piece) for piece in storage.pieces(len(symbols))]
+    least = 0.5 * np.percentile(np.concatenate(by_piece), 95)
+    wrong = [np.empty(0, np.intp)]
+    for piece, each in zip(storage.pieces(len(symbols)), by_piece, strict=True):
+        if (is_wrong := each < least).any():
+            places, starts = groups(piece)
+            sizes = np.diff(starts, append=len(places))
+            wrong.append(piece.start + places[np.repeat(ndimage.binary_dilation(is_wrong), sizes)])
+    return np.concatenate(wrong)

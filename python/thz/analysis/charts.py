@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The plots of a report. Each function draws one on the axes that it is given."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,15 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from ..core import plots
+from . import storage
+from .acquired import Segment
+from .corrected import CorrectedSegment
 from .findings import Findings
 from .hardware_noise import DRIFT_SYMBOLS
+from .pieces import cut
 
+_MOST_SYMBOLS = 2**20
+_STRETCH_LEN = 2**13
 _MOST_DOTS = 20_000
 _MOST_TIMES = 300
 # The mean of so many squared errors scatters by about 0.5 dB.
@@ -58,13 +64,23 @@ def _spectrum(axes: Any, found: Findings) -> None:
     axes.legend(fontsize="small")
 
 
+def _stretches(found: Findings) -> Iterator[tuple[Segment, CorrectedSegment, slice]]:
+    """All the symbols, or of a long capture some stretches from all over it."""
+    pieces = cut(found.acquired, _STRETCH_LEN)
+    for piece in pieces[:: max(sum(map(len, pieces)) // _MOST_SYMBOLS, 1)]:
+        before, after = found.acquired.segments, found.corrected.segments
+        yield before[piece.segment], after[piece.segment], slice(piece.start, piece.stop)
+        storage.release()
+
+
 def _scored(found: Findings, is_corrected: bool) -> tuple[NDArray[Any], NDArray[Any]]:
     """The symbols and what was sent. Those not corrected are as in the budget's plain receiver."""
     pairs = []
-    for before, after in zip(found.acquired.segments, found.corrected.segments, strict=True):
-        sent, symbols = after.sent[after.is_scored], after.symbols[after.is_scored]
+    for before, after, span in _stretches(found):
+        rows = after.is_scored[span]
+        sent, symbols = after.sent[span][rows], after.symbols[span][rows]
         if not is_corrected:
-            symbols = before.samples[:: found.acquired.samples_per_symbol][after.is_scored]
+            symbols = before.samples[:: found.acquired.samples_per_symbol][span][rows]
             carrier = uniform_filter1d(symbols * sent.conj(), DRIFT_SYMBOLS, mode="constant")
             symbols = symbols * np.exp(-1j * np.angle(carrier))
             symbols = symbols * (np.vdot(sent, sent) / (np.vdot(sent, symbols) or 1))
@@ -87,8 +103,10 @@ def _constellation(axes: Any, found: Findings, is_corrected: bool) -> None:
 
 
 def _error_against_time(axes: Any, found: Findings) -> None:
-    pairs = zip(found.acquired.segments, found.corrected.segments, strict=True)
-    places = [a.start + a.symbol_len * np.flatnonzero(b.is_scored) for a, b in pairs]
+    places = [
+        before.start + before.symbol_len * (span.start + np.flatnonzero(after.is_scored[span]))
+        for before, after, span in _stretches(found)
+    ]
     times = np.concatenate(places) / found.acquired.sample_rate_hz
     run = min(max(len(times) // _MOST_TIMES, _LEAST_AVERAGED), len(times))
     scale, unit = _in_units(found, times, "s")

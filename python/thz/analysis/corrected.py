@@ -84,9 +84,6 @@ class Corrected:
     @property
     def symbols(self) -> NDArray[np.complex64]:
         """The corrected symbols of all segments, in time order."""
+        if len(self.segments) == 1:
+            return self.segments[0].symbols
         return np.concatenate([segment.symbols for segment in self.segments])
-
-    @property
-    def sent(self) -> NDArray[np.complex64]:
-        """What was sent or decided for each of `symbols`."""
-        return np.concatenate([segment.sent for segment in self.segments])

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from . import storage
 from .acquired import Acquired
 from .carrier import phasors
 from .corrected import Corrected
@@ -54,10 +55,13 @@ def before_shift(acquired: Acquired, corrected: Corrected) -> Acquired | None:
 
     step = rough + best.x * steps[1]
     axis = np.angle(line(step)[1]) / 2  # Only a skew shows where the receiver's I and Q lie.
-    shift = (slope + step) * np.arange(len(segment)) + axis
+
+    def unshifted(piece: slice) -> Reals:
+        return segment.rotation[piece] - (slope + step) * np.arange(piece.start, piece.stop) - axis
+
     return replace(
         acquired,
-        segments=(replace(segment, rotation=segment.rotation - shift),),
+        segments=(replace(segment, rotation=storage.computed(len(segment), float, unshifted)),),
         center_hz=float(-step / (2 * np.pi) * acquired.symbol_rate_hz),
         dc=0j,
         inverted=False,

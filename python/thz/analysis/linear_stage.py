@@ -19,7 +19,8 @@ from numpy.typing import NDArray
 from .acquired import Acquired
 from .blind_start import linear_taps, lost_mean, widely_linear_taps
 from .branches import Filters, Reaches, Regression, Signal, filtered, power_of
-from .carrier_tracker import Parts, Tracked, Tracker, phasors_of
+from .carrier import phasors
+from .carrier_tracker import Parts, Tracked, Tracker
 from .mixture import is_real
 from .pieces import FOLDS, REACH, Batch
 
@@ -72,11 +73,11 @@ def _branches(batch: Batch, names: Collection[str]) -> dict[str, list[Signal]]:
     if "rx_image" in names:
         step = np.gradient(batch.rotation) / len(batch.samples)
         branches["rx_image"] = [
-            row.conj() * phasors_of(-2 * (batch.rotation + index * step))
+            row.conj() * phasors(-2 * (batch.rotation + index * step))
             for index, row in enumerate(batch.samples)
         ]
     if "rx_dc" in names:
-        branches["rx_dc"] = [phasors_of(-batch.rotation)]
+        branches["rx_dc"] = [phasors(-batch.rotation)]
     if "constant" in names:
         branches["constant"] = [np.ones(len(batch), np.complex64)]
     return branches
@@ -105,7 +106,7 @@ class LinearTrainer:
         self._batch, self._points, self._folds = batch, points, batch.folds()
         images = [size for size in _SIZES if size * len(batch.samples) <= REACH]
         self._options: dict[str, list[int | None]] = {"direct": [*_SIZES]}
-        self._is_turning = abs(phasors_of(2 * batch.rotation[batch.usable]).mean()) < _STILL
+        self._is_turning = abs(phasors(2 * batch.rotation[batch.usable]).mean()) < _STILL
         if not acquired.is_real:
             self._options["rx_dc"] = [None, 0]
             if self._is_turning or not is_real(points):

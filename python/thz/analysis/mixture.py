@@ -13,7 +13,6 @@ _LEAST_VARIANCE = 1e-9
 # One symbol in a hundred may be an impulse, which is anywhere in this area.
 _OUTLIER_SHARE = 0.01
 _OUTLIER_AREA = 100
-_SAME_POINT = 1e-4
 
 
 def is_real(points: Signal) -> bool:
@@ -29,16 +28,6 @@ def axis_of(points: Signal) -> complex:
 def squared_gap(points: Signal) -> float:
     """The power of the least distance between two points."""
     return float(np.sort(power_of(points[:, None] - points), axis=1)[:, 1].min())
-
-
-def symmetry(points: Signal) -> int:
-    """How many rotations leave the constellation as it is, counting none at all."""
-
-    def fits(count: int) -> bool:
-        turned = points * np.complex64(np.exp(2j * np.pi / count))
-        return bool(power_of(turned - nearest(turned, points)).max() < _SAME_POINT)
-
-    return next(count for count in range(len(points), 0, -1) if fits(count))
 
 
 @dataclass(frozen=True)

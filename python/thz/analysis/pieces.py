@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from . import storage
 from .acquired import Acquired
 
 REACH = 32
@@ -144,4 +145,5 @@ def pack(acquired: Acquired, pieces: Sequence[Piece]) -> Batch:
         usable[span] = (places[span] >= edge) & (places[span] < len(segment) - edge)
         spans.append(span)
         first += len(piece) + 2 * REACH
+        storage.release()
     return Batch(pieces, spans, samples, rotation, sent, known, usable, places)

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
+from . import storage
 from .branches import Signal, power_of
 from .corrected import CorrectedSegment, Quality
 from .identify import ON_A_POINT
 from .linear_stage import IMPULSE_OVER_MEDIAN
 from .mixture import Mixture, fit_mixture, is_real
 
-_PIECE_LEN = 2**15
 # Symbols times points, for the figures that need each symbol's distance to each point.
 _MOST_DISTANCES = 2**18
 # Fewer known symbols say less of the error rates than the noise does.
@@ -27,8 +27,7 @@ def _scored(
 ) -> Iterator[tuple[Signal, Signal]]:
     """The scored symbols and their targets, piece by piece: the known, the others or all."""
     for segment in segments:
-        for first in range(0, len(segment.symbols), _PIECE_LEN):
-            span = slice(first, first + _PIECE_LEN)
+        for span in storage.pieces(len(segment.symbols)):
             rows = segment.is_scored[span]
             rows = rows if known is None else rows & (segment.is_known[span] == known)
             if rows.all():
@@ -39,8 +38,12 @@ def _scored(
 
 def count_known(segments: Sequence[CorrectedSegment]) -> tuple[int, int]:
     """How many scored symbols are known, and how many are not."""
-    known = sum(np.count_nonzero(x.is_scored & x.is_known) for x in segments)
-    return known, sum(np.count_nonzero(x.is_scored) for x in segments) - known
+    known = scored = 0
+    for segment in segments:
+        for span in storage.pieces(len(segment.symbols)):
+            known += np.count_nonzero(segment.is_scored[span] & segment.is_known[span])
+            scored += np.count_nonzero(segment.is_scored[span])
+    return known, scored - known
 
 
 def _sample(
@@ -67,13 +70,11 @@ def mixture_of(segments: Sequence[CorrectedSegment], points: Signal) -> Mixture:
 
 def poor_segments(segments: Sequence[CorrectedSegment]) -> int:
     """How many have over ten times the error of the median one."""
-    errors = np.array(
-        [
-            power_of(x.symbols - x.sent)[x.is_scored].mean()
-            for x in segments
-            if len(segments) > 2 and x.is_scored.any()
-        ]
-    )
+
+    def error_of(segment: CorrectedSegment) -> float:
+        return float(np.mean([power_of(a - b).mean() for a, b in _scored([segment], None)]))
+
+    errors = np.array([error_of(x) for x in segments if len(segments) > 2 and x.is_scored.any()])
     return int(np.sum(errors > 10 * np.median(errors))) if len(errors) else 0
 
 

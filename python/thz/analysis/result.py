@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import recordings
 from ..core import checks, constellations, files
 from ..core.constellations import ConstellationLike
-from . import summary
+from . import storage, summary
 from .acquired import Progress
 from .findings import Findings
 
@@ -142,4 +142,8 @@ def analyze(
 
 
 def _symbols(given: files.PathLike | ArrayLike | None) -> ArrayLike | None:
-    return recordings.read_samples(given) if isinstance(given, str | os.PathLike) else given
+    return (
+        storage.read(recordings.open_recording(given))
+        if isinstance(given, str | os.PathLike)
+        else given
+    )

@@ -10,6 +10,7 @@ from numpy.polynomial import Polynomial
 
 from ..sync.blind import TimingRecovery
 from ..sync.pulses import Pulse
+from . import storage
 from .acquired import Progress
 from .bursts import burst_edges
 from .capture import Capture, Samples, Span
@@ -19,6 +20,8 @@ from .survey import Survey
 
 FEWEST_SYMBOLS = 48
 _WINDOW_SYMBOLS = 2**14
+# Room for the symbols of a clock that is faster than any that the timing can follow.
+_SPARE = 1.02
 # A dip in power that is no longer than this, at the capture's own end, is data and no gap.
 _SHORTEST_GAP = 8
 
@@ -60,11 +63,18 @@ class Timed:
         """The samples on the peaks."""
         return self.samples[:: self.each]
 
+    def within(self, symbols: slice) -> Samples:
+        """A view of some symbols' samples."""
+        return self.samples[symbols.start * self.each : symbols.stop * self.each]
+
     def between(self, first: int, end: int) -> "Timed":
         """Some of the symbols, which it scales to unit power in place."""
-        samples = self.samples[first * self.each : end * self.each]
-        gain = 1 / math.sqrt(np.mean(np.abs(samples[:: self.each]) ** 2) + 1e-30)
-        samples *= np.float32(gain)
+        samples = self.within(slice(first, end))
+        peaks = samples[:: self.each]
+        energy = storage.total(len(peaks), lambda piece: np.abs(peaks[piece]) ** 2).real
+        gain = 1 / math.sqrt(energy / len(peaks) + 1e-30)
+        for piece in storage.pieces(len(samples)):
+            samples[piece] *= np.float32(gain)
         return Timed(samples, self.times[first:end], self.gain * gain, self.tuning)
 
 
@@ -81,12 +91,7 @@ class Timer:
         if self._seen.symbol_rate == 1:
             samples, times = np.concatenate(list(pieces)), np.arange(*span, dtype=float)
         else:
-            samples, slips = map(
-                np.concatenate, zip(*self._block(tuning).stream(pieces), strict=True)
-            )
-            times = np.cumsum(slips.astype(float) + tuning.symbol_len) + (
-                span[0] - tuning.symbol_len
-            )
+            samples, times = self._recovered(pieces, span, tuning)
             # The filter's tails lack samples at the capture's own ends.
             tail = min(math.ceil(2 / self._seen.rolloff), 32)
         if (count := len(times)) < FEWEST_SYMBOLS:
@@ -98,6 +103,22 @@ class Timer:
         if span[1] == self._capture.length and count - end <= max(tail, _SHORTEST_GAP):
             end = count - tail
         return timed.between(first, end) if end - first >= FEWEST_SYMBOLS else None
+
+    def _recovered(
+        self, pieces: Iterator[Samples], span: Span, tuning: Tuning
+    ) -> tuple[Samples, Reals]:
+        room = math.ceil(_SPARE * (span[1] - span[0]) / tuning.symbol_len) + FEWEST_SYMBOLS
+        samples, times = storage.zeros(2 * room, np.complex64), storage.zeros(room, float)
+        count, last = 0, span[0] - tuning.symbol_len
+        for some, slips in self._block(tuning).stream(pieces):
+            if added := min(len(slips), room - count):
+                samples[2 * count : 2 * (count + added)] = some[: 2 * added]
+                steps = slips[:added].astype(float) + tuning.symbol_len
+                times[count : count + added] = last + np.cumsum(steps)
+                count += added
+                last = times[count - 1]
+            storage.release()
+        return samples[: 2 * count], times[:count]
 
     def _tuned(self, span: Span, tuning: Tuning) -> Iterator[Samples]:
         for start, piece in self._capture.pieces(span):

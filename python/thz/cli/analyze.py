@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from .. import analysis, recordings
+from ..analysis import storage
 from ..analysis.acquired import AnalysisError
 from ..core import files
 from ..recordings.encodings import Samples
@@ -84,7 +85,7 @@ def run(options: argparse.Namespace) -> None:
 def _sent(options: argparse.Namespace) -> Samples | None:
     picks = {name: getattr(options, f"sent_{name}") for name in ("channel", "variable", "columns")}
     if (path := options.reference or options.known) is not None:
-        return recordings.open_recording(path, decimal=options.decimal, **picks).read()
+        return storage.read(recordings.open_recording(path, decimal=options.decimal, **picks))
     for name in (name for name, value in picks.items() if value is not None):
         raise ValueError(f"--sent-{name} needs --reference or --known")
     return None
@@ -112,7 +113,9 @@ def _write(result: analysis.Analysis, options: argparse.Namespace) -> list[str]:
     lines = []
     if options.output is not None:
         rate = result.symbol_rate_hz if result.symbol_rate_hz > 1 else None
-        count = recordings.write_recording(options.output, result.symbols, None, rate)
+        symbols = result.symbols
+        pieces = (symbols[piece] for piece in storage.pieces(len(symbols)))
+        count = recordings.write_recording(options.output, pieces, None, rate)
         lines.append(f"{count:,} corrected symbols are in {options.output}")
     if options.twin is not None:
         result.write_twin(options.twin)
