@@ -5,13 +5,19 @@ Its terms are powers of three signals: the equalised symbols, for an amplifier b
 the points halfway between them, where that amplifier also acts; and the samples before the
 equaliser, for an amplifier after the channel.
 
+A real signal, whose terms are few, may instead get a Volterra series on those samples alone. The
+two are never mixed. The equalised symbols differ from a filter on the samples by what the other
+folds have learnt of the symbol that is left out, and a fit of both would find that.
+
 A polynomial can also squeeze noise towards the points, which would flatter the EVM and correct
 nothing. So it only gets terms that the constellation's levels pin down, and it must gain clearly
 more than it does on the same symbols with their errors shuffled.
 """
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,8 +29,12 @@ from .linear_stage import LinearStage, clean_rows
 from .mixture import axis_of, fit_mixture, is_real
 from .pieces import Batch
 
+Rails = NDArray[np.float32]
+
 _ORDERS = (3, 2, 5, 4, 7)
 _SIZES = (None, 0, 1, 2, 4)
+# A product is of samples that lie at most so many from the symbol's.
+_PRODUCT_REACH = 2
 # A half-band interpolator, for the point after each symbol.
 _HALFWAY = np.array([[0, 0.06, -0.17, 0.61, 0.61, -0.17, 0.06]], complex)
 # Over the constellation's peak. Beyond it is no signal, and a polynomial would blow up.
@@ -46,21 +56,36 @@ def _limited(values: Signal, peak: float) -> Signal:
     return values * np.sqrt(peak**2 / np.maximum(power_of(values), peak**2))
 
 
+def _powers(rails: Rails, order: int) -> list[Rails]:
+    return [math.prod([rail] * order) for rail in rails]
+
+
+def _products(rails: Rails, order: int) -> list[Rails]:
+    lags = range(-_PRODUCT_REACH, _PRODUCT_REACH + 1)
+    near = [np.roll(rails[lag % len(rails)], -(lag // len(rails))) for lag in lags]
+    return [math.prod(some) for some in combinations_with_replacement(near, order)]
+
+
 def _branches(
     names: Collection[str], batch: Batch, linear: LinearStage, tracked: Tracked
 ) -> dict[str, list[Signal]]:
     points, symbols = linear.tracker.points, tracked.symbols
     branches = {"symbols": [symbols], "constant": [np.ones_like(symbols)]}
+    axis = np.complex64(axis_of(points))
     if is_real(points):
-        axis = np.complex64(axis_of(points))
         turned = symbols * axis.conj()
         symbols = turned.real * axis
         branches |= {"symbols": [symbols], "quadrature": [turned.imag * axis]}
     peak = _HEADROOM * float(np.abs(points).max())
     for name in names:
-        if (order := _order_of(name)) == 1:
+        order = _order_of(name)
+        if name.startswith(("power", "product")):
+            rails = (batch.samples * (tracked.phasors * axis).conj()).real.clip(-2 * peak, 2 * peak)
+            series = _powers if name.startswith("power") else _products
+            branches[name] = [term * axis for term in series(rails, order)]
+        elif order == 1:
             continue
-        if name.startswith("input"):
+        elif name.startswith("input"):
             terms = list(polynomial_term(_limited(batch.samples, 2 * peak), order))
             term = linear.filters.apply("direct", terms, None)
             branches[name] = [term * tracked.phasors.conj() if order % 2 else term]
@@ -113,13 +138,14 @@ def train_nonlinear(batch: Batch, linear: LinearStage, tracked: Tracked) -> Nonl
         chosen = fit.choose(plain, dict.fromkeys(terms, _SIZES) | {"symbols": _SIZES[1:]})
         linear_only = NonlinearStage(fit.fit(base), 0.0) if is_real(points) else None
         gain_db = 10 * np.log10(fit.error(base) / fit.error(chosen))
+        stage = linear_only
         if gain_db > _LEAST_GAIN_DB:
             flattery_db = _gain_on_shuffled(batch, linear, tracked, targets, rows, base, chosen)
-            gain_db = gain_db if gain_db > _LEAST_GAIN_DB + _OVER_SHUFFLED * flattery_db else 0
-        if gain_db > _LEAST_GAIN_DB:
-            stage = NonlinearStage(fit.fit(chosen), float(gain_db))
-        else:
-            stage = linear_only
+            if gain_db > _LEAST_GAIN_DB + _OVER_SHUFFLED * flattery_db:
+                stage = NonlinearStage(fit.fit(chosen), float(gain_db))
+                if is_real(points):
+                    rival = _volterra(batch, linear, tracked, targets, rows, fit.error(base))
+                    stage = max(stage, rival, key=lambda each: each.gain_db)
         result = tracked if stage is None else stage.apply(batch, linear, tracked, folds)
         cleaner = clean_rows(batch, result.errors())
         if np.array_equal(cleaner, rows) and np.array_equal(result.targets[rows], targets[rows]):
@@ -129,6 +155,26 @@ def train_nonlinear(batch: Batch, linear: LinearStage, tracked: Tracked) -> Nonl
         mixture = fit_mixture(result.symbols[decided][:_JUDGED_SYMBOLS], points)
         return stage if mixture.error_rate < _MOST_WRONG else linear_only
     return stage
+
+
+def _volterra(
+    batch: Batch,
+    linear: LinearStage,
+    tracked: Tracked,
+    targets: Signal,
+    rows: NDArray[np.bool_],
+    linear_error: float,
+) -> NonlinearStage:
+    """To the third order: each power of the samples with a filter of its own, and products."""
+    plain = {"power1": max(linear.filters.reaches["direct"], 4), "constant": 0}
+    options: dict[str, Sequence[int | None]] = {}
+    for order in telling_orders(linear.tracker.points, (3, 2)):
+        options |= {f"power{order}": _SIZES, f"product{order}": (None, 0)}
+    longest = plain | {name: sizes[-1] or 0 for name, sizes in options.items()}
+    branches = _branches(longest, batch, linear, tracked)
+    fit = Regression(branches, longest, targets, rows, batch.folds())
+    chosen = fit.choose(plain, options)
+    return NonlinearStage(fit.fit(chosen), float(10 * np.log10(linear_error / fit.error(chosen))))
 
 
 def _gain_on_shuffled(
