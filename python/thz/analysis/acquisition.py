@@ -134,7 +134,8 @@ def _receive(seen: Survey, timer: Timer, maker: SegmentMaker) -> list[Found]:
     # The survey's line is good to a fraction of a cycle in the longest span.
     clock_ppm = float(np.clip((1e6 if seen.doubt else 3e5) / longest, *_CLOCK_PPM))
     tuning = Tuning(seen.carrier, 1 / seen.symbol_rate, clock_ppm)
-    if tried := [each for span in trial if (each := receive(span, tuning))]:
+    maker.learn(timed := [each for span in trial if (each := timer.run(span, tuning))])
+    if tried := list(filter(None, map(maker.make, timed))):
         errors = [np.mean(each.carrier(each.times) - seen.carrier(each.times)) for each in tried]
         tuning = Tuning(
             seen.carrier + float(np.median(errors)),
@@ -220,6 +221,13 @@ def _notes(capture: Capture, seen: Survey, found: list[Found], rate: float | Non
         yield f"{capture.bad_count:,} samples were not finite, and count as zero."
     if seen.symbol_rate == 1:
         yield "The capture has one sample for each symbol, so no filter or timing was applied."
+    if twist := found[0].twist:
+        yield (
+            f"The constellation turns by {360 * abs(twist):g}° with each symbol, as in π/2-BPSK or "
+            "π/4-QPSK. The corrected symbols are without that turn."
+        )
+    if (share := sum(stop - start for start, stop in seen.spans) / capture.length) < 0.9:
+        yield f"The signal is off or faded in {1 - share:.0%} of the capture, which is left out."
     if missed := len(seen.spans) - len(found):
         yield f"{missed} of {len(seen.spans)} bursts were left out: too short, or unlike the rest."
     if mismatched := sum(each.mismatched for each in found):

@@ -5,6 +5,7 @@ Each step fits the filter to the fourth cumulant of its own output. That cubes t
 the symbols to the output, and so leaves its largest term alone.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,9 @@ _REACH = 8
 _STEPS = 12
 # More than for a trained filter, since the cumulants are noisy.
 _LOADING = 1e-3
+_MOST_ROWS = 2**13
+# ISI of −15 dB adds about so much to the kurtosis of dense QAM.
+_OPENER = 0.03
 # The share of the symbols that may lie beyond the outermost points by chance.
 _STRAYS = 0.005
 
@@ -48,6 +52,21 @@ def _extract(table: NDArray[Any], column: int) -> NDArray[Any]:
 def linear_taps(batch: Batch, rows: NDArray[np.bool_]) -> Taps:
     """On the samples alone."""
     return np.asarray(_extract(_table(batch, rows), _REACH), complex).reshape(-1, 2 * _REACH + 1)
+
+
+def opening_taps(runs: Sequence[Signal]) -> Taps | None:
+    """For symbols whose carrier is still in. None if they do not help on symbols left out."""
+    width = 2 * _REACH + 1
+    table = np.concatenate([np.lib.stride_tricks.sliding_window_view(x, width) for x in runs])
+    table = table[:_MOST_ROWS]
+    taps, other = _extract(table[::2], _REACH), table[1::2]
+
+    def kurtosis(values: Signal) -> float:
+        return float(np.mean(power_of(values) ** 2) / power_of(values).mean() ** 2)
+
+    if kurtosis(other @ taps) < kurtosis(other[:, _REACH]) - _OPENER:
+        return np.asarray(taps, complex)[None]
+    return None
 
 
 def widely_linear_taps(batch: Batch, rows: NDArray[np.bool_]) -> tuple[Taps, Taps]:

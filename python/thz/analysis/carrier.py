@@ -12,25 +12,33 @@ from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.typing import NDArray
 from scipy import fft, interpolate, ndimage
 
 from ..core import constellations
 from ..sync import harmonics
+from . import storage
 from .capture import Samples
-from .spectra import Reals
-from .survey import parabola_top
+from .spectra import Reals, parabola_top
 
 # The curve is a cubic spline with a knot every so many symbols. It follows offsets of up to half a
 # cycle for each knot, which is 6·10⁻⁵ of the symbol rate, and any steady drift.
 _KNOT_SYMBOLS = 8192
 # The knots are set closer while more than this RMS phase is left, which no single gain could bear.
 _MOST_LEFT = 0.35
+# And while twice the knots divide it by this, as for a Doppler curve. A random walk's falls by √2.
+_SMOOTH_GAIN = 2
+_HARMLESS = 0.03
 _CLOSEST_KNOTS = 128
 _SHORTEST_BLOCK, _LONGEST_BLOCK = 64, 2**15
 # A block's line exceeds the logarithm of its length by this, in units of the spectrum's mean.
 _LINE_MARGIN = 12
 # The frequency is measured on at most so many symbols, in blocks that are spread evenly.
 _MOST_MEASURED = 2**19
+# The curve is fitted to about so many phases at most.
+_MOST_CELLS = 2**18
+# So many blocks in a row may have a wrong line.
+_STRAYS = 2
 _HIGHEST_ORDER = 32
 _NOISES = np.logspace(-2.5, 0, 11)
 _SAMPLE_LEN = 8192
@@ -66,32 +74,49 @@ def follow(evidence: Samples, order: int = 1) -> Drift | None:
         length *= 2
     times, frequencies, strengths = _lines(evidence, length, max(_MOST_MEASURED // length, 32))
     is_clear = strengths >= min(0.75 * least, strengths.max())
-    usual = np.angle(np.sum(np.exp(1j * frequencies[is_clear])))
-    offsets = (frequencies[is_clear] - usual + np.pi) % (2 * np.pi) - np.pi
-    ridge = usual + ndimage.median_filter(offsets, 5, mode="nearest")
-    rough = np.cumsum(np.interp(np.arange(count), times[is_clear], ridge))
+    ridge = _ridge(frequencies[is_clear])
 
     # What the ridge leaves turns slowly, so that sums over a block can be unwrapped.
     cell = max(length // 4, 1)
-    used = count // cell * cell
-
-    def means(values: Reals | Samples) -> Reals:
-        cells = values[:used].reshape(-1, cell).mean(axis=1)
-        return np.asarray(ndimage.uniform_filter1d(cells, 3, mode="nearest"))
-
-    sums = means(evidence * phasors(-rough))
+    rough, sums = _along(evidence, times[is_clear], ridge, cell)
+    places = np.arange(len(sums)) * cell + (cell - 1) / 2
+    step = max(len(sums) // _MOST_CELLS, 1)
+    for values in (rough, sums, places):
+        ndimage.uniform_filter1d(values, 3, output=values, mode="nearest")
     weights = np.abs(sums) / np.abs(sums).max()
     seen = weights > 0.1 * np.median(weights[weights > 1e-4])
-    places = means(np.arange(count, dtype=float))
-    phases = (means(rough)[seen] + np.unwrap(np.angle(sums[seen]).astype(float))) / order
-    return _slow_curve(places, np.interp(places, places[seen], phases), weights * seen, count)
+    phases = (rough[seen] + np.unwrap(np.angle(sums[seen]).astype(float))) / order
+    phases = np.interp(places[::step], places[seen], phases)
+    return _slow_curve(places[::step], phases, (weights * seen)[::step], count)
+
+
+def _along(evidence: Samples, times: Reals, ridge: Reals, cell: int) -> tuple[Reals, Samples]:
+    """By cell, the mean phase of a ridge of frequencies, and the mean evidence without it."""
+    count, last = len(evidence) // cell, 0.0
+    rough, sums = np.empty(count), np.empty(count, np.complex64)
+    for cells in storage.pieces(count, storage.PIECE_LEN // cell):
+        places = np.arange(cells.start * cell, cells.stop * cell, dtype=float)
+        phase = last + np.cumsum(np.interp(places, times, ridge))
+        turned = evidence[cells.start * cell : cells.stop * cell] * phasors(-phase)
+        rough[cells], sums[cells] = (x.reshape(-1, cell).mean(axis=1) for x in (phase, turned))
+        last = phase[-1]
+    return rough, sums
+
+
+def _ridge(frequencies: Reals) -> Reals:
+    """The lines' path without the strays. It may pass half the symbol rate, where they wrap."""
+    lines = np.exp(1j * frequencies)
+    usual = np.unwrap(np.angle(ndimage.uniform_filter1d(lines, 2 * _STRAYS + 1, mode="nearest")))
+    path = usual + np.angle(lines * np.exp(-1j * usual))
+    path -= 2 * np.pi * np.rint(np.median(path) / (2 * np.pi))
+    return np.asarray(ndimage.median_filter(path, 2 * _STRAYS + 1, mode="nearest"))
 
 
 def _lines(evidence: Samples, length: int, most: int) -> tuple[Reals, Reals, Reals]:
     """For some blocks, the middle, and the strongest line's frequency and power over the mean."""
     count = min(most, 2 * len(evidence) // length - 1)
     starts = np.linspace(0, len(evidence) - length, count).astype(int)
-    blocks = np.lib.stride_tricks.sliding_window_view(evidence, length)[starts]
+    blocks = storage.taken(np.lib.stride_tricks.sliding_window_view(evidence, length), starts)
     energies = np.sum(np.abs(blocks) ** 2, axis=1)
     if (has_any := energies > 0).any():
         starts, blocks, energies = starts[has_any], blocks[has_any], energies[has_any]
@@ -105,20 +130,27 @@ def _lines(evidence: Samples, length: int, most: int) -> tuple[Reals, Reals, Rea
 
 def _slow_curve(times: Reals, phases: Reals, weights: Reals, count: int) -> Drift:
     weights = np.maximum(weights, 1e-3)
-    pieces = round(count / _KNOT_SYMBOLS)
-    while True:
+
+    def fitted(pieces: int) -> tuple[Drift, float]:
         curve: Callable[[Reals], Reals]
-        if pieces < 2 or len(times) < 4 * pieces:
+        if pieces < 2:
             curve = Polynomial.fit(times, phases, min(2, len(times) // 4), w=weights)
         else:
             knots = np.linspace(times[0], times[-1], pieces + 1)[1:-1]
             curve = interpolate.LSQUnivariateSpline(times, phases, knots, weights)
         left = math.sqrt(np.average((phases - curve(times)) ** 2, weights=weights**2))
-        finer = max(2 * pieces, 2)
-        if left < _MOST_LEFT or count < finer * _CLOSEST_KNOTS or len(times) < 4 * finer:
-            # A curve of n coefficients takes out what turns less than (n − 1)/2 times in all.
-            return Drift(curve, (pieces + 2 if pieces > 1 else 2) / (2 * count))
-        pieces = finer
+        # A curve of n coefficients takes out what turns less than (n − 1)/2 times in all.
+        return Drift(curve, (pieces + 2 if pieces > 1 else 2) / (2 * count)), left
+
+    most = min(count // _CLOSEST_KNOTS, len(times) // 4)
+    pieces = max(min(round(count / _KNOT_SYMBOLS), most), 1)
+    drift, left = fitted(pieces)
+    while (pieces := 2 * pieces) <= most and left > _HARMLESS:
+        finer, finer_left = fitted(pieces)
+        if left < min(_MOST_LEFT, _SMOOTH_GAIN * finer_left):
+            break
+        drift, left = finer, finer_left
+    return drift
 
 
 class BlindCarrier:
@@ -131,17 +163,14 @@ class BlindCarrier:
 
     def follow(self, symbols: Samples) -> Drift | None:
         """From symbols of unit power, up to the constellation's symmetry. None if none shows."""
-        steps = np.abs(symbols) * np.float32(harmonics.STEPS_PER_RADIUS) + np.float32(0.5)
-        steps = np.minimum(steps, len(harmonics.RADII) - 1).astype(np.int16)
-        counts = np.bincount(steps[: 8 * _SAMPLE_LEN], minlength=len(harmonics.RADII))
+        counts = np.bincount(_steps(symbols[: 8 * _SAMPLE_LEN]), minlength=len(harmonics.RADII))
         tables = self._weights(int(np.argmax(np.sum(self._likelihoods * counts, axis=1))))
         strengths = {order: counts @ np.abs(table) ** 2 for order, table in tables.items()}
         # A high order suffers more from phase noise, and has a smaller range. One that is weaker
         # than a lower one would only find another constellation.
         useful = [n for n in tables if all(strengths[n] >= strengths[m] for m in tables if m <= n)]
-        angles = np.angle(symbols)
         for order in sorted(useful, key=lambda order: -strengths[order] / order):
-            drift = follow(tables[order][steps] * phasors(order * angles), order)
+            drift = follow(_evidence(symbols, tables[order], order), order)
             if drift is not None and order == self._symmetry:
                 return drift
             if drift is not None:
@@ -165,10 +194,24 @@ class BlindCarrier:
         return self._tables[level]
 
 
+def _steps(symbols: Samples) -> NDArray[np.intp]:
+    """Each radius's place in the harmonics' tables."""
+    steps = np.abs(symbols) * np.float32(harmonics.STEPS_PER_RADIUS) + np.float32(0.5)
+    return np.minimum(steps, len(harmonics.RADII) - 1).astype(np.intp)
+
+
+def _evidence(symbols: Samples, table: Samples, order: int) -> Samples:
+    def weighted(piece: slice) -> Samples:
+        some = np.ascontiguousarray(symbols[piece])
+        return np.asarray(table.take(_steps(some)) * phasors(order * np.angle(some)))
+
+    return storage.computed(len(symbols), np.complex64, weighted)
+
+
 def _best_turn(drift: Drift, symbols: Samples, points: Samples, order: int, count: int) -> Drift:
     """A harmonic above the symmetry allows `count` phases, of which one fits the points."""
     times = np.arange(0, len(symbols), max(len(symbols) // _SAMPLE_LEN, 1))
-    some = symbols[times] * phasors(-drift.phase(times.astype(float)))
+    some = storage.taken(symbols, times) * phasors(-drift.phase(times.astype(float)))
 
     def distance(turn: float) -> float:
         turned = some * np.complex64(np.exp(-1j * turn))

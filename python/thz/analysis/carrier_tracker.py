@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 
 from .. import _native
 from ..core.constellations import nearest
+from ..sync.harmonics import symmetry
 from .branches import Signal, power_of
-from .mixture import squared_gap, symmetry
+from .carrier import phasors as phasors_of
+from .mixture import squared_gap
 from .pieces import REACH, Batch
 
 # The smoother's gain a symbol, which is 2π times its bandwidth over the symbol rate.
@@ -76,15 +78,6 @@ class Tracked:
         return power_of(self.symbols - self.targets)
 
 
-def phasors_of(angles: NDArray[np.float64]) -> Signal:
-    """e^(j·angles), in single precision however large they are."""
-    turns = angles / (2 * np.pi)
-    small = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
-    phasors = np.empty(len(small), np.complex64)
-    phasors.real, phasors.imag = np.cos(small), np.sin(small)
-    return phasors
-
-
 def likeliest_phasors(symbols: Signal, pilots: Signal, points: Signal, noise: float) -> Signal:
     """PhyCOM's Viterbi search, which needs no decisions to start from. A zero is no pilot."""
     positions = np.union1d(np.flatnonzero(pilots), [0])
@@ -121,8 +114,8 @@ class Tracker:
             return batch.sent
         return np.where(batch.known, batch.sent, nearest(symbols, self.points))
 
-    def follow(self, batch: Batch, parts: Parts, lead_in: Signal | None) -> Tracked:
-        """As `track`, but with no path search while decisions are as good without as in training."""
+    def follow(self, batch: Batch, parts: Parts, lead_in: complex | None) -> Tracked:
+        """As `track`, but with no path search while decisions stay as good as in training."""
         if self.noise < _RELIABLE * squared_gap(self.points) and not _is_known(batch):
             tracked = self.track(batch, parts, lead_in, searches=False)
             errors = np.minimum(tracked.errors(), _OUTLIER * self.noise) * batch.usable
@@ -131,23 +124,23 @@ class Tracker:
         return self.track(batch, parts, lead_in)
 
     def track(
-        self, batch: Batch, parts: Parts, lead_in: Signal | None = None, searches: bool = True
+        self, batch: Batch, parts: Parts, lead_in: complex | None = None, searches: bool = True
     ) -> Tracked:
-        """`lead_in` has the decisions before the batch's first piece, if that continues another."""
+        """`lead_in` is the phasor before the batch's first piece, if that continues another."""
         phasors, gains = np.ones(len(batch), np.complex64), np.ones(len(batch), np.float32)
         symbols, slope = parts.at(phasors)
         unknown = [span for span in batch.spans if not batch.known[span].all()]
         for span in unknown:
             wide = slice(span.start - REACH, span.stop)
             pilots, scale = batch.sent[wide].copy(), self._scale_of(symbols[span])
+            heard = symbols[wide] / scale
             if lead_in is not None and span == batch.spans[0]:
-                pilots[:REACH] = lead_in
+                # The longest filters have no output in the margin, so pilots stand in for it.
+                heard[:REACH], pilots[:REACH] = lead_in, 1
             if searches:
-                phasors[wide] = likeliest_phasors(
-                    symbols[wide] / scale, pilots, self.points, self.noise
-                )
+                phasors[wide] = likeliest_phasors(heard, pilots, self.points, self.noise)
             else:
-                phasors[wide] = np.exp(1j * np.angle(np.sum(symbols[wide] * pilots.conj())))
+                phasors[wide] = np.exp(1j * np.angle(np.sum(heard * pilots.conj())))
             gains[span] = scale
             if not pilots.any():
                 phasors[span] = self._best_turn(parts.within(span), phasors[span], scale)

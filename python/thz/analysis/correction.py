@@ -12,16 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.constellations import nearest
-from . import identify, quality
+from ..sync.harmonics import symmetry
+from . import identify, quality, storage
 from .acquired import Acquired, AnalysisError, Progress
 from .blind_start import linear_taps
 from .branches import Signal, filtered, power_of
 from .carrier_tracker import Tracked
 from .corrected import Corrected, CorrectedSegment, Quality
 from .linear_stage import LinearStage, LinearTrainer, clean_rows
-from .mixture import Mixture, is_real, squared_gap, symmetry
+from .mixture import Mixture, is_real, squared_gap
 from .nonlinear_stage import NonlinearStage, train_nonlinear
-from .pieces import REACH, Batch, cut, in_groups, pack, sample_of
+from .pieces import Batch, cut, in_groups, pack, sample_of
 
 # A fit of 100 taps to so many symbols is within 0.03 dB of the best.
 _TRAINING_SYMBOLS = 2**14
@@ -66,13 +67,13 @@ def correct(acquired: Acquired, points: Signal, progress: Progress | None = None
             f"the signal has {count} usable symbols, and {_LEAST_SYMBOLS} are needed"
         )
     if mode != "blind":
-        points, share = identify.turned_onto(sent := training.sent[training.known], points)
+        points = identify.turned_onto(sent := training.sent[training.known], points)
         if mode == "reference":
-            identify.check_reference(sent, share)
+            identify.check_reference(sent, points)
 
     linear, tracked = LinearTrainer(acquired, training, points).train()
-    _check(training, linear, tracked, mode)
     nonlinear = train_nonlinear(training, linear, tracked)
+    _check(training, linear, nonlinear, tracked, mode)
     segments = _apply(acquired, training, linear, nonlinear, tell)
 
     mixture = None if mode == "reference" else quality.mixture_of(segments, points)
@@ -82,8 +83,9 @@ def correct(acquired: Acquired, points: Signal, progress: Progress | None = None
     figures = quality.measure(segments, points, mixture, known_only)
     hides_impulses = _has_impulses(figures) and figures.symbol_error_rate > _HARMLESS_ERRORS
     for segment in segments:
-        segment.symbols[:] *= scale
-        segment.sent[:] *= scale
+        for piece in storage.pieces(len(segment.symbols)):
+            segment.symbols[piece] *= scale
+            segment.sent[piece] *= scale
     tell("Equalising", 1)
     result = Corrected(
         segments=segments,
@@ -115,7 +117,13 @@ def _has_impulses(figures: Quality) -> bool:
     return figures.evm_db + figures.snr_db > _MOST_BIAS_DB
 
 
-def _check(batch: Batch, linear: LinearStage, tracked: Tracked, mode: Mode) -> None:
+def _check(
+    batch: Batch,
+    linear: LinearStage,
+    nonlinear: NonlinearStage | None,
+    tracked: Tracked,
+    mode: Mode,
+) -> None:
     known, data = batch.usable & batch.known, batch.usable & ~batch.known
     errors, points = tracked.errors(), linear.tracker.points
     if known.any() and not np.median(errors[known]) < _WORST_ERROR * np.log(2):
@@ -123,6 +131,8 @@ def _check(batch: Batch, linear: LinearStage, tracked: Tracked, mode: Mode) -> N
             "no equaliser turns the signal into the known symbols: they are not the ones that "
             "were sent, or the signal is lost in noise"
         )
+    if mode == "reference":
+        identify.check_agreement(tracked.symbols[known], batch.sent[known], points)
     if mode == "reference" or data.sum() < _LEAST_SYMBOLS:
         return
     shares = np.unique(nearest(tracked.symbols[data], points), return_counts=True)[1] / data.sum()
@@ -131,8 +141,12 @@ def _check(batch: Batch, linear: LinearStage, tracked: Tracked, mode: Mode) -> N
         # A tracker that follows the wrong constellation only adds noise, so its phase is left in.
         # Its decisions may also have bent the equaliser, so a blind one is tried too.
         blind = filtered(list(batch.samples), linear_taps(batch, clean_rows(batch)))
-        outputs = (tracked.symbols * tracked.phasors)[data], blind[data]
-        identify.check_constellation(outputs, points, mode == "blind")
+        outputs = [tracked.symbols * tracked.phasors, blind, batch.samples[0]]
+        if nonlinear and nonlinear.order > 1:
+            # Compressed levels may look like another constellation until they are set right.
+            straight = nonlinear.apply(batch, linear, tracked, batch.folds())
+            outputs.append(straight.symbols * tracked.phasors)
+        identify.check_constellation([x[data] for x in outputs], points, mode == "blind")
 
 
 def _apply(
@@ -144,7 +158,8 @@ def _apply(
 ) -> tuple[CorrectedSegment, ...]:
     kinds = np.complex64, np.complex64, bool, bool, np.float32
     segments = tuple(
-        CorrectedSegment(*(np.zeros(len(x), kind) for kind in kinds)) for x in acquired.segments
+        CorrectedSegment(*(storage.zeros(len(x), kind) for kind in kinds))
+        for x in acquired.segments
     )
     patterns = training.patterns()[training.usable & training.known]
     is_looped = 2 * len(np.unique(patterns)) < len(patterns)
@@ -154,8 +169,8 @@ def _apply(
         batch, first = pack(acquired, pieces), pieces[0]
         was_seen = is_looped or any(a.overlaps(b) for a in pieces for b in training.pieces)
         folds = batch.folds() if was_seen else None
-        before = segments[first.segment].sent[: first.start]
-        lead_in = before[-REACH:] if first.start else None
+        before = segments[first.segment].phase[first.start - 1]
+        lead_in = complex(np.exp(1j * before)) if first.start else None
         tracked = linear.tracker.follow(batch, linear.parts(batch, folds), lead_in)
         if nonlinear:
             tracked = nonlinear.apply(batch, linear, tracked, folds)
@@ -194,7 +209,8 @@ def _caveats(result: Corrected, points: Signal, biased: Mixture | None) -> tuple
             f"{wrong}, so the EVM is from the known symbols alone."
             if result.is_trusted
             else f"{wrong}, so the EVM cannot be trusted: it reads at least "
-            f"{_bias_db(biased):.1f} dB too low. Give the sent symbols."
+            f"{_bias_db(biased):.1f} dB too low, or the constellation is another. "
+            "Give the sent symbols."
         )
     if not result.quality.are_errors_counted:
         caveats.append(

@@ -27,6 +27,10 @@ _PATH_NOISE = 0.02
 _STEPS = 3
 # A sent symbol is on a point if the power of its distance is less, −30 dB.
 ON_A_POINT = 1e-3
+# The rest may be a preamble on other points.
+_LEAST_ON = 0.6
+# Noise explains the wrong decisions unless it would cause less than this share of them.
+_UNEXPLAINED = 0.1
 
 
 def _fit(symbols: Signal, points: Signal) -> Mixture:
@@ -69,8 +73,8 @@ def _share_on(sent: Signal, points: Signal) -> float:
     return float(np.mean(power_of(sent - nearest(sent, points)) < ON_A_POINT))
 
 
-def turned_onto(sent: Signal, points: Signal) -> tuple[Signal, float]:
-    """The constellation in the orientation of the sent symbols, and the share of them on it."""
+def turned_onto(sent: Signal, points: Signal) -> Signal:
+    """The constellation in the orientation of the sent symbols."""
     sent = sent[:: max(len(sent) // _SYMBOLS, 1)]
     # Any sent symbol that is on the constellation is some point of its radius.
     turns = [
@@ -83,15 +87,31 @@ def turned_onto(sent: Signal, points: Signal) -> tuple[Signal, float]:
     options = [points] + [points * np.complex64(turn) for turn in turns]
     if _share_on(sent, points) < 1:
         points = max(options, key=lambda option: round(_share_on(sent, option), 1))
-    return points, _share_on(sent, points)
+    return points
 
 
-def check_reference(sent: Signal, share_on_points: float) -> None:
-    """Refuses sent symbols of which most are not on the constellation."""
-    if share_on_points >= 0.5:
+def check_reference(sent: Signal, points: Signal) -> None:
+    """Refuses sent symbols of which many are off the constellation, or that use half of it."""
+    is_on = _share_on(sent, points) > _LEAST_ON
+    if is_on and 2 * len(np.unique(nearest(sent, points))) > len(points):
         return
-    sent = _unit_power(sent[:_SYMBOLS])
-    fits = [name for name in NAMES if turned_onto(sent, constellation(name))[1] > 0.9]
+    sent = _unit_power(sent)
+    fits = [name for name in NAMES if _share_on(sent, turned_onto(sent, constellation(name))) > 0.9]
     name = min(fits, key=lambda name: len(constellation(name)), default=None)
+    if is_on and (name is None or len(constellation(name)) >= len(points)):
+        return  # A short loop need not use every point.
     likely = f": they look like {name}" if name else ""
-    raise AnalysisError(f"the sent symbols are not points of this constellation{likely}")
+    raise AnalysisError(f"the sent symbols are not those of this constellation{likely}")
+
+
+def check_agreement(symbols: Signal, sent: Signal, points: Signal) -> None:
+    """Refuses sent symbols that often differ from clear decisions, as with another bit mapping."""
+    symbols, sent = symbols[:_SYMBOLS], sent[:_SYMBOLS]
+    wrong = np.mean(nearest(symbols, points) != nearest(sent, points))
+    if wrong > _CLEAR:
+        fit = _fit(_unit_power(symbols), points)
+        if fit.likelihood > _MARGIN and fit.error_rate < _UNEXPLAINED * wrong:
+            raise AnalysisError(
+                "the signal's symbols are clear, but many are not the sent ones: the file likely "
+                "has another mapping of bits to points, or is right only in part"
+            )

@@ -3,11 +3,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import checks, constellations
+from ..sync import harmonics
+from . import storage
 from .capture import Samples
 
 _FEWEST, _MOST = 16, 2**27
@@ -24,6 +27,12 @@ class Known:
     """The spacings at which it may repeat."""
     is_whole: bool
     """Whether it is all that was sent."""
+
+    @cached_property
+    def mirrored(self) -> Samples:
+        """The symbols as an inverted spectrum shows them."""
+        symbols = self.symbols
+        return storage.computed(len(symbols), np.complex64, lambda piece: symbols[piece].conj())
 
     @classmethod
     def of(
@@ -49,20 +58,40 @@ class Known:
         return cls(symbols, [period for period in periods if period >= len(symbols)], False)
 
 
+def _plain(symbols: Samples, points: Samples) -> Samples:
+    """Without the turn of π/2-BPSK or π/4-QPSK, or the offset of levels that count from zero."""
+    if (order := harmonics.symmetry(points)) in (2, 4):
+        turns = np.exp(-1j * np.pi / order * np.arange(2 * order)).astype(np.complex64)
+        unturned = symbols * np.resize(turns, len(symbols))
+        powers = unturned[:4096].astype(complex) ** order
+        if abs(powers.sum()) > 0.99 * np.abs(powers).sum():
+            return unturned
+    if order == 2 and not symbols.imag.any() and symbols.real.min() >= 0:
+        return symbols - (symbols.real.min() + symbols.real.max()) / 2
+    return symbols
+
+
 def _scaled(name: str, given: ArrayLike, points: Samples) -> Samples:
     """At the scale that puts them on the points, or else at unit power."""
     values = checks.as_array(given)
     if values.ndim != 1 or values.dtype.kind not in "iufc" or not _FEWEST <= len(values) <= _MOST:
         checks.refuse(name, given, f"{_FEWEST} to {_MOST:,} symbols")
-    symbols = values.astype(np.complex64)
-    if not (np.isfinite(symbols).all() and np.any(symbols != symbols[0])):
+    symbols = values.astype(np.complex64, copy=False)
+    changes = storage.total(len(symbols), lambda piece: symbols[piece] != symbols[0])
+    if not changes or storage.total(len(symbols), lambda piece: ~np.isfinite(symbols[piece])):
         checks.refuse(name, given, "finite symbols that are not all the same")
+    symbols = _plain(symbols, points)
     size = math.sqrt(np.mean(np.abs(points) ** 2))
-    unit, some = points / np.float32(size), symbols[:: max(len(symbols) // 4096, 1)]
-    by_power = 1 / math.sqrt(np.mean(np.abs(symbols) ** 2, dtype=float))
-    for scale in (1 / size, 1, by_power, np.abs(unit).max() / np.abs(symbols).max()):
+    places = np.arange(0, len(symbols), max(len(symbols) // 4096, 1))
+    unit, some = points / np.float32(size), storage.taken(symbols, places)
+    energy = storage.total(len(symbols), lambda piece: np.abs(symbols[piece]).astype(float) ** 2)
+    factor = by_power = math.sqrt(len(symbols) / energy.real)
+    for scale in (1 / size, 1, by_power, np.abs(unit).max() / np.abs(some).max(initial=1e-30)):
         near = constellations.nearest(some * np.float32(scale), unit)
         fitted = np.sum(np.abs(near) ** 2) / max(np.vdot(near, some).real, 1e-30)
         if np.mean(np.abs(some * fitted - near) ** 2) < _ON_POINTS and 0.3 < fitted / by_power < 3:
-            return symbols * np.float32(fitted)
-    return symbols * np.float32(by_power)
+            factor = fitted
+            break
+    return storage.computed(
+        len(symbols), np.complex64, lambda piece: symbols[piece] * np.float32(factor)
+    )

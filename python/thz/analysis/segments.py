@@ -4,22 +4,28 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from ..core import constellations
-from . import alignment, carrier
+from ..sync import harmonics
+from . import alignment, carrier, storage
 from .acquired import Segment
 from .alignment import Alignment
-from .capture import PIECE_LEN, Samples
+from .blind_start import Taps, opening_taps
+from .branches import filtered
+from .capture import Samples
 from .known import Known
 from .spectra import Reals, raised_cosine, wrapped
 from .survey import Survey
 from .timing import FEWEST_SYMBOLS, Timed
 
-# The frequency of a segment of so many symbols is summed up as a cubic, a shorter one's as a line.
-_LONG = 2**14
+# Of the polynomial that sums up the carrier's phase, for the matched filter to follow.
+_HIGHEST_DEGREE = 12
+# A carrier is a twist away from the spectrum's centre if it is this near, in symbol rates.
+_TWIST_TOLERANCE = 0.04
 # Known symbols are summed in groups of so many, and must then agree in phase to this degree.
 _WORD_LEN, _AGREEMENT = 32, 0.85
 # The error that the capture's mean brings falls with its length. From here on it is under −53 dB.
@@ -39,6 +45,8 @@ class Found:
     """What was subtracted besides the capture's mean, in the capture's units."""
     mismatched: int
     """The count of known symbols that were unlike what came."""
+    twist: float
+    """The turn in cycles from each symbol to the next that is the modulation's own."""
 
     @property
     def times(self) -> Reals:
@@ -55,15 +63,34 @@ class SegmentMaker:
     ) -> None:
         self._seen, self._points, self._told = seen, points, told
         self.inverted = inverted
+        self._taps: Taps | None = None
         self._blind = {
             flag: carrier.BlindCarrier(points.conj() if flag else points) for flag in (False, True)
         }
 
+    def learn(self, trial: list[Timed]) -> None:
+        """Echoes hide a short word and a blind carrier, so both are looked for behind a filter."""
+        if trial and not (self._told and self._told.is_whole):
+            self._taps = opening_taps([each.symbols for each in trial])
+
+    def _opened(self, symbols: Samples) -> Samples:
+        if (taps := self._taps) is None:
+            return symbols
+
+        def opened(piece: slice) -> Samples:
+            first = max(piece.start - taps.size, 0)
+            wide = np.pad(symbols[first : piece.stop + taps.size], taps.size)
+            return filtered([wide], taps)[taps.size + piece.start - first :][
+                : piece.stop - piece.start
+            ]
+
+        return storage.computed(len(symbols), np.complex64, opened)
+
     def make(self, timed: Timed) -> Found | None:
         """It uses up the samples. None if the known symbols or the carrier do not show."""
-        match = None
+        match, symbols = None, self._opened(timed.symbols)
         if self._told is not None:
-            if (match := self._align(self._told, timed.symbols)) is None:
+            if (match := self._align(self._told, symbols)) is None:
                 return None
             if self._told.is_whole:
                 first = int(match.known.argmax())
@@ -71,8 +98,9 @@ class SegmentMaker:
                 if end - first < FEWEST_SYMBOLS:
                     return None
                 timed = timed.between(first, end)
+                symbols = timed.symbols
                 match = replace(match, sent=match.sent[first:end], known=match.known[first:end])
-        if (drift := self._drift(timed.symbols, match)) is None:
+        if (drift := self._drift(symbols, match)) is None:
             return None
         rotation = _turn(timed, drift)
 
@@ -81,34 +109,46 @@ class SegmentMaker:
             sent, known = match.sent, match.known
             mismatched = len(wrong := alignment.mismatches(timed.symbols, match))
             sent[wrong], known[wrong] = 0, False
-            total = np.sum(timed.symbols * sent.conj())
+            total = storage.total(len(sent), partial(_evidence, timed.symbols, sent))
             angle = float(np.angle(total if self._seen.has_carrier else total.real))
-            samples *= np.complex64(np.exp(-1j * angle))
-            rotation += angle
+            for piece in storage.pieces(len(rotation)):
+                timed.within(piece)[:] *= np.complex64(np.exp(-1j * angle))
+                rotation[piece] += angle
         dc = self._remove_dc(timed, rotation, match)
 
         picked = np.linspace(0, len(rotation) - 1, min(len(rotation), 1024)).astype(int)
-        times = timed.times[picked]
+        times = storage.taken(timed.times, picked)
+        degree = min(round(2 * drift.bandwidth * len(rotation)), _HIGHEST_DEGREE)
         cycles = Polynomial.fit(
-            times, rotation[picked] / (2 * np.pi), 2 if len(rotation) < _LONG else 4
+            times, storage.taken(rotation, picked) / (2 * np.pi), max(degree, 2)
         )
         path = cycles.deriv() if self._seen.has_carrier else Polynomial([0.0])
+        twist = self._twist(
+            np.mean(path(times) - self._seen.carrier(times)) * timed.tuning.symbol_len
+        )
+        path -= twist / timed.tuning.symbol_len
         if self.inverted:
-            np.conjugate(samples, out=samples)
-            rotation, sent = -rotation, None if sent is None else sent.conj()
+            for piece in storage.pieces(len(rotation)):
+                timed.within(piece).imag *= -1
+                rotation[piece] *= -1
+                if sent is not None:
+                    sent[piece].imag *= -1
         symbol_len = 1.0 if timed.each == 1 else float(np.polyfit(picked, times, 1)[0])
         segment = Segment(samples, rotation, sent, known, float(times[0]), symbol_len, timed.gain)
-        return Found(segment, path, drift.bandwidth, dc, mismatched)
+        return Found(segment, path, drift.bandwidth, dc, mismatched, twist)
+
+    def _twist(self, offset: float) -> float:
+        """π/2-BPSK and π/4-QPSK look like BPSK and QPSK with this offset, in symbol rates."""
+        step = 0.5 / harmonics.symmetry(self._points)
+        is_near = step > 2 * _TWIST_TOLERANCE and abs(abs(offset) - step) < _TWIST_TOLERANCE
+        return math.copysign(step, offset) if is_near else 0.0
 
     def _align(self, told: Known, symbols: Samples) -> Alignment | None:
         """Against the known symbols as they arrive, mirrored or not."""
         if self.inverted is not None or alignment.is_on_one_axis(told.symbols):
-            pattern = told.symbols.conj() if self.inverted else told.symbols
-            return alignment.align(symbols, pattern, told.periods)
-        plain, mirrored = (
-            alignment.align(symbols, pattern, told.periods)
-            for pattern in (told.symbols, told.symbols.conj())
-        )
+            pattern = told.mirrored if self.inverted else told.symbols
+            return alignment.align(symbols, [pattern], told.periods)[0]
+        plain, mirrored = alignment.align(symbols, [told.symbols, told.mirrored], told.periods)
         evidence, against = (each.evidence if each else 0 for each in (plain, mirrored))
         if plain and mirrored and abs(evidence - against) < 0.01 * (evidence + against):
             # BPSK fits both, and the mirror image of π/2-BPSK is itself half a symbol rate away.
@@ -124,10 +164,14 @@ class SegmentMaker:
         blind = self._blind[bool(self.inverted)]
         if match is None:
             return blind.follow(symbols)
-        evidence = symbols * match.sent.conj()
-        if match.known.mean() < 0.5 and (drift := blind.follow(symbols)):
+        evidence = storage.computed(
+            len(symbols), np.complex64, partial(_evidence, symbols, match.sent)
+        )
+        if 2 * np.count_nonzero(match.known) < len(symbols) and (drift := blind.follow(symbols)):
             places = np.flatnonzero(match.known)
-            turned = evidence[places] * carrier.phasors(-drift.phase(places.astype(float)))
+            turned = storage.taken(evidence, places) * carrier.phasors(
+                -drift.phase(places.astype(float))
+            )
             # The known symbols all have one phase, unless the blind carrier has slipped.
             words = np.add.reduceat(turned, np.arange(0, len(turned), _WORD_LEN))
             if abs(words.sum()) > _AGREEMENT * np.abs(words).sum():
@@ -157,27 +201,28 @@ class SegmentMaker:
         return complex(size) / (timed.gain * math.sqrt(power))
 
 
+def _evidence(symbols: Samples, sent: Samples, piece: slice) -> Samples:
+    return symbols[piece] * sent[piece].conj()
+
+
 def _pieces(timed: Timed, phases: Reals) -> Iterator[tuple[Samples, Reals]]:
     """Views of the samples, each with a phase that is given at the symbols."""
-    for first in range(0, len(phases), PIECE_LEN):
-        piece = timed.samples[first * timed.each : (first + PIECE_LEN) * timed.each]
-        at_symbols = phases[first : first + PIECE_LEN]
-        yield piece[:: timed.each], at_symbols
+    for piece in storage.pieces(len(phases)):
+        samples, at_symbols = timed.within(piece), phases[piece]
+        yield samples[:: timed.each], at_symbols
         if timed.each == 2:
-            before = min(first, len(phases) - 2)
-            steps = np.diff(phases[before : first + PIECE_LEN + 1])
-            yield piece[1::2], at_symbols + np.append(steps, steps[-1])[: len(at_symbols)] / 2
+            steps = np.diff(phases[piece.start : piece.stop + 1])
+            yield samples[1::2], at_symbols + np.append(steps, steps[-1])[: len(at_symbols)] / 2
 
 
 def _turn(timed: Timed, drift: carrier.Drift) -> Reals:
     """Takes the drift out of the samples, and returns all that is out by then."""
     count = len(timed.times)
-    slow = np.concatenate(
-        [
-            drift.phase(np.arange(first, min(first + PIECE_LEN, count), dtype=float))
-            for first in range(0, count, PIECE_LEN)
-        ]
+    rotation = storage.computed(
+        count, float, lambda piece: drift.phase(np.arange(piece.start, piece.stop, dtype=float))
     )
-    for piece, phases in _pieces(timed, slow):
+    for piece, phases in _pieces(timed, rotation):
         piece *= carrier.phasors(-phases)
-    return slow + timed.tuning.phase(timed.times)
+    for some in storage.pieces(count):
+        rotation[some] += timed.tuning.phase(timed.times[some])
+    return rotation

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage, optimize, signal
+from scipy import fft, ndimage, optimize
 
 from .acquired import Progress
 from .capture import Capture
@@ -17,6 +17,8 @@ from .capture import Capture
 Reals = NDArray[np.float64]
 
 _ROWS = 64
+# Written out, since scipy.signal takes longer to load than the spectrum to compute.
+_BLACKMAN_HARRIS = 0.35875, -0.48829, 0.14128, -0.01168
 # A row of the spectrogram averages at most so many transforms.
 _MOST_FRAMES = 16
 # A line is this wide under the window, in bins on either side.
@@ -25,6 +27,8 @@ _LOBE = 4
 _MOST_SPURS = 16
 # A band ends 13 dB below its peak, or halfway down to the noise in decibels.
 _BAND_EDGE = 0.05
+# A band stands 1.5 dB above the rest, as weak bursts with long gaps do on average.
+_LEAST_RISE = 1.4
 # The fit of the pulse disregards what is 20 dB down, where an amplifier's regrowth lies.
 _SKIRT = 0.01
 
@@ -34,7 +38,8 @@ def spectrogram(capture: Capture, progress: Progress) -> tuple[Reals, Reals]:
     # A short capture gives up some averaging, so that the band's edges stay sharp.
     wanted = max(capture.length / 32, min(capture.length / 4, 1024))
     size = 2 ** min(int(math.log2(wanted)), 14)
-    window = signal.get_window("blackmanharris", size).astype(np.float32)
+    window = np.cos(2 * np.pi * np.outer(np.arange(size) / size, range(4))) @ _BLACKMAN_HARRIS
+    window = window.astype(np.float32)
     starts = np.arange(0, capture.length - size + 1, size // 4)
     times, rows = [], []
     for group in np.array_split(starts, min(_ROWS, max(len(starts) // 4, 1))):
@@ -81,6 +86,22 @@ def without_lines(density: Reals, frames: float) -> tuple[Reals, list[tuple[floa
     return smoothed(smoothed(rest, spacing), spacing), lines
 
 
+def with_lines(smooth: Reals, lines: list[tuple[float, float]]) -> Reals:
+    """Puts them back. The comb of a loop stays smoothed."""
+    size, density = len(smooth), smooth.copy()
+    for frequency, power in lines:
+        around = round(frequency * size) + np.arange(1 - _LOBE, _LOBE)
+        density[around % size] += power * size / len(around)
+    return density
+
+
+def parabola_top(values: Reals) -> Reals:
+    """How far the top lies from the middle of three values, along the last axis."""
+    before, peak, after = np.moveaxis(values, -1, 0)
+    bend = np.maximum(2 * peak - before - after, 1e-30)
+    return np.asarray(np.clip((after - before) / (2 * bend), -0.5, 0.5))
+
+
 def wrapped(frequency: float) -> float:
     """The alias within ±0.5."""
     return float((frequency + 0.5) % 1 - 0.5)
@@ -108,7 +129,7 @@ def find_band(density: Reals, is_real: bool, near: float | None) -> Band:
     peak, floor = level.max(), np.percentile(level, 5)
     if near is not None:
         peak = max(level[round(near * size) % size], min(4 * floor, peak))
-    if level.max() < 2 * floor:
+    if level.max() < _LEAST_RISE * floor:
         return Band(near or 0, 1)
     inside = level > max(_BAND_EDGE * peak, math.sqrt(peak * floor))
     shift = int(np.argmin(level))

@@ -6,6 +6,7 @@ Frequencies are in cycles per sample, and times in samples.
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -15,7 +16,9 @@ from . import spectra
 from .acquired import AnalysisError, Progress, Spectrum, Spur
 from .bursts import find_bursts
 from .capture import Capture, Samples, Span, head
-from .spectra import Band, Reals
+from .doppler import find_drift, steadied, steadied_density
+from .lookalikes import FSK, is_fsk, is_gaussian, is_multicarrier, likely_cause, repeats
+from .spectra import Band, Reals, parabola_top
 
 # The symbol rate is measured on so many symbols, or samples.
 _EXCERPT_SYMBOLS, _EXCERPT_SAMPLES = 2**17, 2**21
@@ -23,9 +26,16 @@ _EXCERPT_SYMBOLS, _EXCERPT_SAMPLES = 2**17, 2**21
 _LEAST_LINE = 21
 # A stated symbol rate may be off by this share.
 _RATE_TOLERANCE = 0.012
-# A drift of less than this share of the symbol rate is left to the carrier's recovery.
-_LEAST_DRIFT = 0.05
 _MOST_LISTED = 10
+# A shorter loop is a few lines, which fit many rates, and which an equaliser learns by heart.
+_SHORTEST_LOOP = 100
+_SHORT_LOOP = (
+    f"the signal repeats within {_SHORTEST_LOOP} symbols, as tones do: send a longer pattern, or "
+    "give both the symbol rate and the sent symbols"
+)
+# A capture of symbols fills this share of its spectrum, or half that if no dip is 15 dB deep.
+_FILLED, _DEEPEST_DIP = 0.6, 0.03
+_OVER_COMB = 4
 
 
 @dataclass(frozen=True)
@@ -61,39 +71,45 @@ class Survey:
 def survey(capture: Capture, sample_rate_hz: float, stated: Stated, progress: Progress) -> Survey:
     """Raises an ``AnalysisError`` if the capture is plainly no single-carrier signal."""
     times, rows = spectra.spectrogram(capture, progress)
-    density, size = rows.mean(axis=0), rows.shape[1]
-    smooth, lines = spectra.without_lines(density, capture.length / size)
+    density, frames = rows.mean(axis=0), capture.length / rows.shape[1]
+    smooth, lines = spectra.without_lines(density, frames)
     band = spectra.find_band(smooth, capture.is_real, stated.center)
     is_baseband = capture.is_real and stated.may_be_baseband and _reaches_zero(band, stated)
     if is_baseband:
         band = Band(0, min(2 * band.center + band.width, 1))
-    spans = find_bursts(capture, band, progress)
+    steady = spectra.with_lines(smooth, lines)
+    drift = None if is_baseband else find_drift(times, np.minimum(rows, 8 * smooth.max()), band)
+    if drift is not None:
+        steady = steadied_density(times, rows, drift, capture.is_real)
+        smooth = spectra.without_lines(steady, frames)[0]
+        band = spectra.find_band(smooth, capture.is_real, band.center)
+    spans = find_bursts(capture, band, drift, progress)
 
     progress("Symbol rate", 0)
     wanted = min(round(_EXCERPT_SYMBOLS / band.width), _EXCERPT_SAMPLES)
-    excerpt = np.concatenate([capture.read(*span) for span in head(spans, wanted)])
+    excerpt = np.concatenate(
+        [steadied(capture.read(*span), span[0], drift) for span in head(spans, wanted)]
+    )
     is_one_sided = capture.is_real and not is_baseband
-    rate, doubt = _symbol_rate(excerpt, density, band, stated, is_one_sided, sample_rate_hz)
+    rate, doubt = _symbol_rate(excerpt, steady, band, stated, is_one_sided, sample_rate_hz)
     if doubt and lines and sum(power for _, power in lines) > _tone_share(band) * density.mean():
         tone = abs(lines[0][0]) if capture.is_real else lines[0][0]
         raise AnalysisError(
             f"the capture holds a tone at {tone * sample_rate_hz:.6g} Hz and no modulated signal: "
             "check that the modulation is on"
         )
+    # These pass for PSK, so only the sent symbols can clear them.
+    if not is_baseband and is_fsk(excerpt, steady, capture.is_real):
+        rate, doubt = rate if stated.has_symbols else None, FSK
+    elif rate is not None and repeats(excerpt, 2 / rate, _SHORTEST_LOOP / rate):
+        rate, doubt = rate if stated.has_symbols else None, _SHORT_LOOP
     if rate is None:
         raise AnalysisError(doubt)
 
     carrier, rolloff = Polynomial([stated.center or 0.0]), 0.0
     if rate != 1:
-        drift = (
-            None if is_baseband else _drift(times, np.minimum(rows, 8 * smooth.max()), band, rate)
-        )
-        if drift is not None:
-            smooth = _without_drift(rows, drift(times) - band.center, capture.length)
         center, rolloff = spectra.fit_pulse(smooth, band.center, rate, capture.is_real)
-        carrier = Polynomial([0.0 if is_baseband else center])
-        if drift is not None:
-            carrier = drift + (center - band.center)
+        carrier = Polynomial([0.0 if is_baseband else center]) if drift is None else drift + center
         rolloff = stated.rolloff or _rounded(rolloff)
     spectrum = _spectrum(capture, density, smooth, lines, band, sample_rate_hz)
     return Survey(spectrum, spans, rate, carrier, rolloff, not is_baseband, doubt)
@@ -121,37 +137,31 @@ def _symbol_rate(
     excerpt: Samples, density: Reals, band: Band, stated: Stated, is_one_sided: bool, unit: float
 ) -> tuple[float | None, str | None]:
     """The rate to go on with, if any, and the likely cause if the signal does not show it."""
-    told = stated.symbol_rate
-    if told is not None and abs(told - 1) < 1e-6:
-        return 1, _likely_cause(excerpt, band) if _is_gaussian(excerpt) else None
     signal, step = _isolated(excerpt, density, band, is_one_sided)
-    power = np.abs(signal) ** 2
-    size = fft.next_fast_len(2 * len(power), real=True)
-    cyclic = np.abs(fft.rfft(power - power.mean(), size)).astype(float) ** 2
-    spacing = 1 / (size * step)
-    ratios = cyclic / (
-        ndimage.uniform_filter1d(cyclic, max(round(0.1 * band.width / spacing), 200)) + 1e-30
-    )
-
-    def line(low: float, high: float) -> tuple[float, float]:
-        first = min(max(int(low / spacing), 1), len(ratios) - 3)
-        peak = first + int(np.argmax(ratios[first : min(int(high / spacing) + 2, len(ratios) - 1)]))
-        return (peak + parabola_top(np.sqrt(cyclic[peak - 1 : peak + 2]))) * spacing, ratios[peak]
-
-    # A drifting carrier makes the band wider than the signal.
-    found, strength = line(0.4 * band.width, min(1.5 * band.width, 0.95))
+    cause, lines = likely_cause(signal, band), _PowerLines(signal, step, band)
+    found, strength = lines.strongest(0.4 * band.width, min(1.5 * band.width, 0.95))
     if strength < _LEAST_LINE:
-        found, strength = line(0.1 * band.width, 0.4 * band.width)
+        # Square pulses, or a drift that was not followed, make the band wider.
+        found, strength = lines.strongest(0.1 * band.width, 0.4 * band.width)
         strength /= 2
-    if told is not None:
-        near, near_strength = line(told * (1 - _RATE_TOLERANCE), told * (1 + _RATE_TOLERANCE))
+    level = spectra.smoothed(density, len(density) / 16)
+    is_filled = band.width > _FILLED / (2 if level.min() > _DEEPEST_DIP * level.max() else 1)
+
+    told = stated.symbol_rate
+    is_symbols = told is not None and abs(told - 1) < 1e-6
+    if (told is not None or is_filled) and not lines.stands_alone(found, strength):
+        strength = 0
+    if is_symbols and (is_filled or strength < 3 * _LEAST_LINE):
+        return 1, likely_cause(excerpt, band) if is_gaussian(excerpt) else None
+    if told is not None and not is_symbols:
+        low, high = told * (1 - _RATE_TOLERANCE), told * (1 + _RATE_TOLERANCE)
+        near, near_strength = lines.strongest(low, high)
         # Fewer bins are searched here, so a weaker line will do.
         if near_strength > max(0.7 * _LEAST_LINE, 0.1 * strength):
             return near, None
-    cause = _likely_cause(signal, band)
     if strength >= _LEAST_LINE:
         # The pilots of OFDM make lines too.
-        is_doubtful = _is_multicarrier(signal)
+        is_doubtful = is_multicarrier(signal)
         if told is None:
             return found, cause if is_doubtful else None
         fits = 0.5 * band.width < told < 1.2 * band.width
@@ -160,17 +170,39 @@ def _symbol_rate(
                 f"the signal's symbol rate is {found * unit:.6g} Hz and not {told * unit:.6g} Hz: "
                 "check the symbol rate and the sample rate"
             )
-    # A capture of symbols has no such line.
-    if told is None and (stated.has_symbols or (band.width > 0.9 and not _is_gaussian(excerpt))):
+    if told is None and stated.has_symbols:
         return 1, cause
-    return told if stated.has_symbols or not _is_gaussian(signal) else None, cause
+    if told is None and is_filled and not is_gaussian(excerpt):
+        # With no carrier to confirm them, the symbols answer to the constellation alone.
+        return 1, None if stated.may_be_baseband and not is_one_sided else cause
+    return told if stated.has_symbols or not is_gaussian(signal) else None, cause
 
 
-def parabola_top(values: Reals) -> Reals:
-    """How far the top lies from the middle of three values, along the last axis."""
-    before, peak, after = np.moveaxis(values, -1, 0)
-    bend = np.maximum(2 * peak - before - after, 1e-30)
-    return np.asarray(np.clip((after - before) / (2 * bend), -0.5, 0.5))
+class _PowerLines:
+    """The spectrum of a signal's power, which has a line at the symbol rate."""
+
+    def __init__(self, signal: Samples, step: float, band: Band) -> None:
+        power = np.abs(signal) ** 2
+        size = fft.next_fast_len(2 * len(power), real=True)
+        self._sizes = np.abs(fft.rfft(power - power.mean(), size)).astype(float)
+        self._spacing = 1 / (size * step)
+        around = max(round(0.1 * band.width / self._spacing), 200)
+        self._ratios = self._sizes**2 / (ndimage.uniform_filter1d(self._sizes**2, around) + 1e-30)
+
+    def strongest(self, low: float, high: float) -> tuple[float, float]:
+        """Its frequency, and its power over that of its surroundings."""
+        last = len(self._ratios) - 1
+        first = min(max(int(low / self._spacing), 1), last - 2)
+        end = min(int(high / self._spacing) + 2, last)
+        peak = first + int(np.argmax(self._ratios[first:end]))
+        top = peak + parabola_top(self._sizes[peak - 1 : peak + 2])
+        return float(top * self._spacing), float(self._ratios[peak])
+
+    def stands_alone(self, frequency: float, strength: float) -> bool:
+        """Whether a line is more than the tallest tooth of the comb that a loop makes."""
+        edges = frequency * np.linspace(0.2, 0.95, 7)
+        others = [self.strongest(low, high)[1] for low, high in pairwise(edges)]
+        return bool(strength > _OVER_COMB * np.median(others))
 
 
 def _isolated(
@@ -184,73 +216,15 @@ def _isolated(
     half = int(min(0.8 * band.width, 0.5) * size)
     bins = np.arange(-half, half) + round(band.center * size)
     usual = np.median(density[np.abs(band.offsets(len(density))) <= band.width / 2])
-    level = np.maximum(spectra.smoothed(density, 5), 0.5 * usual)
+    # The edges are lifted by 3 to 15 dB, as far as that keeps the noise 6 dB down.
+    least = np.clip(4 * np.percentile(density, 5), _DEEPEST_DIP * usual, 0.5 * usual)
+    level = np.maximum(spectra.smoothed(density, 5), least)
     weights = level[np.rint(bins * (len(density) / size)).astype(int) % len(density)] ** -0.5
     if is_one_sided:
         weights[(bins <= 0) | (2 * bins >= size)] = 0
     length = fft.next_fast_len(4 * half)
     chosen = fft.fft(excerpt, size)[bins % size] * weights.astype(np.float32)
     return fft.ifft(chosen, length)[: length * len(excerpt) // size], size / length
-
-
-def _is_gaussian(samples: Samples) -> bool:
-    """By the kurtosis, which for any constellation is well below that of noise."""
-    power = np.abs(samples).astype(float) ** 2
-    # Noise on one axis has more, however that axis turns.
-    squares = samples[: 2**15] ** 2
-    of_noise = 2 + (np.abs(fft.fft(squares, 4 * len(squares))).max() / np.abs(squares).sum()) ** 2
-    return bool(np.mean(power**2) / power.mean() ** 2 > 0.95 * of_noise)
-
-
-def _is_multicarrier(signal: Samples) -> bool:
-    """Whether it is Gaussian, and a part repeats at one lag alone, as a cyclic prefix does."""
-    if not _is_gaussian(signal):
-        return False
-    part = signal[: 2**17]
-    lags = np.abs(fft.ifft(np.abs(fft.fft(part, fft.next_fast_len(2 * len(part)))) ** 2))
-    shares = lags[64 : max(len(part) // 4, 65)] / lags[0]
-    return bool(max(0.02, 8 * np.median(shares)) < shares.max() < 0.3)
-
-
-def _likely_cause(signal: Samples, band: Band) -> str:
-    if not _is_gaussian(signal):
-        return (
-            "the signal shows no symbol rate: it may be FSK or offset QPSK, or too short for its "
-            "roll-off, in which case state the symbol rate"
-        )
-    if band.width > 0.95:
-        return "the capture looks like noise alone: check that the signal is on, and in the band"
-    if _is_multicarrier(signal):
-        return "the signal looks like OFDM, with a cyclic prefix: only a single carrier is analysed"
-    return (
-        "the signal is Gaussian and shows no symbol rate: it is likely OFDM or filtered noise, "
-        "and only a single carrier is analysed"
-    )
-
-
-def _drift(times: Reals, rows: Reals, band: Band, rate: float) -> Polynomial | None:
-    """The centre by time, from where a symbol rate's width holds the most. None if it stays."""
-    size = rows.shape[1]
-    bins = np.arange(-(half := int(band.width * size / 2)), half + 1) + round(band.center * size)
-    powers = rows[:, bins % size].sum(axis=1)
-    is_on = powers > 0.25 * np.percentile(powers, 90)
-    if is_on.sum() < 8:
-        return None
-    levels = spectra.smoothed(rows[is_on], rate * size / 32)
-    levels = np.log(levels + 0.1 * powers[is_on, None] / (rate * size))
-    held = ndimage.uniform_filter1d(levels, max(round(rate * size), 1), mode="wrap")
-    centers = bins[np.argmax(held[:, bins % size], axis=1)] / size
-    centers = ndimage.median_filter(centers, 3, mode="nearest")
-    path = Polynomial.fit(times[is_on], centers, 3 if is_on.sum() > 24 else 1)
-    fitted = path(times[is_on])
-    is_clear = np.ptp(fitted) > max(_LEAST_DRIFT * rate, 8 * np.std(centers - fitted))
-    return path if is_clear else None
-
-
-def _without_drift(rows: Reals, shifts: Reals, length: int) -> Reals:
-    size = rows.shape[1]
-    moved = [np.roll(row, -round(shift * size)) for row, shift in zip(rows, shifts, strict=True)]
-    return spectra.without_lines(np.mean(moved, axis=0), length / size)[0]
 
 
 def _spectrum(
