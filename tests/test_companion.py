@@ -78,6 +78,8 @@ def around(key, values):
     for name, value in {"id": "trial", "generate_options": "no_gui", "run_options": "run"}.items():
         graph.options_block.params[name].set_value(value)
     add(graph, "variable", "knob", value="0.0")
+    if key == "thz_phycom_equalizer" and values.get("samples_per_symbol") == "2":
+        values = {"layer3": "WidelyLinearFir"} | values
     block = add(graph, key, "subject", **values)
     if block.is_variable:
         field = key.rpartition("_")[2]

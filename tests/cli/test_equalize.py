@@ -7,6 +7,7 @@ from gnuradio import thz
 from gnuradio.thz.core.constellations import nearest
 from scipy.signal import resample_poly
 
+from reference import timed_link
 from support import gaussian, measurements, random_indices
 
 
@@ -75,6 +76,32 @@ def test_it_finds_the_layers_and_keeps_the_unit_of_the_pilots(equalize):
     )
     np.testing.assert_array_equal(again, symbols)
     assert "Frequency offset" in printed
+
+
+@pytest.mark.parametrize("name", ["16qam", "4pam"])
+def test_two_samples_a_symbol(equalize, name):
+    points = thz.constellation(name)
+    sent = points[random_indices(5000, len(points))]
+    received = timed_link.link(sent, 25, delay=0.5, is_real=name == "4pam")[0]
+    more = "--samples-per-symbol", 2
+    status, _, _, symbols = equalize(received, sent[:100], *more, constellation=name)
+    assert status == 0
+    assert 10 * np.log10(np.mean(np.abs(symbols - sent)[20:-20] ** 2)) == pytest.approx(
+        -25, abs=0.3
+    )
+
+
+def test_a_compressed_real_signal_in_an_oscilloscopes_counts(equalize):
+    sent = thz.constellation("4pam")[random_indices(5000, 4)]
+    compress = {"amplifier": lambda x: np.tanh(0.7 * x.real + 0.1), "is_real": True}
+    received = np.rint(3000 * timed_link.link(sent, 40, **compress)[0].real)
+    errors = []
+    for stack in ("dc,wlfir:15:7", "dc,realpoly:5,wlfir:15:7"):
+        more = "--samples-per-symbol", 2, "--layers", stack
+        _, printed, _, symbols = equalize(received, sent[:200], *more, constellation="4pam")
+        assert f"Layers: {stack}" in printed
+        errors.append(np.mean(np.abs(symbols - sent)[20:-20] ** 2))
+    assert errors[1] < errors[0] / 5
 
 
 def test_a_capture_that_ends_in_noise_says_so(equalize):

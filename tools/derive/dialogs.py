@@ -10,10 +10,10 @@ from typing import Any
 from gnuradio import thz
 from gnuradio.thz import amplifiers, oscillators
 from gnuradio.thz.core.constellations import NAMES
-from gnuradio.thz.core.parameters import Choice, Instance, Parameter, Positive, Real, Whole
+from gnuradio.thz.core.parameters import Choice, Flag, Instance, Parameter, Positive, Real, Whole
 from gnuradio.thz.modem import format2
 from gnuradio.thz.neural.network import SYMBOL_LEN
-from gnuradio.thz.phycom.layers import MAX_KNOTS, MAX_TAPS
+from gnuradio.thz.phycom.layers import MAX_KNOTS, MAX_ORDER, MAX_TAPS
 
 from .forms import Form, call, joined, menu, of, own
 
@@ -194,21 +194,25 @@ def _modem_waveform() -> Form:
 def _layers() -> Form:
     kinds = {"none": "None", "Dc": "DC offset", "Iq": "I/Q imbalance", "Cfo": "CFO"}
     sized = {"InverseFir": "Inverse FIR", "WidelyLinearFir": "Widely linear FIR", "Phase": "Phase"}
-    sized |= {"Polynomial": "Polynomial"}
+    options = kinds | sized | {"Polynomial": "Polynomial"}
     parts, code = [], "["
     for n, start in enumerate(("Iq", "Cfo", "InverseFir", "none", "none", "none"), 1):
         layer, has_size = f"layer{n}", f"layer{n} in {tuple(sized)}"
         help = "The layers are applied in this order." if n == 1 else ""
-        choice = Choice(f"Layer {n}", options=kinds | sized, start=start, minor=n > 3, help=help)
-        help = (
-            f"A filter has up to {MAX_TAPS} taps, a phase has knots, and a polynomial an odd order."
-        )
-        size = own(
-            f"size{n}", Whole("Its taps, knots or order", 1, MAX_KNOTS, start="8", help=help)
-        )
+        choice = Choice(f"Layer {n}", options=options, start=start, minor=n > 3, help=help)
+        help = f"A filter has up to {MAX_TAPS} taps, and a phase has knots."
+        size = own(f"size{n}", Whole("Its taps or knots", 1, MAX_KNOTS, start="8", help=help))
         size = replace(size, rules=(*size.rules, f"{layer} == 'Phase' or size{n} <= {MAX_TAPS}"))
+        help = "The highest power. It is odd, unless there are even powers."
+        order = own(f"order{n}", Whole("Its order", 2, MAX_ORDER, start="3", help=help))
+        order = replace(order, rules=(*order.rules, f"order{n} % 2 == 1 or even{n}"))
+        help = "For a real signal of which one side is compressed more."
+        even = own(f"even{n}", Flag("Even powers", start="False", help=help))
+        is_polynomial = f"{layer} == 'Polynomial'"
         parts += [own(layer, choice), size.when(has_size)]
-        made = f"'thz.layers.%s(%s), ' % ({layer}, size{n} if {has_size} else '')"
+        parts += [order.when(is_polynomial), even.when(is_polynomial)]
+        powers = f"'%s, %s' % (order{n}, even{n}) if {is_polynomial} else ''"
+        made = f"'thz.layers.%s(%s), ' % ({layer}, size{n} if {has_size} else {powers})"
         code += f"${{'' if {layer} == 'none' else {made}}}"
     more = Parameter("More layers", start="[]", minor=True, help="A list from thz.layers.")
     return joined(code + "*${more_layers}]", *parts, own("more_layers", more))

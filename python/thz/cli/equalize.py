@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Equalise a capture with one sample for each symbol, which starts with known pilots."""
+"""Equalise a capture with one or two samples for each symbol, which starts with known pilots."""
 
 import argparse
 import cmath
@@ -28,9 +28,14 @@ LAYERS: dict[str, tuple[Callable[..., layers.Layer], tuple[str, ...]]] = {
     "fir": (layers.InverseFir, ("taps",)),
     "wlfir": (layers.WidelyLinearFir, ("taps", "delay")),
     "phase": (partial(layers.Phase, knots=64), ("knots",)),
+    "poly": (layers.Polynomial, ("order",)),
+    "realpoly": (partial(layers.Polynomial, even=True), ("order",)),
 }
 """By name, with the sizes that may follow it."""
-SYNTAX = "dc, iq, cfo, fir[:TAPS], wlfir[:TAPS[:DELAY]] and phase[:KNOTS]"
+SYNTAX = (
+    "dc, iq, cfo, fir[:TAPS], wlfir[:TAPS[:DELAY]], phase[:KNOTS], poly[:ORDER] and "
+    "realpoly[:ORDER]"
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", required=True, metavar="OUT", help="in the unit of the pilots")
     add("--pilot-count", type=int, metavar="N", help="use only so many of the pilots")
     add("--pilot-channel", type=int, metavar="N", help="theirs, if it is not --channel")
+    add("--samples-per-symbol", type=int, choices=(1, 2), default=1, help="default: 1")
     add("--layers", metavar="LIST", help=f"any of {SYNTAX}, with commas between; default: chosen")
     add("--plot", metavar="FILE", help="default: the output's name with .png")
     writing.add_arguments(parser)
@@ -66,10 +72,11 @@ def run(options: argparse.Namespace) -> None:
                 f"--pilot-count must be from 1 to {len(pilots)}, got {options.pilot_count}"
             )
         pilots = pilots[: options.pilot_count]
-    capture = phycom.Capture(pilots, options.constellation)
+    capture = phycom.Capture(pilots, options.constellation, options.samples_per_symbol)
+    wanted = capture.frame_len * capture.samples_per_symbol
     chunks = recording.chunks()
     head: list[Samples] = []
-    while sum(map(len, head)) < capture.frame_len and (chunk := next(chunks, None)) is not None:
+    while sum(map(len, head)) < wanted and (chunk := next(chunks, None)) is not None:
         head.append(chunk)
     first = np.concatenate([np.empty(0, np.complex64), *head])
     try:
@@ -91,7 +98,7 @@ def run(options: argparse.Namespace) -> None:
                 yield symbols
 
     count = writing.write(options.output, equalized(), options)
-    pictures.plot_constellations(first, np.concatenate(shown), plot)
+    pictures.plot_constellations(first[:: capture.samples_per_symbol], np.concatenate(shown), plot)
 
     evm = math.sqrt(errors[0] / count / np.mean(np.abs(capture.constellation) ** 2))
     found = equalizer.estimate() or {}
@@ -112,7 +119,11 @@ def run(options: argparse.Namespace) -> None:
         return
     output.print_text(f"Layers: {figures['layers']}")
     output.print_text(f"EVM against decisions: {100 * evm:.2f} % ({figures['evm_db']:.1f} dB)")
-    output.print_table(["In the last frame", ""], _findings(found, options.rate), labels=1)
+    output.print_table(
+        ["In the last frame", ""],
+        _findings(found, options.rate and options.rate / capture.samples_per_symbol),
+        labels=1,
+    )
     output.print_text(f"{count:,} symbols are in {options.output}, and the plot in {plot}")
 
 
@@ -126,6 +137,8 @@ def _layer(text: str) -> layers.Layer:
 
 def _name(layer: layers.Layer) -> str:
     name = next(name for name, (make, _) in LAYERS.items() if type(make()) is type(layer))
+    if isinstance(layer, layers.Polynomial) and layer.even:
+        name = "realpoly"
     return ":".join([name, *(str(getattr(layer, field)) for field in LAYERS[name][1])])
 
 
@@ -140,6 +153,8 @@ def _findings(found: dict[str, Any], rate: float | None) -> list[tuple[str, str]
             rows.append(("Image rejection", f"{value:.1f} dB"))
         elif name.startswith("frequency_offset"):
             rows.append(("Frequency offset", output.offset_text(value, rate, "symbol")))
+        elif name.startswith("coefficients"):
+            rows.append(("Polynomial, by rising power", ", ".join(f"{x:.3g}" for x in value)))
         elif name.startswith("knots"):
             rows.append(("Phase noise", f"{math.degrees(np.std(value)):.1f}° rms"))
         elif name.startswith(("taps", "direct_taps")):

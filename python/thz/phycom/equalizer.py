@@ -87,7 +87,12 @@ def _check_polynomials(layers: Sequence[Layer], constellation: ConstellationLike
     "PhyCOM Equaliser",
     CATEGORY,
     outputs=[Stream(), *messages("estimate", "locked", "evm_db", "frequency_offset")],
-    rules=[*RULES, "frames != 'once' or method == 'progressive'"],
+    rules=[
+        *RULES,
+        "frames != 'once' or method == 'progressive'",
+        "samples_per_symbol == 1 or len(more_layers) > 0 or "
+        "'WidelyLinearFir' in (layer1, layer2, layer3, layer4, layer5, layer6)",
+    ],
 )
 class phycom_equalizer(FramedReceiver[_native.LayeredEqualizer]):
     """An adaptive equaliser for ISI, I/Q imbalance, CFO and phase noise together (PhyCOM).

@@ -62,14 +62,14 @@ class Cfo(Layer):
     """Removes a carrier frequency offset (CFO; eqs. 36 to 39).
 
     The pilots are searched for it first: at any frequency if two are neighbours, and within
-    ±1/(2·d) cycles per sample if they are all d apart.
+    ±1/(2·d) cycles per symbol if they are all d apart.
 
     Args:
-        frequency_offset: The offset to start from, in cycles per sample.
+        frequency_offset: The offset to start from, in cycles per symbol.
     """
 
     frequency_offset: Annotated[
-        float, Real("Frequency offset", -0.5, 0.5, hint="cycles per sample")
+        float, Real("Frequency offset", -0.5, 0.5, hint="cycles per symbol")
     ] = 0.0
 
 

@@ -21,7 +21,8 @@ class OversampledError(ValueError):
     def __init__(self, factor: float) -> None:
         super().__init__(
             f"no layers lock, and by its bandwidth the capture has about {factor:.0f} samples for "
-            "each symbol, but it must have one: get the symbols with thz.synchronizer first"
+            "each symbol. State it if that is exactly 2. Otherwise use gr-thz analyze, or get the "
+            "symbols with thz.synchronizer first"
         )
 
 

@@ -33,5 +33,31 @@ def _layered():
     )
     yield Case(thz.phycom_equalizer, frame | stack, [received], 2694, learns=True, tolerance=0.02)
 
+    twice = np.convolve(np.repeat(sent[:1200], 2), [0.8, 0.2])[:2400] + gaussian(2400, power=1e-4)
+    compressed = (twice * (1 - 0.03 * np.abs(twice) ** 2)).astype(np.complex64)
+    stack = {
+        "layers": [thz.layers.Polynomial(), thz.layers.WidelyLinearFir(4)],
+        "samples_per_symbol": 2,
+        "continuous": False,
+    }
+    label = "two-samples"
+    yield Case(
+        thz.phycom_equalizer, frame | stack, [compressed], 1200, lambda n: n // 2, label=label
+    )
+
+    real = {"pilots": thz.phycom.known_symbols(25, "4pam"), "constellation": "4pam"}
+    levels = thz.phycom_framer(**frame | real).process(random_indices(900, 4)).real
+    levels = np.tanh(0.5 * levels + 0.1) + gaussian(1200, power=1e-4).real
+    stack = {
+        "layers": [
+            thz.layers.Dc(),
+            thz.layers.Polynomial(even=True),
+            thz.layers.WidelyLinearFir(3),
+        ],
+        "continuous": False,
+    }
+    received = levels.astype(np.complex64)
+    yield Case(thz.phycom_equalizer, frame | real | stack, [received], 1200, label="real")
+
 
 CASES = [*_layered()]
