@@ -145,7 +145,7 @@ def test_a_sweep_through_noise_alone_is_near_theory(tmp_path):
 def test_a_sweep_finds_its_twin_beside_the_spec_and_notices_a_change(command, tmp_path):
     spec = 'link = "twin"\nmax_trials = 1800\n[parameters]\ntwin = "twin.json"\n'
     (tmp_path / "s.toml").write_text(spec)
-    arguments = "sweep", tmp_path / "s.toml", "-o", tmp_path / "out", "--workers", 1
+    arguments = "sweep", tmp_path / "s.toml", "--out", tmp_path / "out", "--workers", 1
     edited(tmp_path)
     status, _, errors = command(*arguments)
     assert status == 0, errors

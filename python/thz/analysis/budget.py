@@ -46,14 +46,15 @@ class Finding:
 
     @property
     def figure(self) -> Figure:
-        """The value, or else a bound that allows for its uncertainty."""
-        level = self.value if self.is_found else max(self.value, 0) + self.limit
+        """The value, or else a bound that allows for half of the limit, or two deviations."""
+        level = self.value if self.is_found else max(self.value, 0) + self.limit / 2
         return Figure(10 * math.log10(level), not self.is_found)
 
 
 def signal_power(run: Run) -> float:
-    """That of the model's output, before the matched filter and the receive mixer."""
-    return power(run.trace.active(run.trace.widened(run.arriving)))
+    """That of the model's symbols, without the receive mixer."""
+    trace = run.trace
+    return power(trace.matched(run.arriving)[:: trace.rate][trace.used])
 
 
 def fitted(run: Run, value: float, coefficients: float) -> Finding:
@@ -117,7 +118,8 @@ def _mixers_alone(run: Run) -> Model:
 def _plain_error(trace: Trace, model: Model) -> float:
     from scipy.optimize import minimize_scalar
 
-    spectrum = fft(Run(trace, model).predicted)
+    run = Run(trace, model)
+    spectrum = fft(run.predicted)
     sent = trace.sent[trace.used].astype(complex)
 
     def error(timing: float) -> float:
@@ -127,7 +129,9 @@ def _plain_error(trace: Trace, model: Model) -> float:
         return power(symbols - gain * sent) / max(float(abs(gain)) ** 2, 1e-12)
 
     # The best timing is within a symbol of the strongest path of I or of Q.
-    strongest = lags(model.taps)[np.abs(model.taps).argmax()] / trace.rate
+    # Taps are free outside the signal's band, so the largest need not be that path.
+    paths = ifft(run.response * trace.pulse**2)[lags(model.taps)]
+    strongest = lags(model.taps)[np.abs(paths).argmax()] / trace.rate
     skew = model.transmitter.skew + model.receiver.skew
     tried = strongest + np.arange(min(skew, 0) - 1, max(skew, 0) + 1.01, 0.5)
     rough = min(tried, key=error)

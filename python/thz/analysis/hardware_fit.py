@@ -11,6 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..impairments.twins import ORDER, Mixer
+from .carrier import phasors
+from .carrier_tracker import smoothed
 from .hardware_model import Model, Run, Taps, gain_terms, lags, mixed, received
 from .hardware_trace import Samples, Trace, fft, ifft, power
 
@@ -19,8 +21,9 @@ _GAIN_TERMS = (2, 3, 4, 5)  # One is always fitted, since it gives the bound.
 _SYMBOLS_PER_TAP = 8
 _SKEW_REACH = 4  # Symbols.
 _RIDGE = 1e-5  # Keeps the taps still at frequencies that the signal lacks.
+_TRACKER_GAINS = 2.0 ** np.arange(-11, 0)  # 2π times the bandwidth, in symbol rates.
 _MAX_ROUNDS = 6
-_PRICE = 0.01  # The share of the error that a less usual arrangement must save to be chosen.
+_PRICE = 16  # A less usual arrangement must save the error of so many left-out symbols.
 _ORDERS = (
     ORDER,
     ("transmitter", "response", "amplifier"),
@@ -31,7 +34,12 @@ _SETTLED = 0.99  # A round that leaves this much of the error is the last.
 
 def fit(trace: Trace) -> Run:
     """The model that predicts the left-out symbols best. It also levels the trace's pieces."""
-    run = _simplest(_settled(Run(trace, each)) for each in _starts(trace))
+    starts = [Run(trace, each) for each in _starts(trace)]
+    if any(each.model.transmitter.skew or each.model.receiver.skew for each in starts):
+        # Such a skew makes the image as strong as the signal, so it may have been taken for that.
+        starts += [Run(trace.mirrored(), each) for each in _starts(trace.mirrored())]
+    run = _simplest(map(_settled, starts))
+    trace = run.trace
     _level(run)
     reaches = [
         reach * trace.rate
@@ -41,7 +49,7 @@ def fit(trace: Trace) -> Run:
 
     def with_taps(run: Run, reach: int) -> Run:
         model = replace(run.model, taps=_padded(run.model.taps, reach))
-        return _filter_step(_filter_step(Run(trace, model, run)))
+        return _filter_step(_filter_step(Run(run.trace, model, run)))
 
     def with_gain_terms(run: Run, count: int) -> Run:
         compression = np.pad(run.model.compression, (0, count - len(run.model.compression)))
@@ -49,7 +57,7 @@ def fit(trace: Trace) -> Run:
 
     def with_image_taps(run: Run, reach: int) -> Run:
         model = replace(run.model, image_taps=_padded(run.model.image_taps, reach))
-        return _filter_step(_filter_step(Run(trace, model, run)))
+        return _filter_step(_filter_step(Run(run.trace, model, run)))
 
     run = _settled(_best(run, with_taps, reaches))
     run = _best(run, with_gain_terms, _GAIN_TERMS)
@@ -57,6 +65,7 @@ def fit(trace: Trace) -> Run:
     run = _simplest([run, *(_settled(Run(trace, each)) for each in others)])
     if not trace.is_on_a_line:
         run = _best(run, with_image_taps, reaches)
+    run = min(run, _settled(_tracked_again(run)), key=left_out_error)
     return _best(run, with_taps, reaches)
 
 
@@ -68,8 +77,9 @@ def left_out_error(run: Run) -> float:
 def _simplest(runs: Iterable[Run]) -> Run:
     """The best, where each must be clearly better than those before it."""
     best, *others = runs
+    share = 1 + _PRICE / np.count_nonzero(best.trace.left_out)
     for run in others:
-        best = run if left_out_error(run) < (1 - _PRICE) * left_out_error(best) else best
+        best = run if share * left_out_error(run) < left_out_error(best) else best
     return best
 
 
@@ -124,6 +134,26 @@ def _level(run: Run) -> None:
         predicted = run.predicted[place] * trace.fitted[place]
         if len(trace.pieces) > 1 and (match := np.vdot(predicted, trace.observed[place])):
             trace.observed[place] *= abs(np.vdot(predicted, predicted) / match)
+
+
+def _tracked_again(run: Run) -> Run:
+    """With the phase from what the model leaves. The equaliser's tracker follows AM/PM too."""
+    trace = run.trace
+    observed, predicted = trace.observed[:: trace.rate], run.predicted[:: trace.rate]
+    tracked = phasors(trace.tracked)
+    evidence = observed * predicted.conj() * tracked
+
+    def change(gain: float) -> Samples:
+        turns = np.ones_like(tracked)
+        for piece in trace.pieces:
+            turns[piece] = smoothed(evidence[piece], gain) * tracked[piece].conj()
+        return turns
+
+    def error(turns: Samples) -> float:
+        return power((observed - predicted * turns)[trace.used])
+
+    best = min(map(change, _TRACKER_GAINS), key=error)
+    return Run(trace.turned(np.angle(best).astype(float)), run.model, run)
 
 
 def _settled(run: Run) -> Run:

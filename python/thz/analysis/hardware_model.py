@@ -96,10 +96,8 @@ class Run:
 
     def from_amplifier(self, waveform: Samples) -> Samples:
         """What arrives of a waveform at the amplifier's output, if the mixer's faults are small."""
-        is_last = self.model.order[-1] == "amplifier"
-        return np.asarray(
-            self.trace.narrowed(waveform) * (self._level if is_last else self.response)
-        )
+        gain = self._level if self.model.order[-1] == "amplifier" else self.response
+        return np.asarray(self.trace.narrowed(waveform) * gain)
 
     @property
     def error(self) -> Samples:

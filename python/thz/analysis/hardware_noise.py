@@ -23,6 +23,7 @@ _MIN_BINS = 3
 _HANN_SCATTER = 1.94  # A Hann window's bins overlap, so their mean has this much more variance.
 _MAX_SPURS = 8
 _COLOUR_BANDS = 12
+_COLOUR_LAGS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +69,9 @@ def residual(run: Run, signal_power: float) -> Residual:
     offsets = np.sqrt(edges[:-1] * edges[1:])[bins > 0]
     widths, measured, bins = 2 * np.diff(edges)[bins > 0], measured[bins > 0], bins[bins > 0]
     kept, passed = _shares(trace, offsets)
-    excess = measured - floor
-    scatter = floor * np.sqrt(_HANN_SCATTER / bins + 2 / np.count_nonzero(trace.used))
+    floors = spread + radial * _colour(relative.real[trace.used], offsets)
+    excess = measured - floors
+    scatter = floors * np.sqrt(_HANN_SCATTER / bins + 2 / np.count_nonzero(trace.used))
     is_seen = excess > SIGMAS * scatter
     # Offsets beyond half the symbol rate fold back. They are taken to be like the last band.
     alias = np.clip(excess / kept.sum(0), 0, is_seen[-1] * abs(excess[-1]) / kept[:, -1].sum())
@@ -88,7 +90,7 @@ def residual(run: Run, signal_power: float) -> Residual:
         floor * float(np.sqrt(4 * power(weight[trace.used]) / len(fast))),
         offsets,
         density,
-        floor / kept[0],
+        floors / kept[0],
         is_seen,
         _spurs(run, signal_power),
     )
@@ -118,6 +120,14 @@ def noise_image(run: Run) -> complex:
     if run.trace.is_on_a_line or not SIGMAS * np.sqrt(2 / len(error)) < abs(ratio) < 0.9:
         return 0j
     return complex(ratio / (1 + np.sqrt(1 - abs(ratio) ** 2)))
+
+
+def _colour(values: Reals, offsets: Reals) -> Reals:
+    """Their density over its mean, from the correlations that stand out. Echoes give it ripple."""
+    lags = np.arange(1, _COLOUR_LAGS + 1)
+    ratios = np.array([values[k:] @ values[:-k] for k in lags]) / max(values @ values, 1e-30)
+    ratios *= np.abs(ratios) > SIGMAS / np.sqrt(len(values))
+    return np.asarray(np.maximum(1 + 2 * np.cos(2 * np.pi * np.outer(offsets, lags)) @ ratios, 0.1))
 
 
 def _detrended(phase: Reals) -> Reals:

@@ -182,8 +182,9 @@ def _caveats(
     sentences = [
         (
             shortfall_db > _SHORTFALL_DB and found["noise"].is_found,
-            f"The model leaves {shortfall_db:.1f} dB more error than the equaliser, so this hardware "
-            "has a fault that it lacks. That counts as noise, and the twin will be too poor.",
+            f"The model leaves {shortfall_db:.1f} dB more error than the equaliser, so this "
+            "hardware has a fault that it lacks. That counts as noise, and the twin will be "
+            "too poor.",
         ),
         (
             True,

@@ -1,10 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The bounded part of a capture that the hardware is fitted to, and its frequency grids."""
 
+import copy
+from typing import Self
+
 import numpy as np
 from numpy.typing import NDArray
 
 from .acquired import Acquired, AnalysisError, Segment
+from .carrier import phasors
 from .corrected import Corrected, CorrectedSegment
 
 Samples = NDArray[np.complex64]
@@ -53,7 +57,7 @@ class Trace:
 
     Attributes:
         observed: The matched filter's output, with the tracked phase taken out too.
-        carrier: All the phase that was taken out, at each symbol.
+        carrier: All the phase that was taken out, at each symbol. `tracked` is its fast part.
         pieces: The usable symbols of each segment. `used` marks them all.
         fitted: The observed samples that a fit may see. `left_out` marks the symbols to score.
         pulse: The matched filter's response on the observed grid, `frequency`.
@@ -74,7 +78,7 @@ class Trace:
         size = next_fast_len(sum(count + _GAP for *_, count in parts), real=True)
         self.sent = np.zeros(size, np.complex64)
         self.observed = np.zeros(size * self.rate, np.complex64)
-        self.carrier = np.zeros(size)
+        self.carrier, self.tracked = np.zeros((2, size))
         self.used = np.zeros(size, bool)
         self.pieces: list[slice] = []
         start = 0
@@ -100,7 +104,7 @@ class Trace:
         # Symbols on one line are their own mirror image, so they show no transmit image.
         self.is_on_a_line = abs(np.mean(self.sent[self.used] ** 2)) > 0.98
         self.is_real = acquired.is_real and self.is_on_a_line and abs(self.center) < 0.25
-        self.turn = np.exp(1j * _finer(self.carrier, self.fine_rate)).astype(np.complex64)
+        self.turn = phasors(_finer(self.carrier, self.fine_rate))
         steadiness = abs(np.mean(np.exp(2j * self.carrier[self.used])))
         self.is_turning = self.is_at_baseband and steadiness < _STILL
 
@@ -117,12 +121,27 @@ class Trace:
         turned = samples * np.exp(-1j * _finer(phase, self.rate))
         self.observed[place.start * self.rate : place.stop * self.rate] = turned
         self.sent[place] = result.sent[:count]
-        self.carrier[place] = segment.rotation[:count] + phase
+        self.carrier[place], self.tracked[place] = segment.rotation[:count] + phase, phase
         edge = min(_EDGE, count // 8)
         scored = edge + np.flatnonzero(result.is_scored[edge : count - edge])
         if len(scored) > 1:
             self.pieces.append(slice(place.start + scored[0], place.start + scored[-1] + 1))
             self.used[self.pieces[-1]] = True
+
+    def turned(self, phase: Reals) -> Self:
+        """A copy with this further phase taken out of each symbol."""
+        other = copy.copy(self)
+        other.observed = self.observed * phasors(-_finer(phase, self.rate))
+        other.carrier, other.tracked = self.carrier + phase, self.tracked + phase
+        other.turn = phasors(_finer(other.carrier, self.fine_rate))
+        return other
+
+    def mirrored(self) -> Self:
+        """A copy whose spectrum is inverted."""
+        other = copy.copy(self)
+        other.observed, other.turn = self.observed.conj(), self.turn.conj()
+        other.carrier, other.tracked = -self.carrier, -self.tracked
+        return other
 
     def pulse_at(self, frequency: Reals) -> Reals:
         """The response of the pulse, which is also that of the matched filter."""

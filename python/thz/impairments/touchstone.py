@@ -19,6 +19,8 @@ MAX_BYTES = 2**26
 MAX_TAPS = 2**16
 _LEAST_TAPS = 256
 _FAITHFUL_BAND = 0.45  # Of the sample rate, on each side. Beyond, the two band edges blend.
+_NOISE_COLUMNS = 5
+_OPTION_WORDS = {"[kmg]?hz": "GHz", "[syzgh]": "S", "ri|ma|db": "MA", r"r\s+\S+": "R 50"}
 _SUFFIX = re.compile(r"(?i)\.([ghsyz]\d{1,2}p|ts)")
 _OPTIONS = re.compile(r"(?im)^[ \t]*# *[kmg]?hz\s+[syzgh]\s+(ri|ma|db)\b")
 
@@ -92,28 +94,60 @@ def load(path: files.PathLike) -> Network:
     # skrf.Network would first try the file as a pickle, which can run code.
     from skrf.io.touchstone import Touchstone
 
-    lines = [" ".join(line.partition("!")[0].split()) for line in content.splitlines()]
+    lines = [_tidied(path, line) for line in content.splitlines()]
     if not any(line.startswith("#") for line in lines):
         raise ValueError(
             f"{path} is not Touchstone: it has no option line, such as # GHz S MA R 50"
         )
-    stream = io.StringIO("".join(f"{_with_points(line)}\n" for line in lines if line))
-    stream.name = f"network{suffix if _SUFFIX.fullmatch(suffix := Path(path).suffix) else '.s2p'}"
+    suffix = Path(path).suffix if _SUFFIX.fullmatch(Path(path).suffix) else ".s2p"
+    if suffix[2:-1].isdigit() and not any(line.startswith("[") for line in lines):
+        _check_rows(path, lines, ports=int(suffix[2:-1]))
+    stream = io.StringIO("".join(f"{line}\n" for line in lines if line))
+    stream.name = f"network{suffix}"
     try:
         with warnings.catch_warnings(action="ignore"):
             parsed = Touchstone(stream)
             frequencies, scattering = parsed.get_sparameter_arrays()
     except Exception as error:  # Its parser raises whatever a damaged row happens to cause.
-        raise ValueError(f"cannot read {path} as Touchstone: {error}") from None
+        raise ValueError(f"cannot read {path} as Touchstone: {str(error).strip()}") from None
     if not (np.isfinite(frequencies).all() and np.isfinite(scattering).all()):
         raise ValueError(f"{path} has values that are not finite")
-    # A two-port's noise parameters start where the frequency falls, and have five columns.
-    has_lost_rows = parsed.noise is not None and np.shape(parsed.noise)[1] != 5
+    # A two-port's noise parameters start where the frequency falls.
+    has_lost_rows = parsed.noise is not None and np.shape(parsed.noise)[1] != _NOISE_COLUMNS
     if len(frequencies) < 2 or np.any(np.diff(frequencies) <= 0) or has_lost_rows:
         raise ValueError(f"{path} needs two frequencies or more, each above the one before")
     return Network(path, np.asarray(frequencies, float), np.asarray(scattering, complex))
 
 
-def _with_points(line: str) -> str:
-    """A decimal comma, as some analysers write it in their own locale, becomes a point."""
-    return re.sub(r"(?<=\d),(?=\d)", ".", line) if "." not in line else line
+def _tidied(path: files.PathLike, line: str) -> str:
+    """As scikit-rf needs it: decimal points, spaces between, and the options in one order."""
+    line = line.partition("!")[0].strip()
+    line = line.replace(",", " " if "." in line or line.startswith("[") else ".").replace(";", " ")
+    if not line.startswith("#"):
+        return " ".join(line.split())
+    options = []
+    for pattern, default in _OPTION_WORDS.items():
+        found = re.search(rf"(?i)\b({pattern})(?!\S)", line)
+        options.append(found[1] if found else default)
+        line = line[: found.start()] + line[found.end() :] if found else line
+    for word in line[1:].split():
+        raise ValueError(f"{path} has {word[:40]!r} in its option line, unlike # GHz S MA R 50")
+    return " ".join(["#", *options])
+
+
+def _check_rows(path: files.PathLike, lines: list[str], ports: int) -> None:
+    """Version 1 does not state its ports, and a reader would run short rows together in silence."""
+    counts: dict[int, int] = {}
+    for number, line in enumerate(lines, 1):
+        if line and not line.startswith("#"):
+            count = len(line.split())
+            # The values come in pairs, so a row with an odd count starts with a frequency.
+            start = number if count % 2 or not counts else next(reversed(counts))
+            counts[start] = counts.get(start, 0) + count
+    needed = 1 + 2 * ports**2
+    for number, count in counts.items():
+        if count != needed and (ports, count) != (2, _NOISE_COLUMNS):
+            raise ValueError(
+                f"{path} has {count} values for the frequency on line {number}, and a {ports}-port "
+                f"needs {needed}: the file is damaged, or .s{ports}p is not its right extension"
+            )

@@ -89,6 +89,7 @@ class hardware_twin(Block[_native.Chain]):
         if not 0.99 <= rate / model.symbol_rate_hz <= MAX_SAMPLES_PER_SYMBOL:
             allowed = f"1 to {MAX_SAMPLES_PER_SYMBOL:,} times the twin's symbol rate"
             checks.refuse("sample_rate", rate, f"{allowed} of {model.symbol_rate_hz:.6g}")
+        checks.number("the twin's carrier_offset_hz", model.carrier_offset_hz, -rate / 2, rate / 2)
         per_symbol, level = rate / model.symbol_rate_hz, math.sqrt(input_power)
         snr_db = model.snr_db if snr_db is None else snr_db
         seed = seeds.resolve(seed)

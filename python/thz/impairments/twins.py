@@ -2,6 +2,7 @@
 """The twin of a bench: the faults that an analysis found, in physical units, and their file."""
 
 import json
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, Self
@@ -16,6 +17,7 @@ FORMAT_VERSION = 1
 MAX_FILE_BYTES = 2**22
 MAX_POINTS = 4097
 MAX_SKEW_SYMBOLS = 16
+_LEAST_REACH = 0.1  # Symbol rates. A narrower table has the wrong unit.
 ORDER = "transmitter", "amplifier", "response"
 
 
@@ -95,6 +97,13 @@ class Twin:
         checks.number("clock_ppm", self.clock_ppm, -1e5, 1e5)
         for name, kind in _PARTS.items():
             checks.instance(name, getattr(self, name), kind, optional=kind is not Mixer)
+        for name in ("response", "noise_shape"):
+            table, reach = getattr(self, name), _LEAST_REACH * self.symbol_rate_hz
+            if table and not (table.frequency_hz[0] <= -reach and reach <= table.frequency_hz[-1]):
+                raise ValueError(
+                    f"the frequency_hz of its {name} must be offsets from the carrier in hertz, "
+                    f"and reach ±{reach:.3g} at least"
+                )
         if not _is_text(self.order) or sorted(self.order) != sorted(ORDER):
             checks.refuse("order", self.order, f"a list with each of {', '.join(ORDER)} once")
         if not _is_text(self.notes):
@@ -113,12 +122,13 @@ class Twin:
     @classmethod
     def load(cls, path: files.PathLike) -> Self:
         """Reads what ``save`` or `gr-thz analyze --twin` wrote, edited or not."""
-        content = files.read_bytes("the twin", path, MAX_FILE_BYTES)
+        content = text.decode(files.read_bytes("the twin", path, MAX_FILE_BYTES))
         try:
-            document = versioned.document(text.decode(content), FORMAT, FORMAT_VERSION)
-            parts = {
-                key: _complex(document[key]) for key in document.keys() - {"format", "version"}
-            }
+            versioned.document(content, FORMAT, FORMAT_VERSION)
+            parts = json.loads(content, object_pairs_hook=_object)
+            del parts["format"], parts["version"]
+            if isinstance(parts.get("oscillator"), dict):
+                parts["oscillator"].setdefault("sample_rate", parts.get("sample_rate_hz"))
             for name in _PARTS.keys() & parts.keys():
                 parts[name] = _part(name, parts[name])
             twin: Self = _made(cls, parts)
@@ -154,14 +164,22 @@ def _part(name: str, value: Any) -> Any:
     if not isinstance(value, dict):
         checks.refuse(name, value, "an object in braces, or null")
     try:
-        return _made(kind, {key: _complex(each) for key, each in value.items()})
+        part = _made(kind, value)
+        if kind is Mixer and abs(part.image) >= 1:
+            checks.refuse("image", value["image"], "a ratio of amplitudes below 1, and not in dB")
     except ValueError as error:
         raise ValueError(f"in its {name}, {error}") from None
+    return part
 
 
-def _complex(value: Any) -> Any:
-    if isinstance(value, dict) and value.keys() == {"re", "im"}:
-        return complex(checks.number("re", value["re"]), checks.number("im", value["im"]))
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any] | complex:
+    """JSON would keep the last of two fields of one name, and lose an edit in silence."""
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise ValueError(f"it has {key[:100]!r} twice")
+    value = dict(pairs)
+    if value and value.keys() <= {"re", "im"}:
+        return complex(*(checks.number(key, value.get(key, 0)) for key in ("re", "im")))
     return value
 
 
