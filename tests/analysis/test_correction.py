@@ -1,6 +1,7 @@
 """The equaliser and tracker of the analysis, on a link with ideal timing."""
 
 import math
+from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
@@ -57,14 +58,42 @@ def test_the_figures_of_qpsk_in_noise_are_those_of_theory(known):
         assert result.quality.evm_db == pytest.approx(-6, abs=0.15)
 
 
-@pytest.mark.parametrize(("name", "count"), [("16qam", 200), ("bpsk", 2000)])
-def test_no_fit_takes_the_error_below_the_noise(name, count):
+@pytest.mark.parametrize("known", [ALL, 0])
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [("qpsk", 150), ("16qam", 300), ("4pam", 300), ("bpsk", 2000), ("16qam", 40_000)],
+)
+def test_no_fit_takes_the_error_below_the_noise(name, count, known):
+    """Against the very noise that was added, so that only the fit's own scatter is left.
+
+    A fit of k values adds k/n of the noise, and by chance changes it by √(2k)/n. So it is three
+    deviations below at most by 4.5/n, whatever k. The DC and the gain that come before add 2.
+    """
     sent = draw(name, count)
-    given = segment(sent, 15)
-    (only,) = correct(name, given).segments
-    noise = (link(sent, 15)[0][::2] - sent)[only.is_scored]
-    floor = np.mean(noise.real**2 if name == "bpsk" else np.abs(noise) ** 2)
-    assert 0.98 < np.mean(np.abs(only.symbols - sent)[only.is_scored] ** 2) / floor < 1.2
+    result = correct(name, segment(sent, 20, known))
+    scored, is_real = result.segments[0].is_scored, name in ("bpsk", "4pam")
+    noise = (link(sent, 20)[0][::2] - sent)[scored]
+    floor = np.mean(np.abs(noise.real if is_real else noise) ** 2)
+    error = 10 ** (result.quality.evm_db / 10) * np.mean(np.abs(sent[scored]) ** 2)
+    assert 1 - 6.5 * (1 + is_real) / scored.sum() < error / floor < 1.005 + 30 / scored.sum()
+    assert result.nonlinear_order == 1
+
+
+def test_the_figures_of_16_qam_in_noise_are_those_of_theory():
+    quality = correct("16qam", segment(draw("16qam", 20_000), 12)).quality
+    # Each axis is a Gray-coded 4-PAM, whose information follows by integration.
+    sigma, levels = math.sqrt(10**-1.2 / 2), np.array([-3, -1, 1, 3]) / math.sqrt(10)
+    wrong = 0.75 * math.erfc(levels[2] / sigma / math.sqrt(2))
+    y = np.linspace(-3, 3, 2001)
+    density = np.exp(-((y[:, None] - levels) ** 2) / (2 * sigma**2)).mean(axis=1)
+    density /= math.sqrt(2 * math.pi) * sigma
+    entropy = -np.sum(density * np.log2(density)) * (y[1] - y[0])
+    # 2,200 errors are expected, so 6.5 % is three deviations. For the SNR that is 0.1 dB.
+    assert quality.snr_db == pytest.approx(12, abs=0.1)
+    assert quality.symbol_error_rate == pytest.approx(1 - (1 - wrong) ** 2, rel=0.065)
+    assert quality.bit_error_rate == pytest.approx(wrong / 2, rel=0.065)
+    information = 2 * entropy - math.log2(2 * math.pi * math.e * sigma**2)
+    assert quality.mutual_information == pytest.approx(information, abs=0.03)
 
 
 def test_a_short_loop_is_not_learnt_by_heart():
@@ -110,12 +139,38 @@ def test_impulses_count_in_the_evm_and_spoil_nothing_else():
     assert any("impulses" in caveat for caveat in hit.caveats)
 
 
-@pytest.mark.parametrize("known", [ALL, 0])
-def test_compressed_pam_gains_from_the_nonlinear_terms(known):
-    sent = draw("4pam")
-    result = correct("4pam", segment(sent, 30, known, is_real=True, amplifier=compress))
-    assert result.nonlinear_gain_db > 4
-    assert -30 < result.quality.evm_db < -26
+def volterra_evm_db(samples, sent):
+    """Least squares to the third order, fitted to one half and scored on the other."""
+
+    def at(lag):
+        return np.roll(samples.real.astype(float), -lag)[::2]
+
+    terms = [np.ones(len(sent)), *map(at, range(-15, 16))]
+    for order in (2, 3):
+        terms += [at(lag) ** order for lag in range(-7, 8)]
+        near = combinations_with_replacement(range(-2, 3), order)
+        terms += [math.prod(map(at, lags)) for lags in near]
+    (seen, unseen), (known, wanted) = np.split(np.array(terms).T, 2), np.split(sent.real, 2)
+    output = unseen @ np.linalg.lstsq(seen, known, rcond=1e-7)[0]
+    return 10 * np.log10(np.mean((output - wanted) ** 2))
+
+
+def compress_after_a_band_limit(x):
+    f = np.fft.fftfreq(len(x), 1 / 4)
+    return compress(1.3 * np.fft.ifft(np.fft.fft(x) * np.exp(1j * np.pi * f) / (1 + 2.5j * f) ** 2))
+
+
+@pytest.mark.parametrize(
+    ("amplifier", "known"),
+    [(compress, 0), (compress_after_a_band_limit, 0), (compress_after_a_band_limit, ALL)],
+)
+def test_compressed_pam_gains_what_cubic_terms_with_memory_can(amplifier, known):
+    sent = draw("4pam", 6000)
+    given = segment(sent, 35, known, is_real=True, amplifier=amplifier, taps=(1, 0.3, 0.3))
+    result = correct("4pam", given)
+    assert result.nonlinear_gain_db > 7
+    # The peer's score, on 3,000 real symbols, has a deviation of over 0.1 dB.
+    assert -35 < result.quality.evm_db < volterra_evm_db(given.samples, sent) + 0.3
     assert true_evm_db(result, sent) == pytest.approx(result.quality.evm_db, abs=0.05)
 
 
@@ -142,7 +197,7 @@ def test_an_evm_against_poor_decisions_is_not_trusted():
     [
         ("16qam", "qpsk", 26, 0, "look like 16qam"),
         ("qpsk", "16qam", 26, 0, "look like qpsk"),
-        ("16qam", "8psk", 26, ALL, "not points.*look like 16qam"),
+        ("16qam", "8psk", 26, ALL, "not those of this constellation.*look like 16qam"),
         ("16qam", "16qam", -30, 0, "no better than noise"),
         ("16qam", "16qam", -30, ALL, "not the ones that were sent"),
     ],

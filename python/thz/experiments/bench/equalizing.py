@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ...analysis.acquired import Acquired, Segment, Spectrum
-from ...analysis.correction import correct
 from ...core.constellations import constellation
 from ...impairments.blocks import impairments
 from ...impairments.iq import IqMismatch
@@ -19,8 +18,10 @@ _ECHO = [1, 0, 0.2j, 0.1]
 
 
 def capture(scale: float) -> Job:
-    """Ours counts its choice of taps and its figures too. The peer has 31 taps and no image taps."""
+    """Ours also chooses its taps and scores. The peer has 31 taps, and none for the image."""
     from gnuradio import digital
+
+    from ...analysis.correction import correct  # It loads SciPy.
 
     count, points = max(int(8e6 * scale), 4096), constellation("qpsk")
     draw = np.random.default_rng(0)
