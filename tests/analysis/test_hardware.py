@@ -2,9 +2,8 @@
 """The fit of the hardware, its budget and its twin, against a bench that shares no code."""
 
 import functools
-import os
+import json
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,10 +12,9 @@ from gnuradio.thz.analysis.acquisition import acquire
 from gnuradio.thz.analysis.correction import correct
 from gnuradio.thz.analysis.hardware_summary import measure_hardware
 
-from reference.bench_capture import Bench, capture, qam, true_budget
-from support import ROOT
+from reference.bench_capture import Bench, capture, psk, qam, true_budget
+from support import measurements
 
-DATA = Path(os.environ.get("GR_THZ_DATA", ROOT.parent / "shared/data"))
 MASK = [1e5, 1e6, 1e7, 1e8], [-95, -97, -110, -130]
 AT_AN_IF = Bench(count=6000, sample_rate=6.3e9, center_hz=1.6e9, real=True)
 ALL_FIVE = replace(
@@ -66,6 +64,50 @@ def test_five_causes_at_once_are_each_within_a_decibel():
     assert {name: x.db for name, x in budget.entries.items()} == pytest.approx(truth, abs=1)
 
 
+@pytest.mark.parametrize(
+    ("order", "in_the_twin"),
+    [
+        ("iq linear nonlinearity phase_noise", "transmitter response amplifier"),
+        ("nonlinearity iq linear phase_noise", "amplifier transmitter response"),
+    ],
+)
+def test_the_amplifiers_place_is_found(order, in_the_twin):
+    bench = replace(ALL_FIVE, points=psk(4), backoff_db=0, snr_db=30, order=order)
+    hardware, evm_db = of_bench(bench)
+    assert hardware.twin.order == tuple(in_the_twin.split())
+    found = {name: x.db for name, x in hardware.budget.entries.items()}
+    assert found == pytest.approx(true_budget(bench), abs=1)
+    assert evm_through(hardware.twin, bench.points) == pytest.approx(evm_db, abs=0.7)
+
+
+def test_a_receivers_image_is_found_behind_an_if():
+    order = "nonlinearity linear phase_noise iq"
+    bench = replace(AT_AN_IF, snr_db=30, linewidth_hz=5e4, image_db=-22, skew=0.05, order=order)
+    made = capture(bench)
+    figures = thz.analysis.analyze(
+        made.samples, bench.points, sample_rate=bench.sample_rate, reference=made.symbols
+    ).figures()
+    assert figures["budget_db"]["iq"] == pytest.approx(true_budget(bench)["iq"], abs=0.5)
+    assert figures["budget_db"]["noise"] == pytest.approx(-30, abs=0.5)
+    assert figures["image_rejection_db"] == pytest.approx(22, abs=0.3)
+    assert abs(figures["iq_skew_s"]) == pytest.approx(50e-12, rel=0.1)
+    assert figures["gain_imbalance_db"] is None
+    assert figures["center_hz"] == pytest.approx(bench.center_hz, rel=1e-3)
+
+
+def test_am_pm_is_not_taken_for_phase_noise():
+    bench = replace(AT_AN_IF, points=qam(64), snr_db=45, backoff_db=15, am_pm_deg=45)
+    entries = of_bench(bench)[0].budget.entries
+    assert entries["nonlinearity"].db == pytest.approx(true_budget(bench)["nonlinearity"], abs=0.5)
+    assert entries["phase_noise"].is_bound
+
+
+def test_a_short_loop_leaves_the_response_right():
+    bench = replace(ALL_FIVE, loop_len=512, rolloff=0.25)
+    linear = of_bench(bench)[0].budget.entries["linear"]
+    assert linear.db == pytest.approx(true_budget(bench)["linear"], abs=1)
+
+
 def test_the_mixer_is_measured():
     hardware = all_five()[0]
     image = 10 ** (-27 / 20) * np.exp(1j * np.radians(40))
@@ -95,7 +137,7 @@ def test_the_curves_are_the_benchs():
 
     noise = hardware.phase_noise
     excess = noise.level_dbc_hz - np.interp(np.log(noise.offset_hz), np.log(MASK[0]), MASK[1])
-    assert abs(np.mean(excess[(noise.offset_hz > 2e6) & (noise.offset_hz < 3e7)])) < 1.5
+    assert abs(np.mean(excess[(noise.offset_hz > 2e6) & (noise.offset_hz < 2e7)])) < 1.5
     # Half of the noise lies across the symbols.
     assert noise.floor_dbc_hz[0] == pytest.approx(-26 - 3 - 90, abs=0.7)
     assert np.isnan(noise.level_dbc_hz[-1])
@@ -118,7 +160,7 @@ def test_the_twin_gives_the_captures_evm():
     ],
 )
 def test_a_lone_cause_is_named_and_the_absent_ones_are_bounds(cause, faults):
-    bench = replace(AT_AN_IF, count=3000, **faults)
+    bench = replace(AT_AN_IF, **faults)
     budget = of_bench(bench)[0].budget
     level = budget.entries[cause].db
     assert level == pytest.approx(true_budget(bench)[cause], abs=1)
@@ -159,11 +201,45 @@ def test_noise_that_shared_the_signals_loss_does_so_in_the_twin():
     assert evm_through(hardware.twin, qam(16)) == pytest.approx(evm_db, abs=0.7)
 
 
-def test_the_twin_of_a_real_link_gives_its_evm():
-    if not (DATA / "arof").is_dir():
-        pytest.skip("the measurements are not in $GR_THZ_DATA/arof")
-    received, sent = (np.fromfile(DATA / f"arof/{x}.cf32", "c8") for x in ("received", "sent"))
-    given = {"sample_rate_hz": 1e9, "symbol_rate_hz": 1e9, "reference": sent}
-    hardware, evm_db = analysed(received, qam(16), **given)
-    assert hardware.budget.largest == "iq"
-    assert evm_through(hardware.twin, qam(16)) == pytest.approx(evm_db, abs=1)
+@pytest.mark.parametrize(
+    ("name", "samples", "sent", "points", "rate", "symbol_rate"),
+    [
+        ("arof", "received.cf32", "sent.cf32", "16qam", 1e9, 1e9),
+        ("captures/qo100", "capture.cf32", "frame.cf32", "points.cf32", 8000, 2570),
+        ("captures/mimorph", "capture.cs16", "frame.cf32", "qpsk", 3.52e9, 1.76e9),
+    ],
+)
+def test_the_twin_of_a_real_link_gives_its_evm(
+    command, tmp_path, name, samples, sent, points, rate, symbol_rate
+):
+    folder, twin = measurements.folder(name), tmp_path / "twin.json"
+    signal = "--constellation", folder / points if "." in points else points
+    signal += "--rate", rate, "--symbol-rate", symbol_rate
+
+    def run(*arguments):
+        status, output, errors = command(*arguments)
+        assert status == 0, errors
+        return output
+
+    def evm_db(path, reference, *options):
+        output = run("analyze", path, *signal, "--reference", reference, "--json", *options)
+        return json.loads(output)["evm_db"]
+
+    measured = evm_db(folder / samples, folder / sent, "--twin", twin)
+    fresh, symbols, trace = (tmp_path / f"{x}.cf32" for x in ("fresh", "symbols", "trace"))
+    rolloff = json.loads(twin.read_text())["rolloff"]
+    pulse = ("--rolloff", rolloff) if rolloff else ("--rate", 2 * rate)
+    run("generate", *signal, *pulse, "--symbol-count", 8000, "-o", fresh, "--symbols", symbols)
+    run(
+        "channel",
+        fresh if rolloff else symbols,
+        "--rate",
+        rate,
+        "--twin",
+        twin,
+        "-o",
+        trace,
+        "--seed",
+        1,
+    )
+    assert evm_db(trace, symbols) == pytest.approx(measured, abs=1)

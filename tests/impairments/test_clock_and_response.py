@@ -119,6 +119,26 @@ def test_a_band_outside_the_file_is_refused(tmp_path):
         thz.frequency_response.touchstone_taps(network(tmp_path), 315e9, 20e9)
 
 
+@pytest.mark.parametrize(("options", "gap"), [("# RI R 50 mhz", " "), ("# MHz S RI", ",")])
+def test_touchstone_options_may_have_any_order_and_values_commas(tmp_path, options, gap):
+    rows = [f"{f}.0 0 0 0.5 0.25 0 0 0 0".replace(" ", gap) for f in (100, 200, 300)]
+    (path := tmp_path / "a.s2p").write_text("\n".join([options, *rows]))
+    assert thz.frequency_response.touchstone_taps(path, 2e8, 1e8).sum() == pytest.approx(
+        0.5 + 0.25j
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [("# GHz S RI R 50", "3 values for the frequency on line 2"), ("# THz S RI R 50", "'THz'")],
+)
+def test_a_one_ports_rows_and_an_unknown_option_are_refused(tmp_path, options, cause):
+    rows = [f"{290 + k} 0.5 0" for k in range(30)]
+    (path := tmp_path / "a.s2p").write_text("\n".join([options, *rows]))
+    with pytest.raises(ValueError, match=cause):
+        thz.frequency_response.touchstone_taps(path, 300e9, 1e9)
+
+
 def test_a_pickle_is_not_loaded(tmp_path):
     (path := tmp_path / "saved.s2p").write_bytes(pickle.dumps([1, 2]))
     with pytest.raises(ValueError, match="is not Touchstone"):

@@ -65,11 +65,30 @@ def test_a_file_that_notepad_saved_reads_alike(tmp_path, encoding):
         ({"transmitter": {"skew": 99}}, "in its transmitter, skew"),
         ({"response": {"gain_db": [0, 1]}}, "frequency_hz is missing"),
         ({"oscillator": 3}, "oscillator"),
+        ({"receiver": {"image": -30}}, "in its receiver, image .* not in dB"),
+        ({"order": ["amplifier"]}, "each of transmitter, amplifier, response once"),
+        (
+            {"response": {"frequency_hz": [299e9, 301e9], "gain_db": [0, 1], "phase_deg": [0, 0]}},
+            "offsets from the carrier",
+        ),
     ],
 )
 def test_a_bad_file_is_refused_with_its_cause(tmp_path, changes, cause):
     with pytest.raises(ValueError, match=f"cannot use the twin .*{cause}"):
         thz.hardware_twin(edited(tmp_path, **changes))
+
+
+def test_a_field_that_stands_twice_is_refused(tmp_path):
+    (tmp_path / "t.json").write_text(SAMPLE.read_text().replace("{", '{"snr_db": 3,', 1))
+    with pytest.raises(ValueError, match="'snr_db' twice"):
+        Twin.load(tmp_path / "t.json")
+
+
+def test_a_data_sheets_mask_can_be_typed_in(tmp_path):
+    mask = {"offsets_hz": [1e5, 1e7], "levels_dbc_hz": [-90, -120]}
+    assert Twin.load(edited(tmp_path, oscillator=mask)).oscillator.level_dbc_hz(
+        1e6
+    ) == pytest.approx(-105)
 
 
 @pytest.mark.parametrize("rate", [2e9, 7.3e9, 40e9])

@@ -5,7 +5,8 @@
     made.samples, made.symbols, true_budget(made.bench)
 
 The order is: pulse, I/Q skew, image, LO leakage, amplifier, frequency response, phase noise, spurs,
-mixer, sampling clock, DC, noise. The analogue part runs at 8 samples a symbol.
+mixer, sampling clock, DC, noise. `order` moves the I/Q faults, amplifier, response and phase noise
+among themselves. The analogue part runs at 8 samples a symbol.
 """
 
 from dataclasses import dataclass, field, replace
@@ -55,6 +56,7 @@ class Bench:
     clock_ppm: float = 0.0  # How fast the sampling clock is.
     dc: complex = 0  # At the converter, over the signal's rms.
     seed: int = 0
+    order: str = "iq nonlinearity linear phase_noise"
 
     image_db: float | None = None
     image_deg: float = 40.0
@@ -172,25 +174,42 @@ def _analogue(bench, stream):
     f = np.fft.fftfreq(FINE * len(stream), 1 / FINE)
     x = np.fft.ifft(np.tile(np.fft.fft(stream), FINE) * _pulse(f, bench.rolloff)) * FINE
     on = np.repeat(stream != 0, FINE)
+    stages = {"iq": _mixer, "nonlinearity": _amplifier, "linear": _filter, "phase_noise": _wander}
+    for name in bench.order.split():
+        x = stages[name](bench, x, f)
+    x = x / np.sqrt(np.mean(np.abs(x[on]) ** 2))
+    for offset_hz, level_db in bench.spurs:
+        turns = offset_hz / (FINE * bench.symbol_rate) * np.arange(len(x))
+        x = x + 10 ** (level_db / 20) * np.exp(2j * np.pi * turns)
+    return x
+
+
+def _mixer(bench, x, f):
     if bench.skew:
         late = np.fft.ifft(np.fft.fft(x.imag) * np.exp(-2j * np.pi * f * bench.skew))
         x = x.real + 1j * late.real
     if bench.image_db is not None:
         x = x + 10 ** (bench.image_db / 20) * np.exp(1j * np.radians(bench.image_deg)) * x.conj()
-    x = x + bench.leakage
-    if bench.backoff_db is not None:
-        drive = np.abs(x) ** 2 / 10 ** (bench.backoff_db / 10)
-        x = x / (1 + drive**bench.smoothness) ** (0.5 / bench.smoothness)
-        x = x * np.exp(1j * np.radians(bench.am_pm_deg) * drive / (1 + drive))
-    if bench.echoes or bench.cutoff:
-        response = 1 + sum(gain * np.exp(-2j * np.pi * f * delay) for delay, gain in bench.echoes)
-        x = np.fft.ifft(np.fft.fft(x) * response / (1 + 1j * f / (bench.cutoff or np.inf)))
-    x = x / np.sqrt(np.mean(np.abs(x[on]) ** 2))
-    x = x * np.exp(1j * _phase_noise(bench, len(x)))
-    for offset_hz, level_db in bench.spurs:
-        turns = offset_hz / (FINE * bench.symbol_rate) * np.arange(len(x))
-        x = x + 10 ** (level_db / 20) * np.exp(2j * np.pi * turns)
-    return x
+    return x + bench.leakage
+
+
+def _amplifier(bench, x, f):
+    if bench.backoff_db is None:
+        return x
+    drive = np.abs(x) ** 2 / 10 ** (bench.backoff_db / 10)
+    x = x / (1 + drive**bench.smoothness) ** (0.5 / bench.smoothness)
+    return x * np.exp(1j * np.radians(bench.am_pm_deg) * drive / (1 + drive))
+
+
+def _filter(bench, x, f):
+    if not (bench.echoes or bench.cutoff):
+        return x
+    response = 1 + sum(gain * np.exp(-2j * np.pi * f * delay) for delay, gain in bench.echoes)
+    return np.fft.ifft(np.fft.fft(x) * response / (1 + 1j * f / (bench.cutoff or np.inf)))
+
+
+def _wander(bench, x, f):
+    return x * np.exp(1j * _phase_noise(bench, len(x)))
 
 
 def _without_aliases(bench, fine):

@@ -37,7 +37,7 @@ def fit(trace: Trace) -> Run:
     starts = [Run(trace, each) for each in _starts(trace)]
     if any(each.model.transmitter.skew or each.model.receiver.skew for each in starts):
         # Such a skew makes the image as strong as the signal, so it may have been taken for that.
-        starts += [Run(trace.mirrored(), each) for each in _starts(trace.mirrored())]
+        starts += [Run(other, each) for other in trace.mirror_images() for each in _starts(other)]
     run = _simplest(map(_settled, starts))
     trace = run.trace
     _level(run)

@@ -136,12 +136,13 @@ class Trace:
         other.turn = phasors(_finer(other.carrier, self.fine_rate))
         return other
 
-    def mirrored(self) -> Self:
-        """A copy whose spectrum is inverted."""
-        other = copy.copy(self)
-        other.observed, other.turn = self.observed.conj(), self.turn.conj()
-        other.carrier, other.tracked = -self.carrier, -self.tracked
-        return other
+    def mirror_images(self) -> list[Self]:
+        """Copies with Q negated: in the transmitter, and in the receiver if that differs."""
+        sent, received = copy.copy(self), copy.copy(self)
+        sent.observed, sent.turn = self.observed.conj(), self.turn.conj()
+        sent.carrier, sent.tracked = -self.carrier, -self.tracked
+        received.observed = sent.observed * sent.turn[:: self.fine_rate // self.rate] ** 2
+        return [sent, received] if self.is_turning else [sent]
 
     def pulse_at(self, frequency: Reals) -> Reals:
         """The response of the pulse, which is also that of the matched filter."""
