@@ -43,10 +43,23 @@ def test_copies_across_the_pieces_ends(length, period):
     np.testing.assert_array_equal(found.sent, frame[places] * (places < length))
 
 
+@pytest.mark.parametrize(
+    ("length", "starts"), [(300, [5, 9000, 149_900, 290_000]), (140_000, [100_000])]
+)
+def test_copies_at_no_period(length, starts):
+    draw = np.random.default_rng(0)
+    symbols, pattern = draw.choice(POINTS, 300_000), draw.choice(POINTS, length)
+    wanted = np.zeros(len(symbols), bool)
+    for start in starts:
+        symbols[start : start + length], wanted[start : start + length] = pattern, True
+    (found,) = alignment.align(symbols, [pattern], [length])
+    np.testing.assert_array_equal(found.sent, symbols * wanted)
+
+
 def test_a_full_disk_is_named(mapped, monkeypatch):
     def refuse(*_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     monkeypatch.setattr(os, "posix_fallocate", refuse, raising=False)
-    with pytest.raises(OSError, match="No space left.*TMPDIR"):
+    with pytest.raises(OSError, match=r"No space left.*TMPDIR"):
         storage.zeros(100, float)

@@ -10,7 +10,7 @@ symbols, chance does as well with a probability of (1 − ρ²)^(n − 1). Its n
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,7 @@ _FEWEST = 32
 # A copy has at least this share of the correlation of the best ones.
 _LEAST_SHARE = 0.6
 _MOST_FOLDED = 2**17
+_BLOCK_LEN, _BLOCKS = 2**15, 8
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,12 @@ class Alignment:
     sent: Samples
     known: NDArray[np.bool_]
     evidence: float
+
+
+class _Peak(NamedTuple):
+    evidence: float
+    correlation: float
+    start: int
 
 
 def is_on_one_axis(symbols: Samples) -> bool:
@@ -56,13 +63,13 @@ def align(
     evidence. If those leave gaps, it looks for each copy by itself.
     """
     searches = [_Search(symbols, pattern) for pattern in patterns]
-    rounds = []
-    for period in periods:
-        found, are_whole = zip(*(each.at_period(period) for each in searches), strict=True)
-        if any(are_whole):
-            return list(found)
-        rounds.append(found)
-    rounds.append(tuple(each.anywhere(min(periods)) for each in searches))
+    periodic = [[each.at_period(period) for each in searches] for period in periods]
+    rounds = [[found for found, _ in each] for each in periodic]
+    # A loop of data may match faintly at a wrong period, so the best one speaks.
+    best = max(periodic, key=lambda each: max(found.evidence if found else 0 for found, _ in each))
+    if any(is_whole for _, is_whole in best):
+        return [found for found, _ in best]
+    rounds.append([each.anywhere(min(periods)) for each in searches])
     return [
         max(filter(None, tries), key=lambda each: each.evidence, default=None)
         for tries in zip(*rounds, strict=True)
@@ -101,14 +108,16 @@ class _Search:
 
     def _lead_in_long_pattern(self) -> int:
         """The same from the first received symbols alone, by overlap-save."""
-        part = self.received[: _MOST_FOLDED // 8]
-        spectrum = fft.fft(part, _MOST_FOLDED).conj()
+        part, period = self.received[: _BLOCK_LEN // 4], len(self.pattern)
+        spectrum, hop = fft.fft(part, _BLOCK_LEN).conj(), _BLOCK_LEN - len(part)
         peaks = []
-        for leads in storage.pieces(len(self.pattern), _MOST_FOLDED - len(part)):
-            expected = _looped(self.expected, leads.start, _MOST_FOLDED, len(self.pattern))
-            sums = np.abs(fft.ifft(fft.fft(expected) * spectrum)[: leads.stop - leads.start])
+        # Several transforms at once share the processor's vectors.
+        for leads in storage.pieces(period, _BLOCKS * hop):
+            expected = _looped(self.expected, leads.start, _BLOCKS * hop + len(part), period)
+            blocks = np.lib.stride_tricks.sliding_window_view(expected, _BLOCK_LEN)[::hop]
+            sums = np.abs(fft.ifft(fft.fft(blocks) * spectrum)[:, :hop])
             peaks.append((sums.max(), leads.start + int(sums.argmax())))
-        return max(peaks)[1]
+        return max(peaks)[1] % period
 
     def at_period(self, period: int) -> tuple[Alignment | None, bool]:
         """The copies that are there, and whether that is all of them."""
@@ -147,31 +156,52 @@ class _Search:
         return found, is_even and counts[~is_there].sum() < _FEWEST
 
     def anywhere(self, distance: int) -> Alignment | None:
-        """The copies that each have enough evidence, and are at least so far apart."""
+        """The copies that each have enough evidence, and are at least so far apart.
+
+        A long pattern is found by its beginning.
+        """
+        length, count, distance = len(self.pattern), self.count, max(distance - 2, 1)
+        probe = self.expected[: _BLOCK_LEN // 2 if length > _MOST_FOLDED else length]
+        peaks: list[_Peak] = []
+        for piece in storage.pieces(count + len(probe) - 1, 2 * _MOST_FOLDED):
+            starts = np.arange(piece.start, piece.stop) + 1 - len(probe)
+            for peak in self._peaks(probe, starts, distance):
+                if peaks and peak.start - peaks[-1].start < distance:
+                    peaks.append(max(peak, peaks.pop()))
+                else:
+                    peaks.append(peak)
+        if not peaks:
+            return None
+        sent, known = storage.zeros(count, np.complex64), storage.zeros(count, bool)
+        least, total = _LEAST_SHARE * max(peaks).correlation, 0.0
+        for evidence, correlation, start in peaks:
+            if correlation > least:
+                first, end = max(start, 0), min(start + length, count)
+                copy, source = sent[first:end], self.pattern[first - start : end - start]
+                for piece in storage.pieces(len(copy)):
+                    copy[piece], known[first:end][piece] = source[piece], True
+                total += evidence * len(copy) / (min(start + len(probe), count) - first)
+        return Alignment(sent, known, total)
+
+    def _peaks(self, probe: Samples, starts: NDArray[np.intp], distance: int) -> list[_Peak]:
+        """Of some consecutive starts, which may lie before the first symbol."""
         from scipy import signal  # It is slow to load, and seldom needed.
 
-        length, count = len(self.pattern), self.count
-        received, expected = self.received[:], self.expected[:]
-        sums = np.abs(signal.oaconvolve(received, expected[::-1].conj()))
-        starts = np.arange(1 - length, count)
-        firsts, ends = np.maximum(starts, 0), np.minimum(starts + length, count)
+        firsts, ends = np.maximum(starts, 0), np.minimum(starts + len(probe), self.count)
+        outside = firsts[0] - starts[0], starts[-1] + len(probe) - ends[-1]
+        received = np.pad(self.received[firsts[0] : ends[-1]], outside)
+        sums = np.abs(signal.oaconvolve(received, probe[::-1].conj(), "valid"))
         energies, own = (
             np.append(0, np.cumsum(np.abs(values) ** 2, dtype=float))
-            for values in (received, expected)
+            for values in (received, probe)
         )
-        scales = (energies[ends] - energies[firsts]) * (own[ends - starts] - own[firsts - starts])
+        scales = energies[len(probe) :] - energies[: len(starts)]
+        scales *= own[ends - starts] - own[firsts - starts]
         correlations = sums / np.sqrt(np.maximum(scales, 1e-6 * scales.max() + 1e-30))
         evidence = self.evidence(correlations, ends - firsts)
-        peaks, _ = signal.find_peaks(
-            evidence, math.log(len(starts)) + _MARGIN, distance=max(distance - 2, 1)
-        )
-        if len(peaks) == 0:
-            return None
-        peaks = peaks[correlations[peaks] > _LEAST_SHARE * correlations[np.argmax(evidence)]]
-        sent, known = np.zeros(count, np.complex64), np.zeros(count, bool)
-        for start, first, end in zip(starts[peaks], firsts[peaks], ends[peaks], strict=True):
-            sent[first:end], known[first:end] = self.pattern[first - start : end - start], True
-        return Alignment(sent, known, float(evidence[peaks].sum()))
+        least = math.log(self.count + len(probe)) + _MARGIN
+        peaks = signal.find_peaks(np.pad(evidence, 1), least, distance=distance)[0] - 1
+        return [_Peak(evidence[n], correlations[n], int(starts[n])) for n in peaks]
 
 
 class _Products:

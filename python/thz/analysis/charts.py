@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The plots of a report. Each function draws one on the axes that it is given."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,14 +10,13 @@ from scipy.ndimage import uniform_filter1d
 
 from ..core import plots
 from . import storage
-from .acquired import Segment
-from .corrected import CorrectedSegment
+from .branches import power_of
 from .findings import Findings
 from .hardware_noise import DRIFT_SYMBOLS
-from .pieces import cut
+from .pieces import Piece, cut
 
-_MOST_SYMBOLS = 2**20
-_STRETCH_LEN = 2**13
+_PIECE_LEN = 2**15
+_MOST_DRAWN_FROM = 2**18
 _MOST_DOTS = 20_000
 _MOST_TIMES = 300
 # The mean of so many squared errors scatters by about 0.5 dB.
@@ -64,33 +63,25 @@ def _spectrum(axes: Any, found: Findings) -> None:
     axes.legend(fontsize="small")
 
 
-def _stretches(found: Findings) -> Iterator[tuple[Segment, CorrectedSegment, slice]]:
-    """All the symbols, or of a long capture some stretches from all over it."""
-    pieces = cut(found.acquired, _STRETCH_LEN)
-    for piece in pieces[:: max(sum(map(len, pieces)) // _MOST_SYMBOLS, 1)]:
-        before, after = found.acquired.segments, found.corrected.segments
-        yield before[piece.segment], after[piece.segment], slice(piece.start, piece.stop)
-        storage.release()
-
-
-def _scored(found: Findings, is_corrected: bool) -> tuple[NDArray[Any], NDArray[Any]]:
+def _scored(found: Findings, piece: Piece, is_corrected: bool) -> tuple[NDArray[Any], NDArray[Any]]:
     """The symbols and what was sent. Those not corrected are as in the budget's plain receiver."""
-    pairs = []
-    for before, after, span in _stretches(found):
-        rows = after.is_scored[span]
-        sent, symbols = after.sent[span][rows], after.symbols[span][rows]
-        if not is_corrected:
-            symbols = before.samples[:: found.acquired.samples_per_symbol][span][rows]
-            carrier = uniform_filter1d(symbols * sent.conj(), DRIFT_SYMBOLS, mode="constant")
-            symbols = symbols * np.exp(-1j * np.angle(carrier))
-            symbols = symbols * (np.vdot(sent, sent) / (np.vdot(sent, symbols) or 1))
-        pairs.append((symbols, sent))
-    received, wanted = map(np.concatenate, zip(*pairs, strict=True))
-    return received, wanted
+    storage.release()
+    before, after = found.acquired.segments[piece.segment], found.corrected.segments[piece.segment]
+    span = slice(piece.start, piece.stop)
+    sent = after.sent[span][rows := after.is_scored[span]]
+    if is_corrected:
+        return after.symbols[span][rows], sent
+    symbols = before.samples[:: found.acquired.samples_per_symbol][span][rows]
+    carrier = uniform_filter1d(symbols * sent.conj(), DRIFT_SYMBOLS, mode="constant")
+    symbols = symbols * carrier.conj() * (1 / (np.abs(carrier) + np.float32(1e-20)))
+    return symbols * (np.vdot(sent, sent) / (np.vdot(sent, symbols) or 1)), sent
 
 
 def _constellation(axes: Any, found: Findings, is_corrected: bool) -> None:
-    symbols, sent = _scored(found, is_corrected)
+    pieces = cut(found.acquired, _PIECE_LEN)
+    step = max(sum(map(len, pieces)) // _MOST_DRAWN_FROM, 1)
+    pairs = (_scored(found, piece, is_corrected) for piece in pieces[::step])
+    symbols, sent = map(np.concatenate, zip(*pairs, strict=True))
     # A fixed stride could fall in step with a looped waveform.
     shown = np.random.default_rng(0).choice(symbols, min(len(symbols), _MOST_DOTS), replace=False)
     alpha = np.clip(4000 / len(shown), 0.25, 0.8)
@@ -103,23 +94,24 @@ def _constellation(axes: Any, found: Findings, is_corrected: bool) -> None:
 
 
 def _error_against_time(axes: Any, found: Findings) -> None:
-    places = [
-        before.start + before.symbol_len * (span.start + np.flatnonzero(after.is_scored[span]))
-        for before, after, span in _stretches(found)
-    ]
-    times = np.concatenate(places) / found.acquired.sample_rate_hz
-    run = min(max(len(times) // _MOST_TIMES, _LEAST_AVERAGED), len(times))
-    scale, unit = _in_units(found, times, "s")
-
-    def runs(values: NDArray[Any]) -> NDArray[Any]:
-        return values[: len(values) // run * run].reshape(-1, run)
-
-    for is_corrected, label, colour in ((False, "Before", _RED), (True, "After", _BLUE)):
-        symbols, sent = _scored(found, is_corrected)
-        errors = runs(np.abs(symbols - sent) ** 2).mean(axis=1) / np.mean(np.abs(sent) ** 2)
-        axes.plot(
-            runs(times)[:, run // 2] / scale, _decibels(errors), ".", color=colour, label=label
-        )
+    run = max(found.corrected.quality.scored // _MOST_TIMES, _LEAST_AVERAGED)
+    # By run of scored symbols: the sums of time, power and the two errors.
+    sums = np.zeros((4, sum(map(len, found.acquired.segments)) // run + 1))
+    done = 0
+    for piece in cut(found.acquired, _PIECE_LEN):
+        segment = found.acquired.segments[piece.segment]
+        rows = found.corrected.segments[piece.segment].is_scored[piece.start : piece.stop]
+        times = segment.start + segment.symbol_len * (piece.start + np.flatnonzero(rows))
+        (before, sent), (after, _) = (_scored(found, piece, flag) for flag in (False, True))
+        powers = map(power_of, (sent, before - sent, after - sent))
+        starts = np.maximum(np.arange(-(done % run), len(sent), run), 0)[: len(sent)]
+        for row, values in enumerate((times, *powers)):
+            sums[row, done // run :][: len(starts)] += np.add.reduceat(values, starts)
+        done += len(sent)
+    times, power, *errors = sums[:, : max(done // run, 1)] / min(run, done)
+    scale, unit = _in_units(found, times := times / found.acquired.sample_rate_hz, "s")
+    for error, label, colour in zip(errors, ("Before", "After"), (_RED, _BLUE), strict=True):
+        axes.plot(times / scale, _decibels(error / power.mean()), ".", color=colour, label=label)
     axes.set(xlabel=f"Time ({unit})", ylabel=f"EVM over {run:,} symbols (dB)")
     axes.legend(fontsize="small")
 

@@ -62,10 +62,13 @@ def _plain(symbols: Samples, points: Samples) -> Samples:
     """Without the turn of π/2-BPSK or π/4-QPSK, or the offset of levels that count from zero."""
     if (order := harmonics.symmetry(points)) in (2, 4):
         turns = np.exp(-1j * np.pi / order * np.arange(2 * order)).astype(np.complex64)
-        unturned = symbols * np.resize(turns, len(symbols))
-        powers = unturned[:4096].astype(complex) ** order
+
+        def unturned(piece: slice) -> Samples:
+            return symbols[piece] * turns[np.arange(*piece.indices(len(symbols))) % len(turns)]
+
+        powers = unturned(slice(4096)).astype(complex) ** order
         if abs(powers.sum()) > 0.99 * np.abs(powers).sum():
-            return unturned
+            return storage.computed(len(symbols), np.complex64, unturned)
     if order == 2 and not symbols.imag.any() and symbols.real.min() >= 0:
         return symbols - (symbols.real.min() + symbols.real.max()) / 2
     return symbols

@@ -30,6 +30,8 @@ _TWIST_TOLERANCE = 0.04
 _WORD_LEN, _AGREEMENT = 32, 0.85
 # The error that the capture's mean brings falls with its length. From here on it is under −53 dB.
 _MOST_FOR_DC = 2**18
+# The drift is taken as straight over so many symbols, since its spline is slow to evaluate.
+_NODE_SPACING = 8
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,7 @@ class SegmentMaker:
     ) -> None:
         self._seen, self._points, self._told = seen, points, told
         self.inverted = inverted
+        self._symmetry, self._last_phase = harmonics.symmetry(points), 0.0
         self._taps: Taps | None = None
         self._blind = {
             flag: carrier.BlindCarrier(points.conj() if flag else points) for flag in (False, True)
@@ -78,11 +81,9 @@ class SegmentMaker:
             return symbols
 
         def opened(piece: slice) -> Samples:
-            first = max(piece.start - taps.size, 0)
-            wide = np.pad(symbols[first : piece.stop + taps.size], taps.size)
-            return filtered([wide], taps)[taps.size + piece.start - first :][
-                : piece.stop - piece.start
-            ]
+            lead = min(piece.start, taps.size)
+            wide = np.pad(symbols[piece.start - lead : piece.stop + taps.size], taps.size)
+            return filtered([wide], taps)[taps.size + lead :][: piece.stop - piece.start]
 
         return storage.computed(len(symbols), np.complex64, opened)
 
@@ -102,6 +103,10 @@ class SegmentMaker:
                 match = replace(match, sent=match.sent[first:end], known=match.known[first:end])
         if (drift := self._drift(symbols, match)) is None:
             return None
+        twist = self._twist(timed, drift)
+        if match is None and twist < 0:
+            # Blind, either way round fits, and the standards all turn forwards.
+            twist, drift = -twist, _offset(drift, -2 * twist)
         rotation = _turn(timed, drift)
 
         samples, sent, known, mismatched = timed.samples, None, None, 0
@@ -111,9 +116,11 @@ class SegmentMaker:
             sent[wrong], known[wrong] = 0, False
             total = storage.total(len(sent), partial(_evidence, timed.symbols, sent))
             angle = float(np.angle(total if self._seen.has_carrier else total.real))
-            for piece in storage.pieces(len(rotation)):
-                timed.within(piece)[:] *= np.complex64(np.exp(-1j * angle))
-                rotation[piece] += angle
+        else:
+            angle = self._turn_to_last(float(rotation[len(rotation) // 2]))
+        for piece in storage.pieces(len(rotation)):
+            timed.within(piece)[:] *= np.complex64(np.exp(-1j * angle))
+            rotation[piece] += angle
         dc = self._remove_dc(timed, rotation, match)
 
         picked = np.linspace(0, len(rotation) - 1, min(len(rotation), 1024)).astype(int)
@@ -123,9 +130,6 @@ class SegmentMaker:
             times, storage.taken(rotation, picked) / (2 * np.pi), max(degree, 2)
         )
         path = cycles.deriv() if self._seen.has_carrier else Polynomial([0.0])
-        twist = self._twist(
-            np.mean(path(times) - self._seen.carrier(times)) * timed.tuning.symbol_len
-        )
         path -= twist / timed.tuning.symbol_len
         if self.inverted:
             for piece in storage.pieces(len(rotation)):
@@ -137,9 +141,20 @@ class SegmentMaker:
         segment = Segment(samples, rotation, sent, known, float(times[0]), symbol_len, timed.gain)
         return Found(segment, path, drift.bandwidth, dc, mismatched, twist)
 
-    def _twist(self, offset: float) -> float:
+    def _turn_to_last(self, phase: float) -> float:
+        """Of the turns that a blind carrier allows, that which gives a still one the same phase."""
+        step = 2 * np.pi / self._symmetry
+        turn = step * round((self._last_phase - phase) / step)
+        self._last_phase = phase + turn
+        return math.remainder(turn, 2 * np.pi)
+
+    def _twist(self, timed: Timed, drift: carrier.Drift) -> float:
         """π/2-BPSK and π/4-QPSK look like BPSK and QPSK with this offset, in symbol rates."""
-        step = 0.5 / harmonics.symmetry(self._points)
+        count, middle = len(timed.times), timed.times[len(timed.times) // 2]
+        offset = np.diff(drift.phase(np.array([0.0, count])))[0] / (2 * np.pi * count)
+        retuned = timed.tuning.carrier(middle) - self._seen.carrier(middle)
+        offset += retuned * timed.tuning.symbol_len
+        step = 0.5 / self._symmetry
         is_near = step > 2 * _TWIST_TOLERANCE and abs(abs(offset) - step) < _TWIST_TOLERANCE
         return math.copysign(step, offset) if is_near else 0.0
 
@@ -201,6 +216,10 @@ class SegmentMaker:
         return complex(size) / (timed.gain * math.sqrt(power))
 
 
+def _offset(drift: carrier.Drift, cycles: float) -> carrier.Drift:
+    return replace(drift, phase=lambda times: drift.phase(times) + 2 * np.pi * cycles * times)
+
+
 def _evidence(symbols: Samples, sent: Samples, piece: slice) -> Samples:
     return symbols[piece] * sent[piece].conj()
 
@@ -218,9 +237,12 @@ def _pieces(timed: Timed, phases: Reals) -> Iterator[tuple[Samples, Reals]]:
 def _turn(timed: Timed, drift: carrier.Drift) -> Reals:
     """Takes the drift out of the samples, and returns all that is out by then."""
     count = len(timed.times)
-    rotation = storage.computed(
-        count, float, lambda piece: drift.phase(np.arange(piece.start, piece.stop, dtype=float))
-    )
+
+    def slow(piece: slice) -> Reals:
+        nodes = np.arange(piece.start, piece.stop + _NODE_SPACING, _NODE_SPACING, dtype=float)
+        return np.interp(np.arange(piece.start, piece.stop), nodes, drift.phase(nodes))
+
+    rotation = storage.computed(count, float, slow)
     for piece, phases in _pieces(timed, rotation):
         piece *= carrier.phasors(-phases)
     for some in storage.pieces(count):

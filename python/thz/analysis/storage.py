@@ -9,7 +9,6 @@ import mmap
 import os
 import tempfile
 from collections.abc import Callable, Iterator
-from itertools import pairwise
 from typing import Any
 from weakref import WeakSet, WeakValueDictionary
 
@@ -54,14 +53,15 @@ def zeros(count: int, kind: DTypeLike) -> NDArray[Any]:
 
 def release() -> None:
     """Hands the mapped pages back to the system, which keeps their values."""
-    for mapping in list(_mapped):
+    for mapping in list(_mapped) if _mapped else ():
         mapping.madvise(mmap.MADV_DONTNEED)
 
 
 def pieces(count: int, longest: int = PIECE_LEN) -> Iterator[slice]:
     """Slices of about equal length that cover so many items."""
-    for start, stop in pairwise(np.linspace(0, count, -(-count // longest) + 1, dtype=int)):
-        yield slice(int(start), int(stop))
+    number = -(-count // longest)
+    for index in range(number):
+        yield slice(index * count // number, (index + 1) * count // number)
         release()
 
 
@@ -80,6 +80,8 @@ def total(count: int, piece_at: Callable[[slice], NDArray[Any]]) -> complex:
 
 def taken(array: NDArray[Any], places: NDArray[np.intp]) -> NDArray[Any]:
     """``array[places]``. Each place may bring a megabyte of its neighbours into memory."""
+    if not _mapped:
+        return array[places]
     return np.concatenate([array[places[some]] for some in pieces(len(places), 64)])
 
 

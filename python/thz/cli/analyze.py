@@ -122,6 +122,8 @@ def _write(result: analysis.Analysis, options: argparse.Namespace) -> list[str]:
         lines.append(f"The model of the hardware is in {options.twin}")
     if options.report is not None:
         name = "standard input" if options.capture == "-" else Path(options.capture).name
-        result.write_report(options.report, f"{name}, as {Path(options.constellation).name}")
+        with output.stages() as progress:
+            progress("Drawing the report", 0)
+            result.write_report(options.report, f"{name}, as {Path(options.constellation).name}")
         lines.append(f"The report is in {options.report}")
     return ["", *lines] if lines else []
