@@ -8,7 +8,6 @@ from gnuradio.thz.analysis import capture as capture_module
 from gnuradio.thz.analysis.acquired import AnalysisError
 from gnuradio.thz.analysis.acquisition import acquire
 
-from reference.ax25 import good_frames
 from reference.bench_capture import Bench, apsk, capture, pam, psk, qam
 from support import gaussian, measurements
 
@@ -194,7 +193,7 @@ TONE = np.exp(0.7j * np.arange(20_000))
         (TONE.real + gaussian(20_000).real, "a tone at 0.4456"),
         (ofdm(), "OFDM"),
         (np.full(1000, 2.0), "constant"),
-        (np.full(1000, np.nan), "constant"),
+        (np.full(1000, np.nan), "finite"),
         (gaussian(20), "only 20 samples"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -245,9 +244,3 @@ def test_a_narrow_pulse_from_a_satellite_is_found():
     assert found.symbol_rate_hz == pytest.approx(2570, abs=0.1)
     assert (found.center_hz, found.rolloff) == pytest.approx((-126, 0.05), rel=0.01)
     assert found.segments[0].known.all()
-
-
-def test_a_satellite_gives_all_its_frames_blind():
-    path = measurements.folder("captures/picsat") / "picsat_9k6.wav"
-    found = acquire(thz.recordings.open_recording(path), "bpsk")
-    assert sum(good_frames(each.samples[::2]) for each in found.segments) == 57

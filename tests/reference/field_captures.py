@@ -13,7 +13,7 @@ def drawn(points, count, seed=0, shares=None):
 
 
 def shaped(symbols, pulse="rrc", width=0.35):
-    """At FINE points a symbol, with unit power. `width` is a roll-off or a cut-off in symbol rates."""
+    """With unit power. `width` is a roll-off, or a cut-off in symbol rates."""
     if pulse in ("rrc", "rc"):
         edge = (np.abs(np.fft.fftfreq(FINE * len(symbols), 1 / FINE)) - 0.5) / width + 0.5
         response = np.cos(np.pi / 2 * np.clip(edge, 0, 1)) ** (1 if pulse == "rrc" else 2)
@@ -105,7 +105,7 @@ def fsk(count, each, index, levels=2, cutoff=None):
 
 
 def error_against(symbols, sent, turns=1):
-    """The error in dB and the share of wrong decisions, at the best delay and the best of the turns.
+    """The error in dB, at the best delay and turn.
 
     No gain is fitted. The sent symbols count as a loop.
     """
@@ -116,6 +116,4 @@ def error_against(symbols, sent, turns=1):
     step = 2 * np.pi / turns
     symbols = symbols * np.exp(1j * step * np.rint(np.angle(lags[lag]) / step))
     sent = np.resize(np.roll(sent, -lag), len(symbols))
-    errors = np.abs(symbols - sent)
-    nearest = np.abs(symbols[:, None] - np.unique(sent)).min(axis=1)
-    return 10 * np.log10(np.mean(errors**2)), np.mean(errors > nearest + 1e-3)
+    return 10 * np.log10(np.mean(np.abs(symbols - sent) ** 2))

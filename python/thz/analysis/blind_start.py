@@ -23,6 +23,7 @@ _LOADING = 1e-3
 _MOST_ROWS = 2**13
 # ISI of −15 dB adds about so much to the kurtosis of dense QAM.
 _OPENER = 0.03
+_MOST_TONE = 0.2
 # The share of the symbols that may lie beyond the outermost points by chance.
 _STRAYS = 0.005
 
@@ -64,7 +65,10 @@ def opening_taps(runs: Sequence[Signal]) -> Taps | None:
     def kurtosis(values: Signal) -> float:
         return float(np.mean(power_of(values) ** 2) / power_of(values).mean() ** 2)
 
-    if kurtosis(other @ taps) < kurtosis(other[:, _REACH]) - _OPENER:
+    output = other @ taps
+    # A tone has less kurtosis than any data, and would draw the filter to itself.
+    is_tone = abs(np.vdot(output[width:], output[:-width])) > _MOST_TONE * power_of(output).sum()
+    if not is_tone and kurtosis(output) < kurtosis(other[:, _REACH]) - _OPENER:
         return np.asarray(taps, complex)[None]
     return None
 

@@ -55,7 +55,8 @@ class Capture:
             total += piece.sum()
             energy += float(np.einsum("i,i", piece.view(float), piece.view(float)))
             self.is_real = self.is_real and not piece.imag.any()
-        count = max(self.length - self.bad_count, 1)
+        if (count := self.length - self.bad_count) < _FEWEST:
+            raise AnalysisError(f"only {count} of the capture's samples are finite numbers")
         self.dc = complex(total / count)
         power = energy / count - abs(self.dc) ** 2
         if power <= 1e-12 * abs(self.dc) ** 2:

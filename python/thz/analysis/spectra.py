@@ -25,10 +25,14 @@ _MOST_FRAMES = 16
 _LOBE = 4
 # More lines than this in the strongest part of a spectrum are those of a looped waveform.
 _MOST_SPURS = 16
+# Their heights are random, so the spectrum is averaged over several.
+_COMB_TEETH = 3
 # A band ends 13 dB below its peak, or halfway down to the noise in decibels.
 _BAND_EDGE = 0.05
-# A band stands 1.5 dB above the rest, as weak bursts with long gaps do on average.
-_LEAST_RISE = 1.4
+# A dip parts two bands if it is 6 dB below that. A short loop or an echo makes shallower ones.
+_PARTING = 0.25
+# A band stands 1 dB above the rest, as weak bursts with long gaps do on average.
+_LEAST_RISE = 1.25
 # The fit of the pulse disregards what is 20 dB down, where an amplifier's regrowth lies.
 _SKIRT = 0.01
 
@@ -74,7 +78,7 @@ def without_lines(density: Reals, frames: float) -> tuple[Reals, list[tuple[floa
     spacing = 1.0
     if len(peaks) > _MOST_SPURS and heights[_MOST_SPURS] > density.mean():
         comb = peaks[density[peaks] > 0.1 * heights[_MOST_SPURS]]
-        spacing = float(np.median(np.diff(comb)))
+        spacing = _COMB_TEETH * float(np.median(np.diff(comb)))
         peaks = peaks[density[peaks] > 10 * heights[_MOST_SPURS]]
     rest, lines = density.copy(), []
     for peak in peaks[np.argsort(-density[peaks])]:
@@ -119,28 +123,32 @@ class Band:
         return np.asarray((fft.fftfreq(size) - self.center + 0.5) % 1 - 0.5)
 
 
-def find_band(density: Reals, is_real: bool, near: float | None) -> Band:
+def find_band(density: Reals, frames: float, is_real: bool, near: float | None) -> Band:
     """The band with the most power, or the one that is nearest to a frequency.
 
     A real capture's is on the positive side, unless it lies across zero.
     """
     size = len(density)
-    level = smoothed(density, np.sum(density) ** 2 / np.sum(density**2) / 24)
+    level = smoothed(density, bins := np.sum(density) ** 2 / np.sum(density**2) / 24)
+    by_chance = 8 / math.sqrt(frames * max(bins, 1))
     peak, floor = level.max(), np.percentile(level, 5)
     if near is not None:
         peak = max(level[round(near * size) % size], min(4 * floor, peak))
-    if level.max() < _LEAST_RISE * floor:
+    if level.max() < min(_LEAST_RISE + by_chance, 2) * floor:
         return Band(near or 0, 1)
-    inside = level > max(_BAND_EDGE * peak, math.sqrt(peak * floor))
+    edge = max(_BAND_EDGE * peak, math.sqrt(peak * floor))
     shift = int(np.argmin(level))
-    labels, count = ndimage.label(np.roll(inside, -shift))
+    rolled = np.roll(level, -shift)
+    labels, count = ndimage.label(rolled > max(_PARTING * edge, math.sqrt(edge * floor)))
     bands = []
     for label in range(1, count + 1):
-        bins = np.flatnonzero(labels == label) + shift
-        center = wrapped(bins.mean() / size)
-        band = Band(abs(center) if is_real else center, len(bins) / size)
+        if len(inside := np.flatnonzero((labels == label) & (rolled > edge))) == 0:
+            continue
+        own = np.arange(inside[0], inside[-1] + 1) + shift
+        center = wrapped(own.mean() / size)
+        band = Band(abs(center) if is_real else center, len(own) / size)
         away = 0 if near is None else max(abs(wrapped(band.center - near)) - band.width / 2, 0)
-        bands.append((away, -level[bins % size].sum(), band))
+        bands.append((away, -level[own % size].sum(), band))
     return min(bands, key=lambda entry: entry[:2])[2]
 
 

@@ -33,9 +33,12 @@ _SHORT_LOOP = (
     f"the signal repeats within {_SHORTEST_LOOP} symbols, as tones do: send a longer pattern, or "
     "give both the symbol rate and the sent symbols"
 )
-# A capture of symbols fills this share of its spectrum, or half that if no dip is 15 dB deep.
+# A capture of symbols fills this share of its spectrum, or has no dip deeper than 15 dB.
 _FILLED, _DEEPEST_DIP = 0.6, 0.03
+# A line is a loop's unless it has so many times the power of the tall ones below it.
 _OVER_COMB = 4
+# A sample is an impulse if it has so many times the power that a tenth of them exceed.
+_IMPULSE = 10
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ def survey(capture: Capture, sample_rate_hz: float, stated: Stated, progress: Pr
     times, rows = spectra.spectrogram(capture, progress)
     density, frames = rows.mean(axis=0), capture.length / rows.shape[1]
     smooth, lines = spectra.without_lines(density, frames)
-    band = spectra.find_band(smooth, capture.is_real, stated.center)
+    band = spectra.find_band(smooth, frames, capture.is_real, stated.center)
     is_baseband = capture.is_real and stated.may_be_baseband and _reaches_zero(band, stated)
     if is_baseband:
         band = Band(0, min(2 * band.center + band.width, 1))
@@ -82,7 +85,7 @@ def survey(capture: Capture, sample_rate_hz: float, stated: Stated, progress: Pr
     if drift is not None:
         steady = steadied_density(times, rows, drift, capture.is_real)
         smooth = spectra.without_lines(steady, frames)[0]
-        band = spectra.find_band(smooth, capture.is_real, band.center)
+        band = spectra.find_band(smooth, frames, capture.is_real, band.center)
     spans = find_bursts(capture, band, drift, progress)
 
     progress("Symbol rate", 0)
@@ -90,6 +93,9 @@ def survey(capture: Capture, sample_rate_hz: float, stated: Stated, progress: Pr
     excerpt = np.concatenate(
         [steadied(capture.read(*span), span[0], drift) for span in head(spans, wanted)]
     )
+    power = np.abs(excerpt) ** 2
+    limit = _IMPULSE * np.percentile(power[:: len(power) // 4096 + 1], 90) + np.float32(1e-12)
+    excerpt[power > limit] = 0
     is_one_sided = capture.is_real and not is_baseband
     rate, doubt = _symbol_rate(excerpt, steady, band, stated, is_one_sided, sample_rate_hz)
     if doubt and lines and sum(power for _, power in lines) > _tone_share(band) * density.mean():
@@ -145,13 +151,14 @@ def _symbol_rate(
         found, strength = lines.strongest(0.1 * band.width, 0.4 * band.width)
         strength /= 2
     level = spectra.smoothed(density, len(density) / 16)
-    is_filled = band.width > _FILLED / (2 if level.min() > _DEEPEST_DIP * level.max() else 1)
+    is_filled = band.width > _FILLED or level.min() > _DEEPEST_DIP * level.max()
 
     told = stated.symbol_rate
     is_symbols = told is not None and abs(told - 1) < 1e-6
-    if (told is not None or is_filled) and not lines.stands_alone(found, strength):
+    may_be_symbols = is_filled and band.width > _FILLED / 2
+    if (told is not None or may_be_symbols) and not lines.stands_alone(found, strength):
         strength = 0
-    if is_symbols and (is_filled or strength < 3 * _LEAST_LINE):
+    if is_symbols and (may_be_symbols or strength < 3 * _LEAST_LINE):
         return 1, likely_cause(excerpt, band) if is_gaussian(excerpt) else None
     if told is not None and not is_symbols:
         low, high = told * (1 - _RATE_TOLERANCE), told * (1 + _RATE_TOLERANCE)
@@ -216,8 +223,8 @@ def _isolated(
     half = int(min(0.8 * band.width, 0.5) * size)
     bins = np.arange(-half, half) + round(band.center * size)
     usual = np.median(density[np.abs(band.offsets(len(density))) <= band.width / 2])
-    # The edges are lifted by 3 to 15 dB, as far as that keeps the noise 6 dB down.
-    least = np.clip(4 * np.percentile(density, 5), _DEEPEST_DIP * usual, 0.5 * usual)
+    # The edges are lifted by 3 to 15 dB, as far as that keeps the noise 20 dB down.
+    least = np.clip(100 * np.percentile(density, 5), _DEEPEST_DIP * usual, 0.5 * usual)
     level = np.maximum(spectra.smoothed(density, 5), least)
     weights = level[np.rint(bins * (len(density) / size)).astype(int) % len(density)] ** -0.5
     if is_one_sided:
