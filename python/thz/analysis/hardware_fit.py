@@ -7,8 +7,10 @@ The mixers and the amplifier take a Gauss-Newton step together.
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..impairments.twins import ORDER, Mixer
 from .carrier import phasors
@@ -106,7 +108,7 @@ def _starts(trace: Trace) -> list[Model]:
     """Gauss-Newton would not find a skew of a whole symbol, so correlations give it at each end."""
     near = np.arange(-_SKEW_REACH * trace.rate, _SKEW_REACH * trace.rate + 1)
 
-    def lag(seen: Samples, sent: Samples) -> float:
+    def lag(seen: NDArray[Any], sent: NDArray[Any]) -> float:
         correlation = ifft(fft(seen * trace.fitted) * trace.narrowed(sent).conj())
         return float(near[np.abs(correlation[near]).argmax()]) / trace.rate
 
@@ -236,10 +238,10 @@ def _mixer_slopes(trace: Trace, output: Samples, mixer: Mixer) -> dict[str, Samp
     """How a mixer's output moves with each of its settings."""
     output = output - np.complex64(mixer.dc_offset)
     image = np.complex64(mixer.image)
-    skewed = (output - image * output.conj()) / np.float32(max(1 - abs(image) ** 2, 0.01))
+    skewed = (output - image * output.conj()) / max(1 - abs(mixer.image) ** 2, 0.01)
     rise = ifft(fft(skewed.imag) * (2j * np.pi * trace.fine_frequency).astype(np.complex64)).real
     return {
-        "image": skewed.conj(),
+        "image": np.asarray(skewed.conj(), np.complex64),
         "skew": np.complex64(-1j * (1 - image)) * rise,
         "dc_offset": np.ones_like(output),
     }

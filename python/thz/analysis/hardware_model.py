@@ -8,6 +8,7 @@ has turned it. Only the amplifier and the mixers need the waveform's rate.
 """
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -17,6 +18,7 @@ from ..impairments.twins import ORDER, Mixer
 from .hardware_trace import Reals, Samples, Trace, fft, ifft, power
 
 Taps = NDArray[np.complex128]
+Levels = NDArray[np.floating[Any]]
 
 # The gain is a polynomial in p / (p + _KNEE) of the power p. That stays bounded at the rare peaks,
 # where a polynomial in p runs wild.
@@ -45,7 +47,7 @@ class Model:
         """The coefficients whose number is chosen."""
         return len(self.compression) + len(self.taps) + len(self.image_taps)
 
-    def gain(self, drive: NDArray[np.floating]) -> Samples:
+    def gain(self, drive: Levels) -> Samples:
         """The amplifier's complex gain at these input powers."""
         terms = gain_terms(drive, len(self.compression))
         return np.asarray(1 + self.compression.astype(np.complex64) @ terms)
@@ -105,11 +107,11 @@ class Run:
         return self.trace.observed - self.predicted
 
 
-def gain_terms(drive: NDArray[np.floating], count: int) -> NDArray[np.floating]:
+def gain_terms(drive: Levels, count: int) -> Levels:
     """Legendre polynomials of the bounded power, a row each. They are zero at the mean power."""
 
-    def terms(level: NDArray[np.floating]) -> NDArray[np.floating]:
-        return legendre.legvander(3 * level / (level + _KNEE) - 1, count).T[1:]
+    def terms(level: Levels) -> Levels:
+        return np.asarray(legendre.legvander(3 * level / (level + _KNEE) - 1, count).T[1:])
 
     return np.asarray(terms(drive) - terms(np.ones(1, drive.dtype)))
 

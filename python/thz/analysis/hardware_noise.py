@@ -77,7 +77,7 @@ def residual(run: Run, signal_power: float) -> Residual:
     alias = np.clip(excess / kept.sum(0), 0, is_seen[-1] * abs(excess[-1]) / kept[:, -1].sum())
     density = (excess - alias * kept[1]) / kept[0]
     crosstalk = float(
-        np.sum(np.sum([density, alias] * (passed - kept), 0)[is_seen] * widths[is_seen])
+        np.sum(np.sum(np.array([density, alias]) * (passed - kept), 0)[is_seen] * widths[is_seen])
     )
 
     fast = np.concatenate([phase - _moving_mean(phase) for phase in phases])
@@ -157,7 +157,7 @@ def _spectrum(phases: list[Reals]) -> tuple[Reals, Reals, Reals]:
     for phase in phases:
         window = np.hanning(len(phase) + 2)[1:-1]
         density = np.abs(np.fft.rfft(phase * window)[_FIRST_BIN:]) ** 2 / np.sum(window**2)
-        frequency = np.fft.rfftfreq(len(phase))[_FIRST_BIN:]
+        frequency = np.fft.rfftfreq(len(phase), 1)[_FIRST_BIN:]
         sums += np.histogram(frequency, edges, weights=density)[0]
         bins += np.histogram(frequency, edges)[0]
     return np.array(edges), sums / np.maximum(bins, 1), bins

@@ -31,11 +31,12 @@ def before_shift(acquired: Acquired, corrected: Corrected) -> Acquired | None:
     if is_at_baseband(acquired) or len(acquired.segments) > 1 or count < _CELL * MIN_SYMBOLS:
         return None
     sent, span = result.sent[: count + 2], slice(1, count + 1)
-    symbols = segment.samples[:: acquired.samples_per_symbol][span] * phasors(-result.phase[span])
+    phase = result.phase[span].astype(float)
+    symbols = segment.samples[:: acquired.samples_per_symbol][span] * phasors(-phase)
     error = symbols - sent[span] * np.vdot(sent[span], symbols) / np.vdot(sent[span], sent[span])
     time = np.arange(1.0, count + 1)
     slope = (segment.rotation[count] - segment.rotation[1]) / (count - 1)
-    turn = phasors(2 * (segment.rotation[span] + result.phase[span] - slope * time))
+    turn = phasors(2 * (segment.rotation[span] + phase - slope * time))
 
     # An I/Q imbalance mirrors the symbol, and a skew the slope between its neighbours.
     products = error * np.array([sent[span], (sent[2:] - sent[:-2]) / 2**0.5])
@@ -57,7 +58,8 @@ def before_shift(acquired: Acquired, corrected: Corrected) -> Acquired | None:
     axis = np.angle(line(step)[1]) / 2  # Only a skew shows where the receiver's I and Q lie.
 
     def unshifted(piece: slice) -> Reals:
-        return segment.rotation[piece] - (slope + step) * np.arange(piece.start, piece.stop) - axis
+        shift = (slope + step) * np.arange(piece.start, piece.stop) + axis
+        return np.asarray(segment.rotation[piece] - shift)
 
     return replace(
         acquired,

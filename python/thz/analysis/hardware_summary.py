@@ -54,7 +54,7 @@ def measure_hardware(
         acquired.sample_rate_hz,
         acquired.rolloff if trace.rate > 1 else None,
         transmitter,
-        curves and _table(run, curves),
+        _table(run, curves) if curves else None,
         ResponseTable(*map(_rounded, vars(response).values())),
         -10 * math.log10(noise * (2 if trace.is_real else 1)),
         _noise_shape(run, rate) if found["noise"].is_found else None,
@@ -142,9 +142,9 @@ def _amplifier_curves(run: Run) -> AmplifierCurves:
     """Over the amplitudes that the capture has."""
     drive = np.abs(run.trace.active(run.drive)).astype(float) ** 2
     low, high = _db(np.quantile(drive, [_CURVE_SHARE, 1 - _CURVE_SHARE]))
-    input_db = np.linspace(min(max(low, _CURVE_START_DB), high - 1), high, _CURVE_POINTS)
+    low = min(max(low, _CURVE_START_DB), high - 1)
     # Equal steps of amplitude put the points where the curves bend.
-    input_db = 20 * np.log10(np.linspace(*10 ** (input_db[[0, -1]] / 20), _CURVE_POINTS))
+    input_db = 20 * np.log10(np.linspace(10 ** (low / 20), 10 ** (high / 20), _CURVE_POINTS))
     gain = run.model.gain(10 ** (input_db / 10))
     return AmplifierCurves(input_db, _db(np.abs(gain) ** 2), np.degrees(np.unwrap(np.angle(gain))))
 

@@ -95,7 +95,7 @@ def _check_center(
 ) -> None:
     """The twin's response and mixers would act on the wrong frequencies, and nothing would show."""
     spectrum = np.abs(np.fft.fft(samples)) ** 2
-    frequency = np.fft.fftfreq(len(samples))
+    frequency = np.fft.fftfreq(len(samples), 1)
     if is_real:
         frequency = np.copysign(frequency, center)
     is_inside = np.abs((frequency - center + 0.5) % 1 - 0.5) <= 0.75 / per_symbol

@@ -74,7 +74,7 @@ class Network:
 
         # The file resolves echoes up to 1/step samples late. The spline's own images need more.
         count = 2 ** math.ceil(math.log2(np.clip(4 / steps.min(), _LEAST_TAPS, MAX_TAPS)))
-        grid = np.fft.fftfreq(count)
+        grid = np.fft.fftfreq(count, 1)
         beyond = np.clip((np.abs(grid) - _FAITHFUL_BAND) / (0.5 - _FAITHFUL_BAND), 0, 1)
         blend = np.sin(np.pi / 2 * beyond) ** 2
         spectrum = (1 - blend) * response(grid) + blend * response([-0.5, 0.5]).mean()
