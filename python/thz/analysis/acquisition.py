@@ -134,7 +134,7 @@ def _receive(seen: Survey, timer: Timer, maker: SegmentMaker) -> list[Found]:
     # The survey's line is good to a fraction of a cycle in the longest span.
     clock_ppm = float(np.clip((1e6 if seen.doubt else 3e5) / longest, *_CLOCK_PPM))
     tuning = Tuning(seen.carrier, 1 / seen.symbol_rate, clock_ppm)
-    maker.learn(timed := [each for span in trial if (each := timer.run(span, tuning))])
+    maker.learn(timed := list(filter(None, (timer.run(span, tuning) for span in trial))))
     if tried := list(filter(None, map(maker.make, timed))):
         errors = [np.mean(each.carrier(each.times) - seen.carrier(each.times)) for each in tried]
         tuning = Tuning(

@@ -28,6 +28,8 @@ _GROUP_LEN = 512
 _FEWEST = 32
 # A copy has at least this share of the correlation of the best ones.
 _LEAST_SHARE = 0.6
+# Of symbols of unit power.
+_LOUDEST = 2
 _MOST_FOLDED = 2**17
 _BLOCK_LEN, _BLOCKS = 2**15, 8
 
@@ -117,7 +119,7 @@ class _Search:
             blocks = np.lib.stride_tricks.sliding_window_view(expected, _BLOCK_LEN)[::hop]
             sums = np.abs(fft.ifft(fft.fft(blocks) * spectrum)[:, :hop])
             peaks.append((sums.max(), leads.start + int(sums.argmax())))
-        return max(peaks)[1] % period
+        return int(max(peaks)[1] % period)
 
     def at_period(self, period: int) -> tuple[Alignment | None, bool]:
         """The copies that are there, and whether that is all of them."""
@@ -256,6 +258,8 @@ def mismatches(symbols: Samples, found: Alignment) -> NDArray[np.intp]:
     def correlations(piece: slice) -> Reals:
         places, starts = groups(piece)
         came, sent = symbols[piece][places], found.sent[piece][places]
+        # An impulse must not outweigh its whole group.
+        came = came / np.maximum(np.abs(came) / _LOUDEST, 1)
         sums, energies, own = (
             np.add.reduceat(values, starts)
             for values in (came * sent.conj(), np.abs(came) ** 2, np.abs(sent) ** 2)

@@ -69,7 +69,7 @@ def opening_taps(runs: Sequence[Signal]) -> Taps | None:
     # A tone has less kurtosis than any data, and would draw the filter to itself.
     is_tone = abs(np.vdot(output[width:], output[:-width])) > _MOST_TONE * power_of(output).sum()
     if not is_tone and kurtosis(output) < kurtosis(other[:, _REACH]) - _OPENER:
-        return np.asarray(taps, complex)[None]
+        return np.asarray(_extract(table, _REACH), complex)[None]
     return None
 
 

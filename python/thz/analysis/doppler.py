@@ -61,7 +61,7 @@ def _path_through(times: Reals, values: Reals) -> Polynomial:
     """Of the degree that the Bayesian information criterion picks."""
     degrees = range(1, min(_HIGHEST_DEGREE, len(times) // 6) + 1)
     cost = len(times) ** (1 / len(times))
-    paths = (Polynomial.fit(times, values, degree) for degree in degrees)
+    paths: list[Polynomial] = [Polynomial.fit(times, values, degree) for degree in degrees]
     return min(paths, key=lambda path: np.var(values - path(times)) * cost ** path.degree())
 
 

@@ -26,6 +26,8 @@ from .timing import FEWEST_SYMBOLS, Timed
 _HIGHEST_DEGREE = 12
 # A carrier is a twist away from the spectrum's centre if it is this near, in symbol rates.
 _TWIST_TOLERANCE = 0.04
+# A blind carrier that is further away is a line of the data's own.
+_MOST_OFF_CENTER = 0.15
 # Known symbols are summed in groups of so many, and must then agree in phase to this degree.
 _WORD_LEN, _AGREEMENT = 32, 0.85
 # The error that the capture's mean brings falls with its length. From here on it is under −53 dB.
@@ -103,7 +105,9 @@ class SegmentMaker:
                 match = replace(match, sent=match.sent[first:end], known=match.known[first:end])
         if (drift := self._drift(symbols, match)) is None:
             return None
-        twist = self._twist(timed, drift)
+        twist = self._twist(offset := self._off_center(timed, drift))
+        if match is None and abs(offset - twist) > _MOST_OFF_CENTER:
+            return None
         if match is None and twist < 0:
             # Blind, either way round fits, and the standards all turn forwards.
             twist, drift = -twist, _offset(drift, -2 * twist)
@@ -148,12 +152,17 @@ class SegmentMaker:
         self._last_phase = phase + turn
         return math.remainder(turn, 2 * np.pi)
 
-    def _twist(self, timed: Timed, drift: carrier.Drift) -> float:
-        """π/2-BPSK and π/4-QPSK look like BPSK and QPSK with this offset, in symbol rates."""
+    def _off_center(self, timed: Timed, drift: carrier.Drift) -> float:
+        """The carrier's distance from the spectrum's centre, in symbol rates."""
+        if timed.each == 1:
+            return 0.0  # Symbols fill their spectrum.
         count, middle = len(timed.times), timed.times[len(timed.times) // 2]
-        offset = np.diff(drift.phase(np.array([0.0, count])))[0] / (2 * np.pi * count)
+        left = np.diff(drift.phase(np.array([0.0, count])))[0] / (2 * np.pi * count)
         retuned = timed.tuning.carrier(middle) - self._seen.carrier(middle)
-        offset += retuned * timed.tuning.symbol_len
+        return float(left + retuned * timed.tuning.symbol_len)
+
+    def _twist(self, offset: float) -> float:
+        """π/2-BPSK and π/4-QPSK look like BPSK and QPSK with this offset."""
         step = 0.5 / self._symmetry
         is_near = step > 2 * _TWIST_TOLERANCE and abs(abs(offset) - step) < _TWIST_TOLERANCE
         return math.copysign(step, offset) if is_near else 0.0
