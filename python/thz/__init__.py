@@ -7,6 +7,7 @@ help(thz.Block) has the methods that all share, and help(thz.synchronizer), say,
 
 from . import (
     amplifiers,
+    analysis,
     coding,
     im,
     layers,
@@ -37,7 +38,10 @@ from .impairments.blocks import (
     phase_noise,
     power_amplifier,
 )
+from .impairments.clock import iq_skew, sampling_clock
 from .impairments.iq import IqMismatch
+from .impairments.response import frequency_response
+from .impairments.twin_block import hardware_twin
 from .lowres.detector import multinomial_detector
 from .lowres.front_end import array_channel, array_front_end
 from .lowres.link import array_receiver, array_transmitter
@@ -52,6 +56,7 @@ from .phycom.frame import phycom_deframer, phycom_framer
 from .propagation.channels import los_channel, room_channel
 from .radios.blocks import radio_sink, radio_source
 from .recordings.blocks import recording_sink, recording_source
+from .sync.blind import blind_synchronizer
 from .sync.blocks import sync_inserter, synchronizer
 
 __all__ = [
@@ -60,22 +65,27 @@ __all__ = [
     "IqMismatch",
     "__version__",
     "amplifiers",
+    "analysis",
     "array_channel",
     "array_front_end",
     "array_receiver",
     "array_transmitter",
+    "blind_synchronizer",
     "chain",
     "coding",
     "constellation",
     "distortion_noise",
     "error_rate",
     "fixed_pilot_receiver",
+    "frequency_response",
+    "hardware_twin",
     "im",
     "im_receiver",
     "im_selective_receiver",
     "im_transmitter",
     "impairments",
     "iq_imbalance",
+    "iq_skew",
     "layers",
     "ldpc_decoder",
     "ldpc_encoder",
@@ -111,6 +121,7 @@ __all__ = [
     "recording_source",
     "recordings",
     "room_channel",
+    "sampling_clock",
     "sector_detector",
     "sign_quantizer",
     "simd_target",

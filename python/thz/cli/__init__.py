@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 
 from .. import _native
 from . import (
+    analyze,
     bench,
     channel,
     convert,
@@ -21,6 +22,7 @@ from . import (
     doctor,
     equalize,
     fit_pa,
+    generate,
     grc,
     info,
     link_budget,
@@ -39,6 +41,8 @@ COMMANDS = {
     "rx": rx,
     "info": info,
     "convert": convert,
+    "generate": generate,
+    "analyze": analyze,
     "train": train,
     "fit-pa": fit_pa,
     "equalize": equalize,
