@@ -15,7 +15,7 @@ namespace {
 constexpr size_t blocks = 64;
 constexpr int points = 256;
 // A line has so many times the mean power of the spectrum. Chance does that once in 160,000 cells.
-constexpr double least_line = 12;
+constexpr double least_refining_line = 12;
 // The line is looked for within so many deviations of zero.
 constexpr double deviations = 4;
 
@@ -47,7 +47,7 @@ std::optional<CarrierRefiner::Line> CarrierRefiner::find_line(const Complex* val
     const double before = std::sqrt(power(best - 1));
     const double peak = std::sqrt(power(best));
     const double after = std::sqrt(power(best + 1));
-    if (!(power(best) > least_line && 2 * peak > before + after)) {
+    if (!(power(best) > least_refining_line && 2 * peak > before + after)) {
         return std::nullopt;
     }
     const double between =
