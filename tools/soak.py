@@ -34,6 +34,7 @@ class Link:
     classes: int
     samples_per_item: float
     pokes: Sequence[Callable[[], object]]
+    align: int | None = None  # The most that the items are delayed.
 
 
 def onebit() -> Link:
@@ -53,6 +54,24 @@ def detector(kind: str) -> Link:
     block = getattr(thz, kind)(network if is_onnx else examples)
     pokes = [partial(block.set_model, network)] if is_onnx else []
     return Link((thz.onebit_modulator(), thz.onebit.channel(6, seed=0), block), 4, 20, pokes)
+
+
+def packed_detector() -> Link:
+    """Symbols of 15 samples lie across the bytes."""
+    waveform = thz.onebit.Waveform(samples_per_symbol=15)
+    network = thz.neural.train(thz.onebit.simulate(20_000, 6, waveform, seed=1)).network
+    block = thz.onnx_demodulator(network, packed=True)
+    sender = thz.onebit_modulator(waveform), thz.onebit.channel(6, waveform, seed=0)
+    chain = *sender, thz.sign_quantizer(15, 15, packed=True), block
+    return Link(chain, 4, 15, [partial(block.set_model, network)])
+
+
+def packed_receiver() -> Link:
+    """It searches for its frame and follows it, in signs that it cannot rotate."""
+    receiver = thz.onebit_receiver(rotate=False, search=True, packed=True)
+    sender = thz.onebit_transmitter(), thz.onebit.channel(6, seed=0)
+    chain = *sender, thz.sign_quantizer(20, 20, packed=True), receiver
+    return Link(chain, 2, 10, [receiver.phase, receiver.training])
 
 
 def multinomial() -> Link:
@@ -102,6 +121,25 @@ def synchronizer() -> Link:
     )
 
 
+def blind() -> Link:
+    """Between stock blocks. Differential coding takes out the rotation that it cannot know."""
+    from gnuradio import digital
+    from gnuradio import filter as filters
+
+    qpsk = digital.constellation_calcdist([1, 1j, -1, -1j], [], 4, 1)
+    pulse = filters.firdes.root_raised_cosine(2, 2, 1, 0.35, 45)
+    chain = (
+        digital.diff_encoder_bb(4),
+        digital.chunks_to_symbols_bc(qpsk.points()),
+        filters.interp_fir_filter_ccf(2, pulse),
+        thz.impairments(frequency_offset=0.01, noise_power=0.2, seed=0),
+        thz.blind_synchronizer(qpsk.points()),
+        digital.constellation_decoder_cb(qpsk.base()),
+        digital.diff_decoder_bb(4),
+    )
+    return Link(chain, 4, 2, [], align=100)
+
+
 def modem(name: str) -> Link:
     """One lost packet would put all later bytes out of step."""
     sent = thz.modem_transmitter(name).process(np.random.default_rng(0).bytes(1024))
@@ -118,6 +156,8 @@ LINKS: dict[str, Callable[[], Link]] = {
         kind: partial(detector, kind)
         for kind in ("onnx_demodulator", "ml_detector", "linear_detector", "sector_detector")
     },
+    "packed-detector": packed_detector,
+    "packed-receiver": packed_receiver,
     "multinomial": multinomial,
     "array": array,
     "joint": lambda: moving_pilots(thz.im_receiver, thz.im.Waveform()),
@@ -126,6 +166,7 @@ LINKS: dict[str, Callable[[], Link]] = {
     **{f"modem-{name}": partial(modem, name) for name in ("onebit", "im", "qam")},
     **{f"modem-{name}": partial(modem, name) for name in ("onebit-1/2", "im-1/2", "16qam-1/2")},
     "synchronizer": synchronizer,
+    "blind": blind,
     "phycom": phycom,
     "selective": lambda: moving_pilots(thz.im_selective_receiver, thz.im.SelectiveWaveform()),
 }
@@ -137,7 +178,7 @@ def _resident_mb() -> float:
 
 def _graph(link: Link, items: int) -> tuple[Any, Any]:
     data = np.random.default_rng(0).integers(0, link.classes, 100_003).tolist()
-    graph, counter = gr.top_block(), thz.error_rate(100_000)
+    graph, counter = gr.top_block(), thz.error_rate(100_000, align=link.align)
     graph.connect(blocks.vector_source_b(data, True), blocks.head(1, items), *link.chain, counter)
     graph.connect(blocks.vector_source_b(data, True), blocks.head(1, items), (counter, 1))
     return graph, counter
@@ -150,7 +191,7 @@ def _long_stream(link: Link, items: int) -> list[tuple[int, int, float, float]]:
     with running(graph) as ended:
         while len(marks) <= PARTS:
             is_over, count = ended.is_set(), counter.result()
-            if count.trials >= items * len(marks) // PARTS:
+            if count.trials + (link.align or 0) >= items * len(marks) // PARTS:
                 marks.append((count.errors, count.trials, _resident_mb(), time.process_time()))
             elif is_over:
                 raise RuntimeError(f"the stream ended after {count.trials:,} of {items:,} items")
