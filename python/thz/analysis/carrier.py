@@ -197,13 +197,13 @@ class BlindCarrier:
 def _steps(symbols: Samples) -> NDArray[np.intp]:
     """Each radius's place in the harmonics' tables."""
     steps = np.abs(symbols) * np.float32(harmonics.STEPS_PER_RADIUS) + np.float32(0.5)
-    return np.minimum(steps, len(harmonics.RADII) - 1).astype(np.intp)
+    return np.asarray(np.minimum(steps, len(harmonics.RADII) - 1).astype(np.intp))
 
 
 def _evidence(symbols: Samples, table: Samples, order: int) -> Samples:
     def weighted(piece: slice) -> Samples:
         some = np.ascontiguousarray(symbols[piece])
-        return np.asarray(table.take(_steps(some)) * phasors(order * np.angle(some)))
+        return np.asarray(table.take(_steps(some)) * phasors(np.asarray(order * np.angle(some))))
 
     return storage.computed(len(symbols), np.complex64, weighted)
 

@@ -70,7 +70,7 @@ def _plain(symbols: Samples, points: Samples) -> Samples:
         if abs(powers.sum()) > 0.99 * np.abs(powers).sum():
             return storage.computed(len(symbols), np.complex64, unturned)
     if order == 2 and not symbols.imag.any() and symbols.real.min() >= 0:
-        return symbols - (symbols.real.min() + symbols.real.max()) / 2
+        return np.asarray(symbols - (symbols.real.min() + symbols.real.max()) / 2)
     return symbols
 
 
