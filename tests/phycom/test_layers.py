@@ -99,7 +99,7 @@ def test_the_widely_linear_filter_is_its_formula(simd_target):
         (lambda: layers.WidelyLinearFir(5, 5), "delay"),
         (lambda: layers.WidelyLinearFir(5, direct=[1]), "length of direct"),
         (lambda: layers.Phase(10**6), "knots"),
-        (lambda: layers.Cfo(1), "cycles per sample"),
+        (lambda: layers.Cfo(1), "cycles per symbol"),
         (lambda: layers.Iq(thz.IqMismatch([[1, 1], [1, 1]])), "can be undone"),
         (lambda: layers.Dc(frozen="no"), "frozen"),
     ],

@@ -26,7 +26,7 @@ _SWEEPS = 2
 
 def power_of(values: Signal) -> NDArray[np.float32]:
     """|values|², without the square root."""
-    return np.square(values.real) + np.square(values.imag)
+    return np.asarray(np.square(values.real) + np.square(values.imag))
 
 
 def filtered(signals: Sequence[Signal], taps: NDArray[np.complex128]) -> Signal:
@@ -56,7 +56,7 @@ class Filters:
         if folds is None:
             return filtered(signals, taps[-1])
         each = np.array([filtered(signals, taps[fold]) for fold in range(FOLDS)])
-        return each[folds, np.arange(len(folds))]
+        return np.asarray(each[folds, np.arange(len(folds))])
 
 
 class Regression:
@@ -125,7 +125,7 @@ class Regression:
             taps[fold] = zposv(rest[:-1, :-1] + ridge, rest[:-1, -1])[1]
             weights = np.append(taps[fold], -1)
             error += np.einsum("i,ij,j", weights.conj(), own, weights).real
-        return taps, max(error / self._count, np.finfo(float).eps)
+        return taps, max(error / self._count, float(np.finfo(float).eps))
 
     def error(self, reaches: Reaches) -> float:
         """The mean power of the error, on symbols that were left out."""

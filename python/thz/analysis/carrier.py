@@ -197,7 +197,7 @@ class BlindCarrier:
 def _steps(symbols: Samples) -> NDArray[np.intp]:
     """Each radius's place in the harmonics' tables."""
     steps = np.abs(symbols) * np.float32(harmonics.STEPS_PER_RADIUS) + np.float32(0.5)
-    return np.asarray(np.minimum(steps, len(harmonics.RADII) - 1).astype(np.intp))
+    return np.asarray(np.asarray(np.minimum(steps, len(harmonics.RADII) - 1), np.intp))
 
 
 def _evidence(symbols: Samples, table: Samples, order: int) -> Samples:

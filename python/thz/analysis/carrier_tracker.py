@@ -196,10 +196,10 @@ class Tracker:
 
         count = symmetry(self.points)
         turns = phasors_of(2 * np.pi * np.arange(count) / count)
-        plain = phasors * turns[np.argmax((turns * phasors[:REACH].sum()).real)]
+        plain: Signal = phasors * turns[np.argmax((turns * phasors[:REACH].sum()).real)]
         if parts.image is None and parts.still is None:
             return plain
-        best = min((phasors * turn for turn in turns), key=error)
+        best: Signal = min((phasors * turn for turn in turns), key=error)
         return best if error(best) < _CLEARLY_LESS * error(plain) else plain
 
     def _scale_of(self, symbols: Signal) -> float:
@@ -245,7 +245,7 @@ def _is_known(batch: Batch) -> bool:
 
 
 def _weights(errors: Signal, limit: float) -> NDArray[np.float32]:
-    return limit / np.maximum(power_of(errors), limit)
+    return np.asarray(limit / np.maximum(power_of(errors), limit))
 
 
 def _evidence(
@@ -253,4 +253,5 @@ def _evidence(
 ) -> Signal:
     """A Gauss–Newton step from these phasors. With no image it is received·conj(sent)."""
     errors = symbols - targets
-    return (_weights(errors, limit) * slope * (slope - errors).conj() + _LEAST_EVIDENCE) * phasors
+    evidence = _weights(errors, limit) * slope * (slope - errors).conj() + _LEAST_EVIDENCE
+    return np.asarray(evidence * phasors)

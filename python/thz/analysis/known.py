@@ -64,7 +64,9 @@ def _plain(symbols: Samples, points: Samples) -> Samples:
         turns = np.exp(-1j * np.pi / order * np.arange(2 * order)).astype(np.complex64)
 
         def unturned(piece: slice) -> Samples:
-            return symbols[piece] * turns[np.arange(*piece.indices(len(symbols))) % len(turns)]
+            return np.asarray(
+                symbols[piece] * turns[np.arange(*piece.indices(len(symbols))) % len(turns)]
+            )
 
         powers = unturned(slice(4096)).astype(complex) ** order
         if abs(powers.sum()) > 0.99 * np.abs(powers).sum():

@@ -200,7 +200,7 @@ class LinearTrainer:
 
 
 def _thinned(rows: NDArray[np.bool_], most: int) -> NDArray[np.bool_]:
-    return rows & (np.random.default_rng(0).random(len(rows)) * rows.sum() < most)
+    return np.asarray(rows & (np.random.default_rng(0).random(len(rows)) * rows.sum() < most))
 
 
 def _fixed(**taps: NDArray[np.complex128]) -> Filters:

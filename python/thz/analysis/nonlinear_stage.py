@@ -14,9 +14,9 @@ nothing. So it only gets terms that the constellation's levels pin down, and it 
 more than it does on the same symbols with their errors shuffled.
 """
 
-import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -53,17 +53,17 @@ def _order_of(name: str) -> int:
 
 
 def _limited(values: Signal, peak: float) -> Signal:
-    return values * np.sqrt(peak**2 / np.maximum(power_of(values), peak**2))
+    return np.asarray(values * np.sqrt(peak**2 / np.maximum(power_of(values), peak**2)))
 
 
 def _powers(rails: Rails, order: int) -> list[Rails]:
-    return [math.prod([rail] * order) for rail in rails]
+    return [reduce(np.multiply, [rail] * order) for rail in rails]
 
 
 def _products(rails: Rails, order: int) -> list[Rails]:
     lags = range(-_PRODUCT_REACH, _PRODUCT_REACH + 1)
     near = [np.roll(rails[lag % len(rails)], -(lag // len(rails))) for lag in lags]
-    return [math.prod(some) for some in combinations_with_replacement(near, order)]
+    return [reduce(np.multiply, some) for some in combinations_with_replacement(near, order)]
 
 
 def _branches(

@@ -133,7 +133,7 @@ def measure(
     """The figures. `mixture` is that of the symbols that are not known, if they matter."""
     which = True if known_only else None
     symbols, sent = _sample(segments, which, points)
-    limit = IMPULSE_OVER_MEDIAN * max(np.median(power_of(symbols - sent)), _LEAST_ERROR)
+    limit = IMPULSE_OVER_MEDIAN * max(float(np.median(power_of(symbols - sent))), _LEAST_ERROR)
     count = impulses = 0
     signal = error = noise = 0.0
     for symbols, sent in _scored(segments, which):

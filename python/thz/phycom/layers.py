@@ -199,7 +199,8 @@ def telling_orders(points: NDArray[np.complex64], orders: Sequence[int]) -> list
     lowers the EVM by deciding, and corrects nothing.
     """
     points = points / np.abs(points).max()
-    columns, telling = [points, np.ones_like(points)], []
+    columns = [points, np.ones_like(points)]
+    telling: list[int] = []
     for order in orders:
         trial = [*columns, polynomial_term(points, order)]
         if np.linalg.matrix_rank(np.array(trial), tol=1e-4) == len(trial):

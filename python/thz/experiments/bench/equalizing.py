@@ -35,8 +35,8 @@ def capture(scale: float) -> Job:
     samples *= np.cos(wobble) + 1j * np.sin(wobble)
 
     def side(name: str, is_blind: bool) -> Side:
-        known = (None, None) if is_blind else (sent, np.ones(count, bool))
-        segment = Segment(samples, np.zeros(count), *known, 0, 2)
+        symbols, known = (None, None) if is_blind else (sent, np.ones(count, bool))
+        segment = Segment(samples, np.zeros(count), symbols, known, 0, 2)
         acquired = Acquired((segment,), 2, 2, 1, 0, 0.35, 0, Spectrum(np.zeros(0), np.zeros(0)))
         return Side(name, count, lambda: partial(correct, acquired, points))
 
