@@ -64,13 +64,15 @@ def _plain(symbols: Samples, points: Samples) -> Samples:
         turns = np.exp(-1j * np.pi / order * np.arange(2 * order)).astype(np.complex64)
 
         def unturned(piece: slice) -> Samples:
-            return symbols[piece] * turns[np.arange(*piece.indices(len(symbols))) % len(turns)]
+            return np.asarray(
+                symbols[piece] * turns[np.arange(*piece.indices(len(symbols))) % len(turns)]
+            )
 
         powers = unturned(slice(4096)).astype(complex) ** order
         if abs(powers.sum()) > 0.99 * np.abs(powers).sum():
             return storage.computed(len(symbols), np.complex64, unturned)
     if order == 2 and not symbols.imag.any() and symbols.real.min() >= 0:
-        return symbols - (symbols.real.min() + symbols.real.max()) / 2
+        return np.asarray(symbols - (symbols.real.min() + symbols.real.max()) / 2)
     return symbols
 
 
