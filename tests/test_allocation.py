@@ -29,7 +29,6 @@ print(json.dumps(extra))
 # These send messages, train in each frame, or call into Python. The figures are about twice what
 # one pass of their input takes.
 ALLOWED = {
-    "array_receiver": 100_000,
     "error_rate": 100,
     "error_rate-aligned": 350,
     "ldpc_decoder": 20,

@@ -51,9 +51,19 @@ struct Quadratic {
 } // namespace
 
 ChannelEstimator::ChannelEstimator(size_t branches, double deviation)
-    : d_observations(branches), d_least_deviation(deviation / guess_over_least_deviation),
-      d_point{Eigen::Matrix2Xd::Zero(2, static_cast<Eigen::Index>(branches)), 1 / deviation}
+    : d_observations(branches), d_first_deviation(deviation),
+      d_point{Eigen::Matrix2Xd::Zero(2, static_cast<Eigen::Index>(branches)), 1 / deviation},
+      d_step(d_point), d_trial(d_point), d_trial_step(d_point), d_coupling(d_point.gains)
 {
+}
+
+void ChannelEstimator::reset()
+{
+    for (std::vector<Observation>& observations : d_observations) {
+        observations.clear();
+    }
+    d_point.gains.setZero();
+    d_point.precision = 1 / d_first_deviation;
 }
 
 void ChannelEstimator::add(size_t branch, Complex pilot, double low, double high)
@@ -67,18 +77,17 @@ std::complex<double> ChannelEstimator::gain(size_t branch) const
     return std::complex(column[0], column[1]) / d_point.precision;
 }
 
-double ChannelEstimator::evaluate(const Point& point, Point& step, double& decrement) const
+double ChannelEstimator::evaluate(const Point& point, Point& step, double& decrement)
 {
     // Without noise the pilots are explained ever better by an ever larger precision.
-    const double prior = d_least_deviation * d_least_deviation;
+    const double least_deviation = d_first_deviation / guess_over_least_deviation;
+    const double prior = least_deviation * least_deviation;
     double value = std::log(point.precision) - prior * point.precision * point.precision / 2;
     double slope = 1 / point.precision - prior * point.precision;
     double curvature = 1 / (point.precision * point.precision) + prior;
 
     // The branches meet only in the precision, so each one's gain is eliminated on its own, by a
     // Schur complement.
-    Eigen::Matrix2Xd coupling(2, point.gains.cols());
-    step.gains.resize(2, point.gains.cols());
     decrement = 0;
     for (Eigen::Index branch = 0; branch < point.gains.cols(); ++branch) {
         const Eigen::Vector3d at(point.gains(0, branch), point.gains(1, branch), point.precision);
@@ -90,35 +99,33 @@ double ChannelEstimator::evaluate(const Point& point, Point& step, double& decre
             (own.curvature.topLeftCorner<2, 2>() + prior * Eigen::Matrix2d::Identity()).inverse();
         const Eigen::Vector2d cross = own.curvature.topRightCorner<2, 1>();
         step.gains.col(branch) = inverse * own.slope.head<2>();
-        coupling.col(branch) = inverse * cross;
+        d_coupling.col(branch) = inverse * cross;
         value += own.value;
         decrement += own.slope.head<2>().dot(step.gains.col(branch));
         slope += own.slope[2] - cross.dot(step.gains.col(branch));
-        curvature += own.curvature(2, 2) - cross.dot(coupling.col(branch));
+        curvature += own.curvature(2, 2) - cross.dot(d_coupling.col(branch));
     }
     step.precision = slope / curvature;
-    step.gains -= coupling * step.precision;
+    step.gains -= d_coupling * step.precision;
     decrement += slope * step.precision;
     return value;
 }
 
 void ChannelEstimator::solve()
 {
-    Point step;
     double decrement = 0;
-    double value = evaluate(d_point, step, decrement);
+    double value = evaluate(d_point, d_step, decrement);
     double length = 1;
     const double enough = decrement_per_branch * static_cast<double>(d_observations.size());
     for (int iteration = 0; iteration < max_iterations && decrement > enough; ++iteration) {
-        const Point trial{d_point.gains + length * step.gains,
-                          d_point.precision + length * step.precision};
-        Point next;
+        d_trial.gains = d_point.gains + length * d_step.gains;
+        d_trial.precision = d_point.precision + length * d_step.precision;
         double next_decrement = 0;
         const double next_value =
-            trial.precision > 0 ? evaluate(trial, next, next_decrement) : -HUGE_VAL;
+            d_trial.precision > 0 ? evaluate(d_trial, d_trial_step, next_decrement) : -HUGE_VAL;
         if (next_value > value && std::isfinite(next_decrement)) {
-            d_point = trial;
-            step = std::move(next);
+            std::swap(d_point, d_trial);
+            std::swap(d_step, d_trial_step);
             decrement = next_decrement;
             value = next_value;
             length = 1;

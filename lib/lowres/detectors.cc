@@ -19,6 +19,15 @@ constexpr double relative_tie_tolerance = 1e-13;
 // of at least the decision margin over this. The value is empirical.
 constexpr double margin_over_least_deviation = 8;
 
+size_t count_of(const Branches& branches)
+{
+    size_t count = 0;
+    for (const BranchGroup& group : branches) {
+        count += group.count;
+    }
+    return count;
+}
+
 /// The number of levels is a template argument so that the sums stay in registers.
 template <size_t Levels>
 void sum_scores(const double* table, const QuantizerLaw& law, const Complex* samples,
@@ -151,21 +160,21 @@ LikelihoodDetector::LikelihoodDetector(Axis axis, QuantizerLaw law, size_t branc
 
 void LikelihoodDetector::set_branches(const Branches& branches)
 {
-    Logs table;
-    Logs rows(d_law.cells() * d_axis.size());
+    require(count_of(branches) == d_branches, "the groups must hold every branch");
+    const size_t levels = d_axis.size();
+    const size_t branch_size = d_law.cells() * levels;
+    size_t first = 0;
     for (const BranchGroup& group : branches) {
-        for (size_t level = 0; level < d_axis.size(); ++level) {
-            const Logs cells = cell_probabilities(d_law, group, d_axis[level]);
-            for (size_t cell = 0; cell < cells.size(); ++cell) {
-                rows[cell * d_axis.size() + level] = cells[cell];
+        for (size_t level = 0; level < levels; ++level) {
+            cell_probabilities(d_law, group, d_axis[level], d_cells);
+            for (size_t branch = first; branch < first + group.count; ++branch) {
+                for (size_t cell = 0; cell < d_cells.size(); ++cell) {
+                    d_table[branch * branch_size + cell * levels + level] = d_cells[cell];
+                }
             }
         }
-        for (size_t branch = 0; branch < group.count; ++branch) {
-            table.insert(table.end(), rows.begin(), rows.end());
-        }
+        first += group.count;
     }
-    require(table.size() == d_table.size(), "the groups must hold every branch");
-    d_table = std::move(table);
 }
 
 size_t LikelihoodDetector::consume(const Inputs& in, size_t count, const Outputs& out)
@@ -196,6 +205,7 @@ CellPhaseDetector::CellPhaseDetector(Axis axis, QuantizerLaw law, size_t branche
 
 void CellPhaseDetector::set_branches(const Branches& branches)
 {
+    require(count_of(branches) == d_branches, "the groups must hold every branch");
     constexpr double nudge = 1e-3; // In deviations, for a central difference.
     const double least_deviation = margin_of(d_axis) / margin_over_least_deviation;
     d_slopes.clear();
@@ -204,18 +214,17 @@ void CellPhaseDetector::set_branches(const Branches& branches)
         for (BranchGroup group : branches) {
             group.deviation = std::max(group.deviation, least_deviation);
             const double shift = nudge * group.deviation;
-            const Logs below = cell_probabilities(d_law, group, d_axis[level] - shift);
-            const Logs above = cell_probabilities(d_law, group, d_axis[level] + shift);
+            cell_probabilities(d_law, group, d_axis[level] - shift, d_below);
+            cell_probabilities(d_law, group, d_axis[level] + shift, d_above);
             for (size_t n = 0; n < group.count * d_law.cells(); ++n) {
                 const size_t cell = n % d_law.cells();
-                const double slope = (above[cell] - below[cell]) / (2 * shift);
+                const double slope = (d_above[cell] - d_below[cell]) / (2 * shift);
                 d_slopes.push_back(static_cast<float>(slope));
-                d_information[level] += std::exp((above[cell] + below[cell]) / 2) * slope * slope;
+                d_information[level] +=
+                    std::exp((d_above[cell] + d_below[cell]) / 2) * slope * slope;
             }
         }
     }
-    require(d_slopes.size() == d_axis.size() * d_branches * d_law.cells(),
-            "the groups must hold every branch");
 }
 
 double CellPhaseDetector::information() const

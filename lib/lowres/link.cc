@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/thz/lowres/link.h>
 
-#include <gnuradio/thz/lowres/thresholds.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -54,6 +52,15 @@ size_t second_refinement(size_t pilots) { return pilots * 9 / 16; }
 size_t periodogram_size(size_t pilots)
 {
     return size_t{4} << bits_for(first_refinement(pilots) - gain_pilots(pilots));
+}
+
+double rms_of(const Axis& axis)
+{
+    double rms = 0;
+    for (const double level : axis) {
+        rms = std::hypot(rms, level / std::sqrt(axis.size()));
+    }
+    return rms;
 }
 
 bool is_missing(const Complex* samples, size_t branches)
@@ -108,18 +115,16 @@ ArrayReceiver::ArrayReceiver(ArrayFrame frame, QuantizerLaw law, size_t branches
           return signature;
       }()),
       d_frame(std::move(frame)), d_law(law), d_branches(branches),
-      d_range(d_frame.axis.back() + margin_of(d_frame.axis)),
+      d_level_rms(rms_of(d_frame.axis)), d_range(d_frame.axis.back() + margin_of(d_frame.axis)),
       d_detector(d_frame.axis, law, branches), d_phase_detector(d_frame.axis, law, branches),
-      d_levels(branches), d_estimator(branches, 1), d_pilot_weights(branches),
-      d_pilot_offsets(2 * branches), d_fourier(periodogram_size(d_frame.pilots.size())),
-      d_branch_sizes(branches), d_data_weights(branches), d_data_offsets(2 * branches),
+      d_levels(branches), d_estimator(branches, d_level_rms), d_pilot_weights(branches),
+      d_pilot_offsets(2 * branches), d_periodogram(periodogram_size(d_frame.pilots.size())),
+      d_branch_sizes(branches), d_deviations(branches), d_placer(d_frame.axis, law, branches),
+      d_data_weights(branches), d_data_offsets(2 * branches),
       d_most_jitter(std::pow(margin_of(d_frame.axis) / d_frame.axis.back() / jitter_deviations, 2))
 {
     require(d_frame.data_len > 0 && d_frame.pilots.size() >= pilots_per_gain_pilot * gain_steps,
             "a frame needs data and 128 pilots");
-    for (const double level : d_frame.axis) {
-        d_level_rms = std::hypot(d_level_rms, level / std::sqrt(d_frame.axis.size()));
-    }
 }
 
 uint64_t ArrayReceiver::steps_for(uint64_t items) const
@@ -208,7 +213,7 @@ void ArrayReceiver::find_gain(const Complex* samples, size_t pilot)
     };
     if (pilot == 0) {
         d_log_gain = 0;
-        d_estimator = ChannelEstimator(d_branches, d_level_rms);
+        d_estimator.reset();
         d_early_pilots.clear();
         d_early_levels.clear();
         d_correlation = 0;
@@ -262,17 +267,17 @@ void ArrayReceiver::acquire()
 {
     const size_t first = gain_pilots(d_frame.pilots.size());
     const size_t count = first_refinement(d_frame.pilots.size()) - first;
-    std::vector<Complex> tones(count * d_branches);
+    d_tones.assign(count * d_branches, 0);
     for (size_t row = 0; row < d_early_pilots.size(); ++row) {
         const size_t pilot = d_early_pilots[row];
         const Complex undo = std::conj(d_frame.pilots[pilot]) / static_cast<float>(d_level_rms);
         sweep_offsets(pilot);
         for (size_t branch = 0; branch < d_branches; ++branch) {
-            tones[(pilot - first) * d_branches + branch] =
+            d_tones[(pilot - first) * d_branches + branch] =
                 times(rough_value(d_early_levels[row * d_branches + branch], branch), undo);
         }
     }
-    const double frequency = common_frequency(tones, d_branches, d_fourier);
+    const double frequency = d_periodogram.common_frequency(d_tones, d_branches);
 
     const double middle = static_cast<double>(2 * first + count - 1) / 2;
     for (size_t row = 0; row < d_early_pilots.size(); ++row) {
@@ -354,8 +359,9 @@ void ArrayReceiver::adopt()
         return;
     }
 
-    Estimate found;
-    std::vector<double> deviations;
+    Estimate& found = d_estimate ? *d_estimate : d_estimate.emplace(Estimate{});
+    found.gains.clear();
+    found.offsets.clear();
     double power = 0;
     for (size_t branch = 0; branch < d_branches; ++branch) {
         const std::complex<double> gain = d_estimator.gain(branch);
@@ -363,7 +369,7 @@ void ArrayReceiver::adopt()
         found.gains.emplace_back(gain / std::exp(d_log_gain));
         const double noise =
             d_estimator.deviation() * std::abs(d_pilot_weights[branch]) / std::exp(d_log_gain);
-        deviations.push_back(std::hypot(noise, estimate_error * d_level_rms));
+        d_deviations[branch] = std::hypot(noise, estimate_error * d_level_rms);
     }
     found.snr_db = 10 * std::log10(power * std::pow(d_level_rms / d_estimator.deviation(), 2));
 
@@ -372,7 +378,7 @@ void ArrayReceiver::adopt()
     } else if (d_wary_frames > 0) {
         --d_wary_frames;
     }
-    const Branches branches = place_thresholds(d_frame.axis, d_law, deviations, d_wary_frames > 0);
+    const Branches& branches = d_placer.place(d_deviations, d_wary_frames > 0);
     for (size_t branch = 0; branch < d_branches; ++branch) {
         found.offsets.push_back(branches[branch].offset);
         std::fill_n(&d_data_offsets[2 * branch], 2, static_cast<float>(branches[branch].offset));
@@ -386,8 +392,8 @@ void ArrayReceiver::adopt()
     d_data_weights = d_pilot_weights;
     d_data_carrier = d_pilot_carrier;
     d_data_carrier.follow_decisions();
-    report({"snr_db", {{"snr_db", found.snr_db}}});
-    d_estimate = std::move(found);
+    d_snr_report.fields.front().second = found.snr_db;
+    report(d_snr_report);
 }
 
 void ArrayReceiver::warn_of_carrier()

@@ -30,30 +30,30 @@ constexpr double peak_nats = 10;
 
 } // namespace
 
-double common_frequency(const std::vector<Complex>& tones, size_t branches, Fourier& fourier)
+double Periodogram::common_frequency(const std::vector<Complex>& tones, size_t branches)
 {
-    const size_t size = fourier.size();
-    std::vector<double> power(size);
+    const size_t size = d_fourier.size();
+    std::fill(d_power.begin(), d_power.end(), 0.0);
     for (size_t branch = 0; branch < branches; ++branch) {
-        std::fill_n(fourier.samples(), size, Complex());
+        std::fill_n(d_fourier.samples(), size, Complex());
         for (size_t n = 0; n < tones.size() / branches; ++n) {
-            fourier.samples()[n] = tones[n * branches + branch];
+            d_fourier.samples()[n] = tones[n * branches + branch];
         }
-        fourier.forward();
-        std::transform(power.begin(), power.end(), fourier.spectrum(), power.begin(),
+        d_fourier.forward();
+        std::transform(d_power.begin(), d_power.end(), d_fourier.spectrum(), d_power.begin(),
                        [](double sum, Complex bin) { return sum + power_of(bin); });
     }
     const auto peak =
-        static_cast<size_t>(std::max_element(power.begin(), power.end()) - power.begin());
+        static_cast<size_t>(std::max_element(d_power.begin(), d_power.end()) - d_power.begin());
     // The tail of a gamma variable with one degree for each branch.
     const double share = peak_nats / static_cast<double>(branches);
     const double mean =
-        std::accumulate(power.begin(), power.end(), 0.0) / static_cast<double>(size);
-    if (!(power[peak] > mean * (1 + std::sqrt(share) + share))) {
+        std::accumulate(d_power.begin(), d_power.end(), 0.0) / static_cast<double>(size);
+    if (!(d_power[peak] > mean * (1 + std::sqrt(share) + share))) {
         return 0;
     }
-    const double below = power[peak] - power[(peak + size - 1) % size];
-    const double above = power[peak] - power[(peak + 1) % size];
+    const double below = d_power[peak] - d_power[(peak + size - 1) % size];
+    const double above = d_power[peak] - d_power[(peak + 1) % size];
     const double between = below + above > 0 ? (below - above) / (below + above) / 2 : 0;
     return 2 * pi *
            std::remainder((static_cast<double>(peak) + between) / static_cast<double>(size), 1.0);

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "lowres/statistics.cc"
@@ -87,9 +86,16 @@ Logs padded(Logs values)
     return values;
 }
 
-double log_sum(const Logs& first, const Logs& second)
+/// Both have one size. They are padded in place, and then cut back.
+double log_sum(Logs& first, Logs& second)
 {
-    return HWY_DYNAMIC_DISPATCH(log_dot)(padded(first).data(), padded(second).data(), first.size());
+    const size_t count = first.size();
+    first.resize(count + max_lanes, impossible);
+    second.resize(count + max_lanes, impossible);
+    const double sum = HWY_DYNAMIC_DISPATCH(log_dot)(first.data(), second.data(), count);
+    first.resize(count);
+    second.resize(count);
+    return sum;
 }
 
 Logs convolve(const Logs& first, const Logs& second)
@@ -122,16 +128,23 @@ double log_normal_mass(double low, double high)
            std::log(std::max(-std::expm1(log_upper_tail(high) - beyond_low), least_probability));
 }
 
-Logs cell_probabilities(const QuantizerLaw& law, const BranchGroup& group, double level)
+void cell_probabilities(const QuantizerLaw& law, const BranchGroup& group, double level,
+                        Logs& cells)
 {
     const auto edge = [&](size_t cell) {
         return (law.edge(cell) + group.offset - level) / group.deviation;
     };
-    Logs result(law.cells());
-    for (size_t cell = 0; cell < result.size(); ++cell) {
-        result[cell] = log_normal_mass(edge(cell), edge(cell + 1));
+    cells.resize(law.cells());
+    for (size_t cell = 0; cell < cells.size(); ++cell) {
+        cells[cell] = log_normal_mass(edge(cell), edge(cell + 1));
     }
-    return result;
+}
+
+Logs cell_probabilities(const QuantizerLaw& law, const BranchGroup& group, double level)
+{
+    Logs cells;
+    cell_probabilities(law, group, level, cells);
+    return cells;
 }
 
 Logs sum_probabilities(const QuantizerLaw& law, const Branches& branches, double level)
@@ -151,79 +164,83 @@ Logs sum_probabilities(const QuantizerLaw& law, const Branches& branches, double
     return total;
 }
 
-namespace {
+double AxisErrorRates::scaled_sum(Logs& terms, double factor)
+{
+    d_factors.assign(terms.size(), std::log(factor));
+    return log_sum(terms, d_factors);
+}
 
-/// The log of the error rate between two levels, if the branches that matter have few outcomes.
-std::optional<double> exact_pair_rate(const Axis& pair, const QuantizerLaw& law,
-                                      const Branches& branches)
+std::optional<double> AxisErrorRates::exact_for_pair(const QuantizerLaw& law,
+                                                     const Branches& branches)
 {
     constexpr size_t most_outcomes = 512;
     constexpr double unlikely = -25; // A cell that neither level reaches once in 7e10 is left out.
     // So is a branch whose Bhattacharyya coefficient shows that it hardly tells the levels apart.
     constexpr double most_overlap = 0.999;
-    std::vector<std::array<double, 2>> outcomes{{0, 0}};
+    d_outcomes.assign(1, {0, 0});
     for (const BranchGroup& group : branches) {
-        const Logs low = cell_probabilities(law, group, pair[0]);
-        const Logs high = cell_probabilities(law, group, pair[1]);
+        cell_probabilities(law, group, d_pair[0], d_low);
+        cell_probabilities(law, group, d_pair[1], d_high);
         double overlap = 0;
-        for (size_t cell = 0; cell < low.size(); ++cell) {
-            overlap += std::exp((low[cell] + high[cell]) / 2);
+        for (size_t cell = 0; cell < law.cells(); ++cell) {
+            overlap += std::exp((d_low[cell] + d_high[cell]) / 2);
         }
         for (size_t copy = 0; copy < group.count && overlap < most_overlap; ++copy) {
-            for (const auto& [by_low, by_high] : std::exchange(outcomes, {})) {
-                for (size_t cell = 0; cell < low.size(); ++cell) {
-                    if (std::max(low[cell], high[cell]) > unlikely) {
-                        outcomes.push_back({by_low + low[cell], by_high + high[cell]});
+            d_earlier_outcomes = d_outcomes;
+            d_outcomes.clear();
+            for (const auto& [by_low, by_high] : d_earlier_outcomes) {
+                for (size_t cell = 0; cell < law.cells(); ++cell) {
+                    if (std::max(d_low[cell], d_high[cell]) > unlikely) {
+                        d_outcomes.push_back({by_low + d_low[cell], by_high + d_high[cell]});
                     }
                 }
             }
-            if (outcomes.size() > most_outcomes) {
+            if (d_outcomes.size() > most_outcomes) {
                 return std::nullopt;
             }
         }
     }
-    Logs wrong;
-    for (const auto& [by_low, by_high] : outcomes) {
-        wrong.push_back(std::min(by_low, by_high));
+    d_terms.clear();
+    for (const auto& [by_low, by_high] : d_outcomes) {
+        d_terms.push_back(std::min(by_low, by_high));
     }
-    return log_sum(wrong, Logs(wrong.size(), std::log(0.5)));
+    return scaled_sum(d_terms, 0.5);
 }
 
-} // namespace
-
-double approximate_error_rate(const Axis& axis, const QuantizerLaw& law, const Branches& branches)
+double AxisErrorRates::approximate(const Axis& axis, const QuantizerLaw& law,
+                                   const Branches& branches)
 {
     require(axis.size() >= 2, "an axis needs two levels");
-    std::vector<double> distances(axis.size() - 1);
+    Logs& distances = d_terms;
+    distances.assign(axis.size() - 1, 0);
     for (const BranchGroup& group : branches) {
-        Logs lower;
         for (size_t index = 0; index < axis.size(); ++index) {
-            Logs roots = cell_probabilities(law, group, axis[index]);
-            for (double& value : roots) {
+            cell_probabilities(law, group, axis[index], d_high);
+            for (double& value : d_high) {
                 value /= 2;
             }
             if (index > 0) {
-                distances[index - 1] -= static_cast<double>(group.count) * log_sum(lower, roots);
+                distances[index - 1] -= static_cast<double>(group.count) * log_sum(d_low, d_high);
             }
-            lower = std::move(roots);
+            d_low = d_high;
         }
     }
     for (double& value : distances) {
         value = log_upper_tail(std::sqrt(2 * std::max(value, 0.0)));
     }
-    return log_sum(distances,
-                   Logs(distances.size(), std::log(2.0 / static_cast<double>(axis.size()))));
+    return scaled_sum(distances, 2.0 / static_cast<double>(axis.size()));
 }
 
-double neighbour_error_rate(const Axis& axis, const QuantizerLaw& law, const Branches& branches)
+double AxisErrorRates::between_neighbours(const Axis& axis, const QuantizerLaw& law,
+                                          const Branches& branches)
 {
-    Logs rates;
+    d_rates.clear();
     for (size_t upper = 1; upper < axis.size(); ++upper) {
-        const Axis pair{axis[upper - 1], axis[upper]};
-        const std::optional<double> exact = exact_pair_rate(pair, law, branches);
-        rates.push_back(exact ? *exact : approximate_error_rate(pair, law, branches));
+        d_pair = {axis[upper - 1], axis[upper]};
+        const std::optional<double> exact = exact_for_pair(law, branches);
+        d_rates.push_back(exact ? *exact : approximate(d_pair, law, branches));
     }
-    return log_sum(rates, Logs(rates.size(), std::log(2.0 / static_cast<double>(axis.size()))));
+    return scaled_sum(d_rates, 2.0 / static_cast<double>(axis.size()));
 }
 
 double margin_of(const Axis& axis)
@@ -241,19 +258,14 @@ double nearest_edge(const QuantizerLaw& law, double value)
                       law.edge(law.cells() - 1));
 }
 
-std::vector<double> staggered_offsets(const Axis& axis, const QuantizerLaw& law, size_t branches,
-                                      double spread)
+double staggered_offset(const Axis& axis, const QuantizerLaw& law, size_t branch, double spread)
 {
     require(axis.size() >= 2, "an axis needs two levels");
-    std::vector<double> offsets(branches);
-    for (size_t branch = 0; branch < branches; ++branch) {
-        const size_t turn = branch % (axis.size() - 1);
-        const size_t above =
-            turn % 2 == 1 ? axis.size() / 2 + (turn + 1) / 2 : axis.size() / 2 - turn / 2;
-        const double boundary = (axis[above - 1] + axis[above]) / 2;
-        offsets[branch] = spread * (boundary - nearest_edge(law, boundary));
-    }
-    return offsets;
+    const size_t turn = branch % (axis.size() - 1);
+    const size_t above =
+        turn % 2 == 1 ? axis.size() / 2 + (turn + 1) / 2 : axis.size() / 2 - turn / 2;
+    const double boundary = (axis[above - 1] + axis[above]) / 2;
+    return spread * (boundary - nearest_edge(law, boundary));
 }
 
 } // namespace gr::thz

@@ -41,8 +41,18 @@ void bind_statistics(py::module_& module)
                    return by_level(
                        axis, [&](double level) { return sum_probabilities(law, branches, level); });
                });
-    module.def("approximate_error_rate", &approximate_error_rate);
-    module.def("staggered_offsets", &staggered_offsets);
+    module.def("approximate_error_rate",
+               [](const Axis& axis, const QuantizerLaw& law, const Branches& branches) {
+                   return AxisErrorRates().approximate(axis, law, branches);
+               });
+    module.def("staggered_offsets",
+               [](const Axis& axis, const QuantizerLaw& law, size_t branches, double spread) {
+                   std::vector<double> offsets(branches);
+                   for (size_t branch = 0; branch < branches; ++branch) {
+                       offsets[branch] = staggered_offset(axis, law, branch, spread);
+                   }
+                   return offsets;
+               });
     module.def("best_levels", [](const Array<double>& scores) {
         Array<int64_t> levels(scores.shape(0));
         for (py::ssize_t row = 0; row < scores.shape(0); ++row) {

@@ -20,6 +20,8 @@ public:
     /// `deviation` is a first guess, and sets the scale of a weak prior.
     ChannelEstimator(size_t branches, double deviation);
 
+    /// Forgets the pilots, and returns to the first guess.
+    void reset();
     /// Notes that Re(gain * pilot) plus noise lay from `low` to `high` on this branch.
     void add(size_t branch, Complex pilot, double low, double high);
     void solve();
@@ -41,11 +43,16 @@ private:
 
     /// The log-likelihood at a point, Newton's step from there, and the squared Newton decrement,
     /// which is twice the gain that the step predicts.
-    double evaluate(const Point& point, Point& step, double& decrement) const;
+    double evaluate(const Point& point, Point& step, double& decrement);
 
     std::vector<std::vector<Observation>> d_observations;
-    double d_least_deviation;
+    double d_first_deviation;
     Point d_point;
+    // These are kept only for their memory.
+    Point d_step;
+    Point d_trial;
+    Point d_trial_step;
+    Eigen::Matrix2Xd d_coupling;
 };
 
 } // namespace gr::thz

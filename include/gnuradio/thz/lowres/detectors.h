@@ -77,6 +77,7 @@ private:
     QuantizerLaw d_law;
     size_t d_branches;
     Logs d_table; ///< By branch, then cell, then level.
+    Logs d_cells; ///< Kept only for its memory.
 };
 
 /// A decision-directed phase detector: the slope of the log-likelihood of a symbol's cells in its
@@ -100,6 +101,8 @@ private:
     size_t d_branches;
     std::vector<float> d_slopes;       ///< In the level: by level, then branch, then cell.
     std::vector<double> d_information; ///< About each level, from all branches.
+    Logs d_below;                      ///< The cells' probabilities a little below a level.
+    Logs d_above;
 };
 
 } // namespace gr::thz

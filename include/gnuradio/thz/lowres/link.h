@@ -4,6 +4,7 @@
 #include <gnuradio/thz/lowres/channel_estimator.h>
 #include <gnuradio/thz/lowres/detectors.h>
 #include <gnuradio/thz/lowres/shared_carrier.h>
+#include <gnuradio/thz/lowres/thresholds.h>
 
 #include <optional>
 
@@ -79,7 +80,7 @@ private:
     ArrayFrame d_frame;
     QuantizerLaw d_law;
     size_t d_branches;
-    double d_level_rms = 0;
+    double d_level_rms;
     double d_range; ///< Of the signal on an axis: a margin beyond the outer levels.
     LikelihoodDetector d_detector;
     CellPhaseDetector d_phase_detector;
@@ -94,13 +95,17 @@ private:
     /// The pilots before the first refinement, which wait for the frequency.
     std::vector<size_t> d_early_pilots;
     std::vector<Complex> d_early_levels;
-    Fourier d_fourier;
+    std::vector<Complex> d_tones; ///< Those pilots without their modulation.
+    Periodogram d_periodogram;
     SharedCarrier d_pilot_carrier;
     std::vector<float> d_branch_sizes; ///< For combining the branches.
     double d_correlation = 0;          ///< Of the combined branches with the pilots.
     double d_combined_energy = 0;
 
     std::optional<Estimate> d_estimate;
+    Report d_snr_report{"snr_db", {{"snr_db", 0.0}}};
+    std::vector<double> d_deviations; ///< Of each branch's noise, behind its weight.
+    ThresholdPlacer d_placer;
     std::vector<Complex> d_data_weights;
     std::vector<float> d_data_offsets;
     SharedCarrier d_data_carrier;

@@ -6,9 +6,19 @@
 // The carrier that an array's branches share. Frequencies are in radians a symbol.
 namespace gr::thz {
 
-/// The peak of the sum of the branches' periodograms, or zero if noise could have made it.
-/// `tones` has a row of `branches` values for each symbol. `fourier` is four times as long or more.
-double common_frequency(const std::vector<Complex>& tones, size_t branches, Fourier& fourier);
+/// The sum of the branches' periodograms.
+class Periodogram {
+public:
+    explicit Periodogram(size_t size) : d_fourier(size), d_power(size) {}
+
+    /// That of the peak, or zero if noise could have made it. `tones` has a row of `branches`
+    /// values for each symbol, and at most a quarter as many rows as the size.
+    double common_frequency(const std::vector<Complex>& tones, size_t branches);
+
+private:
+    Fourier d_fourier;
+    std::vector<double> d_power;
+};
 
 /// Follows a carrier offset and a phase walk whose strength it is not told.
 ///
