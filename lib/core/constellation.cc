@@ -109,8 +109,8 @@ void max_log_bits(const float* scores, size_t count, float* soft)
     for (size_t bit = bits_for(count); bit-- > 0;) {
         std::array<float, 2> best{-INFINITY, -INFINITY};
         for (size_t index = 0; index < count; ++index) {
-            float& side = best[index >> bit & 1U];
-            side = std::max(side, scores[index]);
+            const float side = best[index >> bit & 1U];
+            best[index >> bit & 1U] = std::max(side, scores[index]);
         }
         const float ratio = best[1] - best[0];
         *soft++ = std::isnan(ratio) ? 0 : std::clamp(ratio, -max_soft_bit, max_soft_bit);

@@ -42,10 +42,10 @@ PrefixTiming::PrefixTiming(Index tap_count)
 {
 }
 
-void PrefixTiming::reset(const Taps& taps)
+void PrefixTiming::reset(const WideTaps& taps)
 {
-    d_delay_profile.segment(d_tap_count - 1, d_tap_count) =
-        taps.head(d_tap_count).cwiseAbs2() + taps.tail(d_tap_count).cwiseAbs2();
+    std::transform(taps.begin(), taps.end(), &d_delay_profile[d_tap_count - 1],
+                   std::mem_fn(&FlatChannel::power));
     for (Index sample = 0; sample < d_tap_count; ++sample) {
         d_log_errors[sample] = std::log(interference(sample, 0) + preamble_noise);
     }
@@ -77,17 +77,18 @@ size_t PrefixTiming::align(const Block& block, size_t position, size_t positions
 /// A tap outside the fit shows in the cyclic correlation of the residual with the decisions.
 void PrefixTiming::estimate_delay_profile(const Block& block)
 {
-    const Index size = block.residual.size();
-    const auto decisions = block.decisions.tail(size);
+    const size_t size = block.residual.size();
+    const SplitPointer residual = block.residual.begin();
+    const SplitPointer decisions = block.decisions.begin();
     for (Index lag = 1 - d_tap_count; lag <= 2 * d_tap_count - 2; ++lag) {
         float& power = d_delay_profile[d_tap_count - 1 + lag];
         if (lag >= 0 && lag < d_tap_count) {
-            power = power_of(block.taps[lag]) + power_of(block.taps[d_tap_count + lag]);
+            power = block.taps[static_cast<size_t>(lag)].power();
         } else {
-            const Index wrapped = (lag + size) % size;
+            const size_t wrapped = (size + static_cast<size_t>(lag)) % size;
             const Complex correlation =
-                decisions.head(size - wrapped).dot(block.residual.tail(size - wrapped)) +
-                decisions.tail(wrapped).dot(block.residual.head(wrapped));
+                correlate_axes(residual + wrapped, decisions, size - wrapped).whole() +
+                correlate_axes(residual, decisions + (size - wrapped), wrapped).whole();
             power = power_of(correlation / static_cast<float>(size));
         }
     }
@@ -96,13 +97,12 @@ void PrefixTiming::estimate_delay_profile(const Block& block)
 void PrefixTiming::measure_prefix(const Block& block)
 {
     d_blocks = std::min(d_blocks + 1, most_blocks);
+    const size_t first_copy = block.decisions.size() - block.prefix.size();
     for (Index sample = 0; sample < d_tap_count; ++sample) {
-        Complex error = block.prefix[sample];
-        for (Index tap = 0; tap < d_tap_count; ++tap) {
-            const Complex sent =
-                block.decisions[block.decisions.size() - d_tap_count + sample - tap];
-            error -= times(block.taps[tap], sent) +
-                     times(block.taps[d_tap_count + tap], std::conj(sent));
+        Complex error = block.prefix[static_cast<size_t>(sample)];
+        size_t sent = first_copy + static_cast<size_t>(sample);
+        for (const FlatChannel& tap : block.taps) {
+            error -= tap(block.decisions[sent--]);
         }
         const float power = std::clamp(power_of(error), least_prefix_error, most_prefix_error);
         d_log_errors[sample] += (std::log(power) + euler_gamma - d_log_errors[sample]) / d_blocks;

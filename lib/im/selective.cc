@@ -6,8 +6,6 @@
 namespace gr::thz {
 namespace {
 
-using Eigen::Index;
-
 // Powers are shares of the block's. The values are empirical, within the limits that are given.
 
 // In more noise than this, an SNR of 13 dB, a preamble alone is not trusted to show a new timing.
@@ -27,42 +25,77 @@ constexpr float least_lock_noise = 0.01F;
 // image. The rest is a margin.
 constexpr float overfit_per_tap = 2.5F;
 
-Index strongest_direct_tap(const TapEstimator::Taps& taps)
+size_t strongest_direct_tap(const WideTaps& taps)
 {
-    Index tap = 0;
-    taps.head(taps.size() / 2).cwiseAbs2().maxCoeff(&tap);
-    return tap;
+    const auto is_weaker = [](const FlatChannel& a, const FlatChannel& b) {
+        return power_of(a.mu()) < power_of(b.mu());
+    };
+    return static_cast<size_t>(std::max_element(taps.begin(), taps.end(), is_weaker) -
+                               taps.begin());
+}
+
+/// The power in this tap and those after it.
+float power_from(const WideTaps& taps, size_t first_tap)
+{
+    float power = 0;
+    for (size_t tap = first_tap; tap < taps.size(); ++tap) {
+        power += taps[tap].power();
+    }
+    return power;
+}
+
+/// Loads the samples, with zeros in the place of NaN and overload.
+void load_usable(const Complex* samples, SplitSamples& out)
+{
+    out.load(samples, out.size());
+    for (size_t n = 0; n < out.size(); ++n) {
+        if (!is_usable_power(power_of(samples[n]))) {
+            out.set(n, 0);
+        }
+    }
 }
 
 } // namespace
 
 SelectiveReceiver::SelectiveReceiver(const BlockLayout& layout, uint64_t report_len, size_t passes)
     : BlockReceiver(layout, layout.prefix_len(), report_len), d_passes(passes),
-      d_tap_count(static_cast<Index>(layout.prefix_len())),
-      d_pilot_rows(std::max<Index>(static_cast<Index>(layout.pilot_count()) - d_tap_count + 1, 0)),
-      d_equalizer(layout.body_len(), layout.prefix_len()), d_pilot_fit(d_pilot_rows, d_tap_count),
-      d_decision_fit(static_cast<Index>(layout.body_len()), d_tap_count),
-      d_search(layout, d_pilot_rows), d_timing(d_tap_count), d_prefix(d_tap_count),
-      d_body(layout.body_len()), d_decisions(d_body.size() + d_tap_count - 1),
-      d_taps_in_use(Taps::Unit(2 * d_tap_count, 0)), d_refitted_taps(d_taps_in_use),
-      d_position_scores(layout.patterns())
+      d_tap_count(layout.prefix_len()),
+      d_pilot_rows(std::max(layout.pilot_count() + 1, d_tap_count) - d_tap_count),
+      d_equalizer(layout.body_len(), d_tap_count), d_pilot_fit(d_pilot_rows, d_tap_count),
+      d_decision_fit(layout.body_len(), d_tap_count), d_search(layout, d_pilot_rows),
+      d_timing(static_cast<Eigen::Index>(d_tap_count)), d_pilots(layout.pilot_count()),
+      d_pilot_filter(d_pilots.size()), d_pilot_correlations(layout.patterns()),
+      d_prefix(d_tap_count), d_body(layout.body_len()), d_taps_in_use(d_tap_count, {0, 0}),
+      d_refitted_taps(d_tap_count), d_position_scores(layout.patterns()),
+      d_data_costs(layout.patterns() + layout.pilot_count() - 1)
 {
+    const Complex* pilots = layout.pilots(0);
     require(layout.subblocks() == 1 && d_pilot_rows >= 2 * d_tap_count &&
-                layout.preamble().size() == layout.pilot_count() &&
+                std::equal(pilots, pilots + d_pilots.size(), layout.preamble().begin(),
+                           layout.preamble().end()) &&
                 layout.patterns() <= layout.data_count() + 1,
             "a block needs one run of pilots that is long enough for the taps");
+    d_pilots.load(pilots, d_pilots.size());
+    d_pilot_fit.set_sent(d_pilots.begin() + (d_tap_count - 1));
+    match_taps(d_pilots.begin(), d_pilot_filter);
+    d_taps_in_use.front() = {};
 }
 
 void SelectiveReceiver::take_lead(const Complex* samples)
 {
-    const auto preamble = Samples::Map(samples, static_cast<Index>(layout().pilot_count()));
-    if (!is_usable_power(preamble.squaredNorm())) {
+    d_body.load(samples, d_pilots.size());
+    const float energy = energy_of(d_body.begin(), d_pilots.size());
+    if (!is_usable_power(energy)) {
         return;
     }
-    const Index strongest_before = strongest_direct_tap(d_taps_in_use);
-    d_body.head(preamble.size()) = preamble.normalized();
-    d_pilot_fit.fit(layout().preamble().data(), &d_body[d_tap_count - 1], d_taps_in_use);
-    d_taps_in_use.normalize();
+    const size_t strongest_before = strongest_direct_tap(d_taps_in_use);
+    d_body.scale(1 / std::sqrt(energy));
+    d_pilot_fit.fit(d_body.begin() + (d_tap_count - 1), d_taps_in_use);
+    if (const float power = power_from(d_taps_in_use, 0); power > 0) {
+        for (FlatChannel& tap : d_taps_in_use) {
+            tap = tap * (1 / std::sqrt(power));
+        }
+    }
     // The last frame's prefixes show the timing better, unless this is clearly another channel.
     const bool keeps_timing =
         follows_a_frame() && (strongest_direct_tap(d_taps_in_use) == strongest_before ||
@@ -74,18 +107,16 @@ void SelectiveReceiver::take_lead(const Complex* samples)
 
 float SelectiveReceiver::load(const Complex* body, size_t count)
 {
-    const auto clean = [](Complex sample) {
-        return is_usable_power(power_of(sample)) ? sample : 0;
-    };
-    std::transform(body - d_tap_count, body, d_prefix.data(), clean);
-    std::transform(body, body + d_body.size(), d_body.data(), clean);
-    const float power = d_body.squaredNorm() / static_cast<float>(d_body.size());
+    load_usable(body - d_tap_count, d_prefix);
+    load_usable(body, d_body);
+    const float power =
+        energy_of(d_body.begin(), d_body.size()) / static_cast<float>(d_body.size());
     if (count < layout().body_len() || !is_usable_power(power)) {
         return 0;
     }
-    d_prefix /= std::sqrt(power);
-    d_body /= std::sqrt(power);
-    d_equalizer.load(d_body.data());
+    d_prefix.scale(1 / std::sqrt(power));
+    d_body.scale(1 / std::sqrt(power));
+    d_equalizer.load(d_body);
     return std::sqrt(power);
 }
 
@@ -97,20 +128,27 @@ size_t SelectiveReceiver::receive(const Outputs& out)
             learn_noise(error);
         }
         d_taps_in_use = d_refitted_taps;
-        d_equalizer.iterate(d_taps_in_use.data(), noise_power(), layout(), position);
-        error = fit_decisions(position);
+        d_equalizer.iterate(d_taps_in_use, noise_power(), layout());
+        if (d_equalizer.decide(layout(), position)) {
+            error = fit_decisions();
+        }
     }
     d_position = position;
     learn_noise(error);
     weigh_this_block();
 
-    const auto direct = d_taps_in_use.head(d_tap_count);
-    const auto image = d_taps_in_use.tail(d_tap_count);
-    if (image.squaredNorm() < most_image_power * direct.squaredNorm()) {
-        d_image_ratio.add(direct.dot(image) / direct.squaredNorm());
+    float direct = 0;
+    float image = 0;
+    Complex overlap;
+    for (size_t tap = 0; tap < d_tap_count; ++tap) {
+        const Tap own{d_taps_in_use[tap].mu(), d_taps_in_use[tap].nu()};
+        taps()[tap] = own;
+        direct += power_of(own.mu);
+        image += power_of(own.nu);
+        overlap += times(std::conj(own.mu), own.nu);
     }
-    for (Index tap = 0; tap < d_tap_count; ++tap) {
-        taps()[static_cast<size_t>(tap)] = {direct[tap], image[tap]};
+    if (image < most_image_power * direct) {
+        d_image_ratio.add(overlap / direct);
     }
 
     write_bits(static_cast<uint8_t*>(out[0]));
@@ -118,15 +156,14 @@ size_t SelectiveReceiver::receive(const Outputs& out)
         write_llrs(static_cast<float*>(out[1]));
     }
     if (out[2] != nullptr) {
-        const std::vector<Complex>& symbols = d_equalizer.symbols();
-        std::copy(symbols.begin(), symbols.end(), static_cast<Complex*>(out[2]));
+        d_equalizer.symbols().store(static_cast<Complex*>(out[2]), d_body.size());
     }
     return d_passes;
 }
 
 SelectiveReceiver::Candidate SelectiveReceiver::find_pilots()
 {
-    d_equalizer.equalize_linearly(d_taps_in_use.data(), noise_power());
+    d_equalizer.equalize_linearly(d_taps_in_use, noise_power());
     Candidate best = try_position(correlate_pilots());
     size_t last_tried = best.position;
     const float good_error = std::min(most_good_error, good_error_over_noise * noise_power());
@@ -146,21 +183,20 @@ SelectiveReceiver::Candidate SelectiveReceiver::find_pilots()
         best = try_position(best.position);
     }
     const size_t aligned = d_timing.align(
-        {d_prefix, d_decisions, d_refitted_taps, d_decision_fit.residual(), best.error},
+        {d_prefix, d_equalizer.decisions(), d_refitted_taps, d_decision_fit.residual(), best.error},
         best.position, layout().patterns());
     return aligned == best.position ? best : try_position(aligned);
 }
 
 /// The correlation is non-coherent, since the phase is new in each block.
-size_t SelectiveReceiver::correlate_pilots() const
+size_t SelectiveReceiver::correlate_pilots()
 {
-    const auto pilots =
-        Samples::Map(layout().pilots(0), static_cast<Index>(layout().pilot_count()));
+    apply_taps(d_pilot_filter, d_equalizer.symbols().begin() + (d_pilots.size() - 1),
+               d_pilot_correlations);
     size_t chosen = 0;
     float best = 0;
     for (size_t position = 0; position < layout().patterns(); ++position) {
-        const float score =
-            power_of(pilots.dot(Samples::Map(&d_equalizer.symbols()[position], pilots.size())));
+        const float score = power_of(d_pilot_correlations[position]);
         chosen = score > best ? position : chosen;
         best = std::max(best, score);
     }
@@ -169,26 +205,22 @@ size_t SelectiveReceiver::correlate_pilots() const
 
 SelectiveReceiver::Candidate SelectiveReceiver::try_position(size_t position)
 {
-    d_pilot_fit.fit(layout().pilots(0), d_body.data() + position + d_tap_count - 1, d_taps_in_use);
-    d_equalizer.equalize_linearly(d_taps_in_use.data(), noise_power());
-    return {position, fit_decisions(position)};
+    d_pilot_fit.fit(d_body.begin() + (position + d_tap_count - 1), d_taps_in_use);
+    d_equalizer.equalize_linearly(d_taps_in_use, noise_power());
+    d_equalizer.decide(layout(), position);
+    return {position, fit_decisions()};
 }
 
-float SelectiveReceiver::fit_decisions(size_t position)
+float SelectiveReceiver::fit_decisions()
 {
-    const std::vector<Complex>& symbols = d_equalizer.symbols();
-    Complex* decisions = &d_decisions[d_tap_count - 1];
-    std::transform(symbols.begin(), symbols.end(), decisions,
-                   [&](Complex symbol) { return layout().constellation().decide(symbol); });
-    std::copy_n(layout().pilots(0), layout().pilot_count(), decisions + position);
-    d_decisions.head(d_tap_count - 1) = d_decisions.tail(d_tap_count - 1);
-    return d_decision_fit.fit(d_decisions.data(), d_body.data(), d_refitted_taps);
+    d_decision_fit.set_sent(d_equalizer.decisions().begin());
+    return d_decision_fit.fit(d_body.begin(), d_refitted_taps);
 }
 
 void SelectiveReceiver::write_bits(uint8_t* bits) const
 {
     const Constellation& constellation = layout().constellation();
-    const Complex* symbols = d_equalizer.symbols().data();
+    const SplitPointer symbols = d_equalizer.symbols().begin();
     const uint32_t* positions = layout().data_positions(d_position);
     bits = unpack_bits(d_position, layout().index_bits(), bits);
     for (size_t slot = 0; slot < layout().data_count(); ++slot) {
@@ -203,16 +235,18 @@ void SelectiveReceiver::write_bits(uint8_t* bits) const
 void SelectiveReceiver::write_llrs(float* llrs)
 {
     const Constellation& constellation = layout().constellation();
-    const Complex* symbols = d_equalizer.symbols().data();
+    const SplitPointer symbols = d_equalizer.symbols().begin();
     const AxisPowers variance = d_equalizer.variance();
-    for (size_t position = 0; position < d_position_scores.size(); ++position) {
-        float score = 0;
-        for (size_t pilot = 0; pilot < layout().pilot_count(); ++pilot) {
-            const Complex symbol = symbols[position + pilot];
-            score += variance.cost(symbol - constellation.decide(symbol)) -
-                     variance.cost(symbol - layout().pilots(0)[pilot]);
+    for (size_t n = 0; n < d_data_costs.size(); ++n) {
+        d_data_costs[n] = variance.cost(symbols[n] - constellation.decide(symbols[n]));
+    }
+    std::fill(d_position_scores.begin(), d_position_scores.end(), 0.0F);
+    for (size_t pilot = 0; pilot < d_pilots.size(); ++pilot) {
+        const Complex point = d_pilots[pilot];
+        for (size_t position = 0; position < d_position_scores.size(); ++position) {
+            d_position_scores[position] +=
+                d_data_costs[position + pilot] - variance.cost(symbols[position + pilot] - point);
         }
-        d_position_scores[position] = score;
     }
     max_log_bits(d_position_scores.data(), d_position_scores.size(), llrs);
     llrs += layout().index_bits();
@@ -226,9 +260,9 @@ void SelectiveReceiver::write_llrs(float* llrs)
 BlockLockTest::Evidence SelectiveReceiver::weigh_alignment()
 {
     // The error on the pilots is the noise that wrong decisions cannot hide.
-    const Index first_row = static_cast<Index>(d_position) + d_tap_count - 1;
+    const size_t first_row = d_position + d_tap_count - 1;
     const float pilot_error =
-        d_decision_fit.residual().segment(first_row, d_pilot_rows).squaredNorm() /
+        energy_of(d_decision_fit.residual().begin() + first_row, d_pilot_rows) /
         static_cast<float>(d_pilot_rows);
     const float noise = std::max(pilot_error, measured_noise()) + least_lock_noise;
 
@@ -239,40 +273,37 @@ BlockLockTest::Evidence SelectiveReceiver::weigh_alignment()
     float late = 0;
     float early = 0;
     float far_off = 0;
-    for (Index sample = 0; sample < d_tap_count; ++sample) {
+    const auto from = [&](size_t first_tap) { return power_from(d_refitted_taps, first_tap); };
+    for (size_t sample = 0; sample < d_tap_count; ++sample) {
         const float error =
             power_of(d_prefix[sample] - d_body[d_body.size() - d_tap_count + sample]) / 2;
         const auto cost = [&](float interference) {
             return std::log(noise + interference) + error / (noise + interference);
         };
-        const float aligned = cost(power_from(sample + 1));
+        const float aligned = cost(from(sample + 1));
         const bool is_last = sample + 1 == d_tap_count;
-        late += cost(power_from(sample)) - aligned;
-        early += cost(is_last ? power_from(0) - power_from(1) : power_from(sample + 2)) - aligned;
+        late += cost(from(sample)) - aligned;
+        early += cost(is_last ? from(0) - from(1) : from(sample + 2)) - aligned;
         far_off += cost(1) - aligned;
     }
     return {late, early, far_off, pilot_llr(first_row, pilot_error, noise)};
 }
 
-float SelectiveReceiver::power_from(Index first_tap) const
-{
-    const Index count = d_tap_count - first_tap;
-    return d_refitted_taps.segment(first_tap, count).squaredNorm() +
-           d_refitted_taps.tail(count).squaredNorm();
-}
-
 /// The rival is a first-order autoregressive process, y[n] = a·y[n − 1] + innovation. That covers
 /// noise and data, and a constant or a tone too. The pilots' likelihood is penalised for the choice
 /// of a position and for the fitted taps.
-float SelectiveReceiver::pilot_llr(Index first_row, float error, float noise) const
+float SelectiveReceiver::pilot_llr(size_t first_row, float error, float noise) const
 {
-    const Index size = d_body.size();
-    const Complex a = d_body.head(size - 1).dot(d_body.tail(size - 1)) / static_cast<float>(size);
+    const size_t size = d_body.size();
+    const Complex a = correlate_axes(d_body.begin() + 1, d_body.begin(), size - 1).whole() /
+                      static_cast<float>(size);
     const float innovation_variance = std::max(1 - power_of(a), least_lock_noise);
-    const Index first = std::max<Index>(first_row, 1);
-    const Index count = first_row + d_pilot_rows - first;
-    const float innovation_energy =
-        (d_body.segment(first, count) - a * d_body.segment(first - 1, count)).squaredNorm();
+    const size_t first = std::max<size_t>(first_row, 1);
+    const size_t count = first_row + d_pilot_rows - first;
+    float innovation_energy = 0;
+    for (size_t n = first; n < first + count; ++n) {
+        innovation_energy += power_of(d_body[n] - times(a, d_body[n - 1]));
+    }
     const float penalty = std::log(static_cast<float>(layout().patterns())) +
                           overfit_per_tap * static_cast<float>(d_tap_count);
     return static_cast<float>(count) * (std::log(innovation_variance / noise) - error / noise) +

@@ -1,6 +1,27 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/thz/im/turbo_equalizer.h>
 
+#include <gnuradio/thz/core/tile.h>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "im/turbo_equalizer.cc"
+#include <hwy/foreach_target.h>
+
+#include "im/bin_pairs-inl.h"
+#include "im/demapping-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::thz::HWY_NAMESPACE {
+
+// Highway dispatches only to names in this namespace.
+using im::filter_bin_pairs;
+using im::find_nearest_points;
+using im::find_posteriors;
+
+} // namespace gr::thz::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace gr::thz {
 namespace {
 
@@ -17,137 +38,110 @@ constexpr float least_beta = 1e-4F;
 // LLRs divide by w. This is an SNR of 60 dB.
 constexpr float least_variance = 1e-6F;
 
-Complex scale_axes(Complex value, float i, float q) { return {i * value.real(), q * value.imag()}; }
-
-size_t opposite_of(size_t bin, size_t size) { return bin == 0 ? 0 : size - bin; }
-
 } // namespace
 
+HWY_EXPORT(filter_bin_pairs);
+HWY_EXPORT(find_nearest_points);
+HWY_EXPORT(find_posteriors);
+
+TurboEqualizer::Spectra::Spectra(size_t length, size_t tap_count)
+    : received(length + 1), prior(received), corrections(received), taps(tap_count),
+      delays(length / 2 + 1), shares(delays.size() + max_lanes)
+{
+    for (size_t bin = 0; bin < delays.size() + max_lanes; ++bin) {
+        const double turns = static_cast<double>(bin) / static_cast<double>(length);
+        delays.set(bin, Complex(std::polar(1.0, -2 * pi * turns)));
+    }
+    for (size_t bin = 0; bin < delays.size(); ++bin) {
+        shares[bin] = 2 * bin % length == 0 ? 0.5F : 1;
+    }
+}
+
 TurboEqualizer::TurboEqualizer(size_t length, size_t tap_count)
-    : d_tap_count(tap_count), d_fourier(length), d_received(length), d_direct(length),
-      d_image(length), d_residual(length), d_prior_means(length), d_symbols(length)
+    : d_fourier(length), d_spectra(length, tap_count), d_prior_means(length), d_symbols(length),
+      d_decisions(length, tap_count - 1), d_last_decisions(d_decisions)
 {
 }
 
-void TurboEqualizer::load(const Complex* samples)
+void TurboEqualizer::load(const SplitSamples& samples) { transform(samples, d_spectra.received); }
+
+void TurboEqualizer::transform(const SplitSamples& samples, SplitSamples& spectrum)
 {
-    std::copy_n(samples, d_received.size(), d_fourier.samples());
+    samples.store(d_fourier.samples(), samples.size());
     d_fourier.forward();
-    std::copy_n(d_fourier.spectrum(), d_received.size(), d_received.begin());
+    spectrum.load(d_fourier.spectrum(), samples.size());
+    spectrum.set(samples.size(), spectrum[0]);
 }
 
-void TurboEqualizer::equalize_linearly(const Complex* taps, float noise_power)
+void TurboEqualizer::equalize_linearly(const WideTaps& taps, float noise_power)
 {
-    std::fill(d_prior_means.begin(), d_prior_means.end(), Complex());
+    d_prior_means.clear();
+    d_spectra.prior.clear();
     equalize(taps, noise_power, {1, 1});
 }
 
-void TurboEqualizer::iterate(const Complex* taps, float noise_power, const BlockLayout& layout,
-                             size_t pilot_position)
+bool TurboEqualizer::decide(const BlockLayout& layout, size_t pilot_position)
 {
-    equalize(taps, noise_power, demap(layout, pilot_position));
+    d_pilot_position = pilot_position;
+    std::swap(d_decisions, d_last_decisions);
+    HWY_DYNAMIC_DISPATCH(find_nearest_points)(layout.constellation(), d_symbols, d_decisions);
+    d_decisions.load(layout.pilots(0), layout.pilot_count(), pilot_position);
+    d_decisions.extend_cyclically();
+    return !d_decisions.is_copy_of(d_last_decisions);
 }
 
-AxisPowers TurboEqualizer::demap(const BlockLayout& layout, size_t pilot_position)
+void TurboEqualizer::iterate(const WideTaps& taps, float noise_power, const BlockLayout& layout)
 {
-    const size_t size = d_symbols.size();
-    AxisPowers posterior_sum{0, 0};
-    for (size_t n = 0; n < size; ++n) {
-        const size_t pilot = n - pilot_position; // Before the run, it wraps to a large number.
-        if (pilot < layout.pilot_count()) {
-            d_prior_means[n] = layout.pilots(0)[pilot];
-        } else {
-            const auto [mean, variance] =
-                layout.constellation().posterior(d_symbols[n], d_variance);
-            d_prior_means[n] = mean;
-            posterior_sum = {posterior_sum.i + variance.i, posterior_sum.q + variance.q};
-        }
-    }
+    const AxisPowers prior_variance = demap(layout);
+    transform(d_prior_means, d_spectra.prior);
+    equalize(taps, noise_power, prior_variance);
+}
+
+AxisPowers TurboEqualizer::demap(const BlockLayout& layout)
+{
+    const AxisPowers posterior_sum =
+        HWY_DYNAMIC_DISPATCH(find_posteriors)(*this, layout, d_pilot_position, d_prior_means);
     // Only extrinsic information goes back, or the equaliser would confirm its own errors.
-    const auto extrinsic_factor = [size](float sum, float variance) {
-        const float ratio = std::clamp(sum / static_cast<float>(size) / variance,
-                                       least_variance_ratio, most_variance_ratio);
-        return ratio / (1 - ratio);
+    const size_t size = d_symbols.size();
+    const auto keep_extrinsic = [size](float* means, const float* symbols, float sum, float w) {
+        const float ratio = std::clamp(sum / static_cast<float>(size) / w, least_variance_ratio,
+                                       most_variance_ratio);
+        const float factor = ratio / (1 - ratio);
+        for (size_t n = 0; n < size; ++n) {
+            means[n] += factor * (means[n] - symbols[n]);
+        }
+        return factor * w;
     };
-    const float i = extrinsic_factor(posterior_sum.i, d_variance.i);
-    const float q = extrinsic_factor(posterior_sum.q, d_variance.q);
-    for (size_t n = 0; n < size; ++n) {
-        d_prior_means[n] += scale_axes(d_prior_means[n] - d_symbols[n], i, q);
-    }
-    return {i * d_variance.i, q * d_variance.q};
+    return {keep_extrinsic(d_prior_means.i(), d_symbols.i(), posterior_sum.i, d_variance.i),
+            keep_extrinsic(d_prior_means.q(), d_symbols.q(), posterior_sum.q, d_variance.q)};
 }
 
-void TurboEqualizer::equalize(const Complex* taps, float noise_power, AxisPowers prior_variance)
+void TurboEqualizer::equalize(const WideTaps& taps, float noise_power, AxisPowers prior_variance)
 {
-    transform_taps(taps, d_direct);
-    transform_taps(taps + d_tap_count, d_image);
-    cancel_interference();
+    for (size_t tap = 0; tap < taps.size(); ++tap) {
+        const Complex mu = taps[tap].mu();
+        const Complex nu = taps[tap].nu();
+        d_spectra.taps[tap] = {mu, nu, std::conj(nu), std::conj(mu)};
+    }
     const AxisPowers lambda{std::min(noise_power / prior_variance.i, most_lambda),
                             std::min(noise_power / prior_variance.q, most_lambda)};
-    const AxisPowers g = filter_residual(lambda);
-
-    const float unbias_i = 1 / std::clamp(1 - lambda.i * g.i, least_beta, 1.0F);
-    const float unbias_q = 1 / std::clamp(1 - lambda.q * g.q, least_beta, 1.0F);
-    const Complex* corrections = d_fourier.samples();
-    for (size_t n = 0; n < d_symbols.size(); ++n) {
-        d_symbols[n] = d_prior_means[n] + scale_axes(corrections[n], unbias_i, unbias_q);
-    }
-    d_variance = {std::max(noise_power * g.i * unbias_i, least_variance),
-                  std::max(noise_power * g.q * unbias_q, least_variance)};
-}
-
-void TurboEqualizer::transform_taps(const Complex* taps, std::vector<Complex>& response)
-{
-    Complex* padding = std::copy_n(taps, d_tap_count, d_fourier.samples());
-    std::fill_n(padding, response.size() - d_tap_count, Complex());
-    d_fourier.forward();
-    std::copy_n(d_fourier.spectrum(), response.size(), response.begin());
-}
-
-void TurboEqualizer::cancel_interference()
-{
-    const size_t size = d_residual.size();
-    std::copy_n(d_prior_means.begin(), size, d_fourier.samples());
-    d_fourier.forward();
-    const Complex* prior = d_fourier.spectrum();
-    for (size_t bin = 0; bin < size; ++bin) {
-        d_residual[bin] = d_received[bin] - times(d_direct[bin], prior[bin]) -
-                          times(d_image[bin], std::conj(prior[opposite_of(bin, size)]));
-    }
-}
-
-AxisPowers TurboEqualizer::filter_residual(AxisPowers lambda)
-{
-    const size_t size = d_residual.size();
-    Complex* filtered = d_fourier.spectrum();
-    float mean_diagonal = 0;
-    float mean_off_diagonal = 0;
-    for (size_t bin = 0; bin < size; ++bin) {
-        // M = [[a, b], [c, d]], and the residual is [y, z].
-        const size_t opposite = opposite_of(bin, size);
-        const Complex a = d_direct[bin];
-        const Complex b = d_image[bin];
-        const Complex c = std::conj(d_image[opposite]);
-        const Complex d = std::conj(d_direct[opposite]);
-        const Complex y = d_residual[bin];
-        const Complex z = std::conj(d_residual[opposite]);
-
-        const float g11 = power_of(a) + power_of(c) + (lambda.i + lambda.q) / 2;
-        const float g22 = power_of(b) + power_of(d) + (lambda.i + lambda.q) / 2;
-        const Complex g12 =
-            times(std::conj(a), b) + times(std::conj(c), d) + (lambda.i - lambda.q) / 2;
-        // Only rounding can take det G below its value for M = 0.
-        const float determinant = std::max(g11 * g22 - power_of(g12), lambda.i * lambda.q);
-        // The size turns the sums into means, and scales the inverse transform.
-        const float scale = 1 / (static_cast<float>(size) * determinant);
-
-        filtered[bin] = scale * (g22 * (times(std::conj(a), y) + times(std::conj(c), z)) -
-                                 times(g12, times(std::conj(b), y) + times(std::conj(d), z)));
-        mean_diagonal += scale * g22;
-        mean_off_diagonal -= scale * g12.real();
-    }
+    const AxisPowers g = HWY_DYNAMIC_DISPATCH(filter_bin_pairs)(d_spectra, lambda);
+    const size_t size = d_symbols.size();
+    d_spectra.corrections.store(d_fourier.spectrum(), size);
     d_fourier.inverse();
-    return {mean_diagonal + mean_off_diagonal, mean_diagonal - mean_off_diagonal};
+    d_symbols.load(d_fourier.samples(), size);
+
+    // It turns δ into x̂, and returns w.
+    const auto unbias = [&](float* symbols, const float* means, float own_lambda, float own_g) {
+        const float factor = 1 / std::clamp(1 - own_lambda * own_g, least_beta, 1.0F);
+        for (size_t n = 0; n < size; ++n) {
+            symbols[n] = means[n] + factor * symbols[n];
+        }
+        return std::max(noise_power * own_g * factor, least_variance);
+    };
+    d_variance = {unbias(d_symbols.i(), d_prior_means.i(), lambda.i, g.i),
+                  unbias(d_symbols.q(), d_prior_means.q(), lambda.q, g.q)};
 }
 
 } // namespace gr::thz
+#endif

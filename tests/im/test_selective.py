@@ -22,6 +22,7 @@ def wrong_bits(run, samples=None, **options):
 @pytest.mark.parametrize(
     "taps", [turned(100).repeat(20, axis=0), turned(2000)], ids=["slow", "fast"]
 )
+@pytest.mark.usefixtures("simd_target")
 def test_four_taps_at_14_db(taps):
     run = im.simulate(2000, 14, WAVEFORM, taps=taps, seed=1)
     wrong = wrong_bits(run)
@@ -29,20 +30,38 @@ def test_four_taps_at_14_db(taps):
     assert not wrong[:, :7].any()
 
 
-def test_without_passes_it_is_mmse_with_the_taps_that_it_reports():
-    run = im.simulate(4, 14, WAVEFORM, taps=turned(), seed=2)
-    _, _, symbols, rows = thz.im_selective_receiver(0, 0.05).process_all(run.samples)
+@pytest.mark.usefixtures("simd_target")
+@pytest.mark.parametrize("length", [29, 32, 62, 252])
+def test_without_passes_it_is_mmse_with_the_taps_that_it_reports(length):
+    waveform = im.SelectiveWaveform(length + 4)
+    run = im.simulate(20, 14, waveform, taps=turned(), seed=2)
+    _, _, symbols, rows = thz.im_selective_receiver(0, 0.05, waveform).process_all(run.samples)
     estimate = im.Estimate.from_output(rows.ravel().tolist(), taps=4)
     direct, image = (
-        sum(tap * np.roll(np.eye(252), delay, axis=0) for delay, tap in enumerate(taps))
+        sum(tap * np.roll(np.eye(length), delay, axis=0) for delay, tap in enumerate(taps))
         for taps in (estimate.mu[-1], estimate.nu[-1])
     )
     mixing = np.hstack([direct + image, 1j * (direct - image)])
     real = np.vstack([mixing.real, mixing.imag])
-    weights = np.linalg.solve(real.T @ real + 0.05 * np.eye(504), real.T)
-    last = run.samples[-252:]
+    weights = np.linalg.solve(real.T @ real + 0.05 * np.eye(2 * length), real.T)
+    last = run.samples[-length:]
     i, q = (weights @ np.hstack([last.real, last.imag]) / np.diag(weights @ real)).reshape(2, -1)
-    np.testing.assert_allclose(symbols[-252:], i + 1j * q, atol=1e-4)
+    np.testing.assert_allclose(symbols[-length:], i + 1j * q, atol=1e-4)
+
+
+@pytest.mark.usefixtures("simd_target")
+@pytest.mark.parametrize("length", [61, 252])
+def test_a_pass_takes_the_least_squares_taps_of_the_decisions(length):
+    waveform = im.SelectiveWaveform(length + 4)
+    run = im.simulate(20, 24, waveform, taps=turned(), distortion=0, seed=7)
+    bits, _, _, rows = thz.im_selective_receiver(waveform=waveform).process_all(run.samples)
+    np.testing.assert_array_equal(bits, run.bits)
+    sent = thz.im_transmitter(waveform).process(run.bits)[-length:]
+    delayed = np.column_stack([np.roll(sent, delay) for delay in range(4)])
+    columns = np.hstack([delayed, delayed.conj()])
+    taps = np.linalg.lstsq(columns, run.samples[-length:], rcond=None)[0]
+    estimate = im.Estimate.from_output(rows.ravel().tolist(), taps=4)
+    np.testing.assert_allclose(np.hstack([estimate.mu[-1], estimate.nu[-1]]), taps, atol=1e-4)
 
 
 @pytest.mark.parametrize("taps", [[1], [0, 0, 1], turned()], ids=["flat", "late", "four"])

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/thz/im/tap_estimator.h>
+#include <gnuradio/thz/im/split_samples.h>
+
+#include <Eigen/Core>
 
 namespace gr::thz {
 
@@ -23,22 +25,19 @@ namespace gr::thz {
 ///     N·log r(f) + Σ B·(e[s] − log(r(f) + IBI(s, f)))² / (2·π²/6).
 class PrefixTiming {
 public:
-    using Samples = Eigen::VectorXcf;
-    using Taps = TapEstimator::Taps;
-
     /// A block of power 1, and the least-squares fit to its decisions.
     struct Block {
-        const Samples& prefix;
-        const Samples& decisions; ///< With the last L − 1 in front again.
-        const Taps& taps;
-        const Samples& residual;
+        const SplitSamples& prefix;
+        const SplitSamples& decisions; ///< With a cyclic prefix of L − 1.
+        const WideTaps& taps;
+        const SplitSamples& residual;
         float error; ///< The residual's power.
     };
 
     explicit PrefixTiming(Eigen::Index tap_count);
 
     /// Starts again from the taps that a preamble shows, whose position is known.
-    void reset(const Taps& taps);
+    void reset(const WideTaps& taps);
     /// Learns from a block that was fitted with its pilots at `position`. Returns their likeliest
     /// position, which is less than `positions`.
     size_t align(const Block& block, size_t position, size_t positions);

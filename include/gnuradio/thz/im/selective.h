@@ -17,15 +17,13 @@ namespace gr::thz {
 /// 2. A position is tried by estimating the taps from its pilots (TapEstimator), equalising by
 ///    linear MMSE and fitting the taps to the decisions. The least residual wins.
 /// 3. PrefixTiming tells that position from its neighbours, which may fit as well.
-/// 4. Each pass is an iteration of the TurboEqualizer, and a decision-directed fit of the taps.
+/// 4. Each pass is an iteration of the TurboEqualizer, and a decision-directed fit of the taps
+///    if any decision changed.
 class SelectiveReceiver final : public BlockReceiver {
 public:
     SelectiveReceiver(const BlockLayout& layout, uint64_t report_len, size_t passes);
 
 private:
-    using Samples = Eigen::VectorXcf;
-    using Taps = TapEstimator::Taps;
-
     struct Candidate {
         size_t position; ///< Of the first pilot.
         float error;     ///< The power that the fit to its decisions leaves.
@@ -38,36 +36,37 @@ private:
 
     /// Steps 1 to 3. The equaliser and the fit to the decisions are left with the result's.
     Candidate find_pilots();
-    size_t correlate_pilots() const;
+    size_t correlate_pilots();
     Candidate try_position(size_t position);
     /// Fits d_refitted_taps to the equaliser's hard decisions, and returns the error's power.
-    float fit_decisions(size_t position);
+    float fit_decisions();
 
     void write_bits(uint8_t* bits) const;
     void write_llrs(float* llrs);
 
-    /// The power of d_refitted_taps in this tap and those after it.
-    float power_from(Eigen::Index first_tap) const;
     /// The LLR of the pilots over none, from the mean power of their error.
-    float pilot_llr(Eigen::Index first_row, float error, float noise) const;
+    float pilot_llr(size_t first_row, float error, float noise) const;
 
     size_t d_passes;
-    Eigen::Index d_tap_count;
-    Eigen::Index d_pilot_rows; ///< The samples that depend on pilots alone.
+    size_t d_tap_count;
+    size_t d_pilot_rows; ///< The samples that depend on pilots alone.
     TurboEqualizer d_equalizer;
     TapEstimator d_pilot_fit;
     TapEstimator d_decision_fit;
     SubspaceSearch d_search;
     PrefixTiming d_timing;
 
-    Samples d_prefix;
-    Samples d_body;
-    Samples d_decisions;   ///< With its end in front again, like a prefix.
-    Taps d_taps_in_use;    ///< Those that last equalised.
-    Taps d_refitted_taps;  ///< Fitted to the decisions that followed.
-    size_t d_position = 0; ///< Of the last block's pilots.
+    SplitSamples d_pilots;
+    WideTaps d_pilot_filter;           ///< Matched to them.
+    SplitSamples d_pilot_correlations; ///< By position.
+    SplitSamples d_prefix;
+    SplitSamples d_body;
+    WideTaps d_taps_in_use;   ///< Those that last equalised.
+    WideTaps d_refitted_taps; ///< Fitted to the decisions that followed.
+    size_t d_position = 0;    ///< Of the last block's pilots.
     Tracked<Complex> d_image_ratio{0};
     std::vector<float> d_position_scores;
+    std::vector<float> d_data_costs; ///< Of each symbol, were it data.
 };
 
 } // namespace gr::thz

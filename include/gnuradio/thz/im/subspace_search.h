@@ -2,8 +2,7 @@
 #pragma once
 
 #include <gnuradio/thz/im/layout.h>
-
-#include <Eigen/Core>
+#include <gnuradio/thz/im/split_samples.h>
 
 namespace gr::thz {
 
@@ -19,17 +18,19 @@ namespace gr::thz {
 class SubspaceSearch {
 public:
     /// `rows` are the samples that depend on pilots alone.
-    SubspaceSearch(const BlockLayout& layout, Eigen::Index rows);
+    SubspaceSearch(const BlockLayout& layout, size_t rows);
 
     /// The few likeliest positions in a block of power 1, best first. `image_ratio` is the ν/μ
     /// that all taps share.
-    const std::vector<size_t>& find(const BlockLayout& layout, const Eigen::VectorXcf& block,
+    const std::vector<size_t>& find(const BlockLayout& layout, const SplitSamples& block,
                                     Complex image_ratio, float noise_power);
 
 private:
     void orthonormalize_shifts(const Complex* pilots, Complex image_ratio);
 
-    Eigen::MatrixXcf d_basis;
+    std::vector<SplitSamples> d_basis;
+    WideTaps d_matched_filter;
+    SplitSamples d_projections;  ///< On one vector of the basis, by position.
     std::vector<float> d_scores; ///< By position.
     std::vector<size_t> d_candidates;
 };

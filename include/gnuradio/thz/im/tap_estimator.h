@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/thz/core/kernel.h>
+#include <gnuradio/thz/im/split_samples.h>
 
 #include <Eigen/Cholesky>
 
@@ -11,27 +11,26 @@ namespace gr::thz {
 ///
 ///     y[n] = Σ μ[l]·x[n − l] + ν[l]·conj(x[n − l]) + noise,   l = 0 … L − 1.
 ///
-/// With the delayed copies of x and of conj(x) as the columns of A, it solves the normal equations
-/// Aᴴ·A·h = Aᴴ·y by Cholesky's method.
+/// With the delayed copies of Re x and Im x as the columns of A, it solves the normal equations
+/// Aᵀ·A·h = Aᵀ·y by Cholesky's method. Each pair of h is then the FlatChannel of one tap.
 class TapEstimator {
 public:
-    /// h: the L direct taps μ, and then the L image taps ν.
-    using Taps = Eigen::VectorXcf;
-
     /// It fits `taps` = L taps to `rows` consecutive samples.
-    TapEstimator(Eigen::Index rows, Eigen::Index taps);
+    TapEstimator(size_t rows, size_t taps);
 
-    /// `sent` starts L − 1 symbols before `received`. Returns the unbiased estimate of the noise
-    /// power, |y − A·h|² / (rows − 2·L).
-    float fit(const Complex* sent, const Complex* received, Taps& taps);
+    /// Takes x[0] and on, and the L − 1 symbols before. They must last while fit() is called.
+    void set_sent(SplitPointer sent);
+    /// Returns the unbiased estimate of the noise power, |y − A·h|² / (rows − 2·L).
+    float fit(SplitPointer received, WideTaps& taps);
     /// y − A·h of the last fit.
-    const Eigen::VectorXcf& residual() const { return d_residual; }
+    const SplitSamples& residual() const { return d_residual; }
 
 private:
-    Eigen::MatrixXcf d_columns;
-    Eigen::MatrixXcf d_gram;
-    Eigen::LLT<Eigen::MatrixXcf> d_solver;
-    Eigen::VectorXcf d_residual;
+    SplitPointer d_sent{};
+    Eigen::MatrixXf d_gram;
+    Eigen::LLT<Eigen::MatrixXf> d_solver;
+    Eigen::MatrixX2f d_solution; ///< The real and the imaginary part of h.
+    SplitSamples d_residual;
 };
 
 } // namespace gr::thz

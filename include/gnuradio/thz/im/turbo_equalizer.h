@@ -3,6 +3,7 @@
 
 #include <gnuradio/thz/core/fourier.h>
 #include <gnuradio/thz/im/layout.h>
+#include <gnuradio/thz/im/split_samples.h>
 
 namespace gr::thz {
 
@@ -36,37 +37,51 @@ public:
     TurboEqualizer(size_t length, size_t tap_count);
 
     /// Takes a block's samples, without the prefix.
-    void load(const Complex* samples);
+    void load(const SplitSamples& samples);
 
-    /// The linear MMSE equaliser, which has x̄ = 0 and v = 1. `taps` are the direct ones and then
-    /// the image ones.
-    void equalize_linearly(const Complex* taps, float noise_power);
-    /// One turbo iteration on the last result. The layout's run of pilots starts at this position.
-    void iterate(const Complex* taps, float noise_power, const BlockLayout& layout,
-                 size_t pilot_position);
+    /// The linear MMSE equaliser, which has x̄ = 0 and v = 1.
+    void equalize_linearly(const WideTaps& taps, float noise_power);
+    /// Decides on the last result. The layout's run of pilots starts at this position.
+    /// Returns whether any decision differs from the last call's.
+    bool decide(const BlockLayout& layout, size_t pilot_position);
+    /// One turbo iteration on the last result, which must have been decided.
+    void iterate(const WideTaps& taps, float noise_power, const BlockLayout& layout);
 
     /// x̂ and w.
-    const std::vector<Complex>& symbols() const { return d_symbols; }
+    const SplitSamples& symbols() const { return d_symbols; }
     AxisPowers variance() const { return d_variance; }
+    /// The nearest points and the pilots, behind a cyclic prefix of one less than the taps.
+    const SplitSamples& decisions() const { return d_decisions; }
+
+    /// [μ, ν, conj ν, conj μ]. M is the transform of these, row by row.
+    using TapMatrix = std::array<Complex, 4>;
+    /// What the vector code works on. A spectrum has bin 0 again after its last.
+    struct Spectra {
+        Spectra(size_t length, size_t tap_count);
+
+        SplitSamples received;    ///< Y
+        SplitSamples prior;       ///< X̄
+        SplitSamples corrections; ///< Δ, over the length.
+        std::vector<TapMatrix> taps;
+        // For each pair of bins, k = 0 … N/2:
+        SplitSamples delays;       ///< e^(−2πj·k/N)
+        std::vector<float> shares; ///< 1, or ½ where k is its own opposite, and then zeros.
+    };
 
 private:
     /// Fills d_prior_means, and returns v.
-    AxisPowers demap(const BlockLayout& layout, size_t pilot_position);
-    void equalize(const Complex* taps, float noise_power, AxisPowers prior_variance);
-    void transform_taps(const Complex* taps, std::vector<Complex>& response);
-    void cancel_interference();
-    /// Leaves δ in the samples of d_fourier, and returns g.
-    AxisPowers filter_residual(AxisPowers lambda);
+    AxisPowers demap(const BlockLayout& layout);
+    void transform(const SplitSamples& samples, SplitSamples& spectrum);
+    void equalize(const WideTaps& taps, float noise_power, AxisPowers prior_variance);
 
-    size_t d_tap_count;
     Fourier d_fourier;
-    std::vector<Complex> d_received;    ///< Y
-    std::vector<Complex> d_direct;      ///< D
-    std::vector<Complex> d_image;       ///< E
-    std::vector<Complex> d_residual;    ///< Y − M·X̄
-    std::vector<Complex> d_prior_means; ///< x̄
-    std::vector<Complex> d_symbols;
+    Spectra d_spectra;
+    SplitSamples d_prior_means; ///< x̄
+    SplitSamples d_symbols;
     AxisPowers d_variance{1, 1};
+    SplitSamples d_decisions;
+    SplitSamples d_last_decisions;
+    size_t d_pilot_position = 0;
 };
 
 } // namespace gr::thz

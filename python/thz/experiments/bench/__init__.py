@@ -6,7 +6,7 @@ from functools import partial
 
 from ... import phycom
 from ...modem.waveforms import WAVEFORMS
-from . import decoders, equalizing, hardware, onebit_link, receivers, synchronization
+from . import decoders, equalizing, hardware, onebit_link, receivers, selective, synchronization
 from .timing import Comparison, Job, compare
 
 __all__ = ["JOBS", "Comparison", "compare"]
@@ -34,6 +34,7 @@ JOBS: dict[str, Callable[[float], Job]] = {
     "link": onebit_link.whole_link,
     "training": onebit_link.training,
     "joint": receivers.joint,
+    "selective": selective.four_paths,
     "widely-linear": receivers.widely_linear,
     "equalizing": equalizing.capture,
     "phycom1": partial(receivers.frames, "scenario 1", phycom.Scenario(), 30),
