@@ -93,6 +93,6 @@ documentation: |-
   In this dialog:
   • Waveform: In format 2, auto receives all but onebit-1/2, and sends qpsk-1/2. In format 1, both ends need the same one.
   • Its object: [From thz.modem] A waveform from thz.modem, with settings of your own.
-  • Model: For "onebit": a trained QPSK model as for onnx_demodulator. None weights the signs by the pulse.
+  • Model: For a one-bit waveform: a trained QPSK model as for onnx_demodulator. None weights the signs by the pulse.
   • Model's outputs: Whether the model has an output for each of the "classes", or for each of the "bits" of the symbol index. "auto" decides from the model, and warns if that is a guess.
 file_format: 1

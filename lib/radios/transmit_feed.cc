@@ -234,7 +234,8 @@ size_t TransmitFeed::pad(size_t room, gr_complex* out)
     if (d_run.taken == d_run.written) {
         d_run.last_progress = 0;
     }
-    if ((d_run.zeros_due -= count) == 0) {
+    d_run.zeros_due -= count;
+    if (d_run.zeros_due == 0) {
         mark("tx_eob", d_run.written + count - 1);
         d_run.is_in_span = false;
     }

@@ -77,3 +77,10 @@ def test_rx_gives_the_offset_in_hz_by_the_files_rate(command, tmp_path):
     command("tx", "in", "--waveform", "im", "-o", "sent.sigmf", "--rate", "2M")
     command("channel", "sent.sigmf", "-o", "heard.sigmf", "--frequency-offset", 0.01)
     assert "offset 20 kHz" in command("rx", "heard.sigmf", "--waveform", "im", "-o", "out")[1]
+
+
+def test_a_twin_is_described(command):
+    status, printed, _ = command("info", ROOT / "tests/data/v2/twin.json")
+    assert status == 0
+    assert printed.startswith("Format: the twin of a bench\n")
+    assert "at 4 GS/s" in printed

@@ -15,7 +15,7 @@ import numpy as np
 from .. import amplifiers, oscillators
 from ..core import files
 from ..core.units import in_units
-from ..impairments import touchstone
+from ..impairments import touchstone, twins
 from ..neural import models
 from ..recordings import formats, samples, selection, text
 from ..recordings.contents import AmbiguousError, Channel
@@ -53,6 +53,11 @@ def _model(path: Path) -> dict[str, Any] | None:
     if re.match(r'\s*{.*"gr-thz amplifier"', _start_of(path), re.DOTALL):
         notes = [textwrap.shorten(repr(amplifiers.load(path)), 1000)]
         return {"kind": "amplifier", "title": "an amplifier model", "notes": notes}
+    if re.match(rf'\s*{{.*"{twins.FORMAT}"', _start_of(path), re.DOTALL):
+        twin = twins.Twin.load(path)
+        rates = in_units(twin.symbol_rate_hz, "Bd"), in_units(twin.sample_rate_hz, "S/s")
+        notes = [f"It is from a capture of {rates[0]} at {rates[1]}.", *twin.notes]
+        return {"kind": "twin", "title": "the twin of a bench", "notes": notes}
     return None
 
 

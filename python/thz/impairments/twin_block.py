@@ -49,7 +49,7 @@ class hardware_twin(Block[_native.Chain]):
     Input and output: complex samples at baseband, with about the same power and no delay.
 
     Args:
-        twin: The file, or the `twin` of an analysis's hardware.
+        twin: The file that ``gr-thz analyze --twin`` wrote.
         sample_rate: That of the input. It need not be the capture's.
         without: The causes to switch off, as a list or with commas between: noise, phase_noise, iq,
             nonlinearity, linear, and offsets for those of the carrier and the clock.

@@ -101,8 +101,8 @@ class modem_receiver(LockingBlock[_native.ModemReceiver]):
     what ``status`` returns; "locked", "snr_db" and "evm_db" alone.
 
     Args:
-        model: For "onebit": a trained QPSK model as for ``onnx_demodulator``. None weights the
-            signs by the pulse.
+        model: For a one-bit waveform: a trained QPSK model as for ``onnx_demodulator``. None
+            weights the signs by the pulse.
     """
 
     def __init__(

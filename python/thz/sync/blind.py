@@ -89,13 +89,13 @@ class blind_synchronizer(Block[_native.BlindSynchronizer]):
     A burst after noise may lose up to a window of its symbols.
 
     Input: complex samples. A real signal has zero for Q.
-    Outputs: symbols of unit power, noise included; and, optionally, each symbol's distance from the
-    one before less `samples_per_symbol`. The first of those is the first symbol's place.
+    Outputs: symbols of unit power, noise included. Optionally their timing, in samples: the first
+    symbol's place, and then by how much each symbol's spacing exceeds `samples_per_symbol`.
 
     Args:
         constellation: A name, points or an object of gr-digital. None recovers the timing alone.
-        frequency: The carrier or IF to start from, right to within the symbol rate over 2M and a
-            tenth of the symbol rate. It may drift any distance from there.
+        frequency: The carrier or IF to start from. Its error must be below the symbol rate over
+            2M, and below a tenth of the symbol rate. It may drift any distance from there.
         max_clock_ppm: How far the sample clock may be off: at most 15,000 times the roll-off.
         samples_per_symbol: The sample rate over the symbol rate. It need not be whole.
         rolloff: The excess bandwidth of the RRC.
