@@ -187,9 +187,7 @@ LockTest::Verdict Acquisition::test_lock(std::optional<LockTest::Level> level)
     const Reach ends = transients(d_network, d_window);
     d_symbols.resize(d_window.count - ends.after);
     const Signals& output = d_network.output(d_window, d_window.count);
-    for (size_t n = 0; n < d_symbols.size(); ++n) {
-        d_symbols[n] = output.get(d_network.origin() + n);
-    }
+    output.read(d_network.origin(), d_symbols.size(), d_symbols.data());
     return d_test.judge(d_frame, {d_symbols.data(), d_symbols.size(), ends.before, d_has_pilots,
                                   d_network.parameter_count(Network::Training::all), level});
 }

@@ -2,6 +2,7 @@
 #include <gnuradio/thz/phycom/equalizer.h>
 
 #include <gnuradio/thz/phycom/termination.h>
+#include <gnuradio/thz/sync/correlate.h>
 
 #include <algorithm>
 #include <cmath>
@@ -21,18 +22,21 @@ constexpr size_t symbols_for_phase = 32;
 // The floor of the reported EVM, as a power. It is −150 dB, about the rounding of a float.
 constexpr double least_evm = 1e-15;
 
+void zero_unusable(Complex* samples, size_t count)
+{
+    const auto is_unusable = [](const Complex& x) { return !is_usable_power(power_of(x)); };
+    std::replace_if(samples, samples + count, is_unusable, Complex());
+}
+
 /// An impulse blanker. It zeroes a few samples that are far above the mean power of the first
 /// `frame_len`, since least squares would fit them at the cost of all others.
 void blank_impulses(Complex* samples, size_t count, size_t frame_len)
 {
-    double energy = 0;
-    for (size_t n = 0; n < frame_len; ++n) {
-        energy += power_of(samples[n]);
-    }
-    const double limit = impulse_power * energy / static_cast<double>(frame_len);
-    const auto is_impulse = [limit](Complex sample) { return power_of(sample) > limit; };
-    if (static_cast<size_t>(std::count_if(samples, samples + count, is_impulse)) <=
-        1 + frame_len / samples_per_impulse) {
+    const auto limit = static_cast<float>(impulse_power * sums_of(samples, frame_len).powers /
+                                          static_cast<double>(frame_len));
+    const auto is_impulse = [limit](const Complex& sample) { return power_of(sample) > limit; };
+    const auto impulses = static_cast<size_t>(std::count_if(samples, samples + count, is_impulse));
+    if (impulses > 0 && impulses <= 1 + frame_len / samples_per_impulse) {
         std::replace_if(samples, samples + count, is_impulse, Complex());
     }
 }
@@ -42,16 +46,20 @@ void blank_impulses(Complex* samples, size_t count, size_t frame_len)
 /// d]·exp(−j·ω·(n + d))·conj(x[n]) at the delay d of the strongest path.
 double channel_phase(const Network& network, const Window& window, const Complex* symbols)
 {
+    const auto derotation = [frequency = network.frequency()](size_t time) {
+        return Complex(std::polar(1.0, -frequency * static_cast<double>(time)));
+    };
+    std::array<Complex, symbols_for_phase> weights;
+    for (size_t n = 0; n < std::min(symbols_for_phase, window.count); ++n) {
+        weights[n] = times(derotation(n), std::conj(symbols[n]));
+    }
     Complex strongest;
     for (size_t delay = 0; delay <= network.delays().after; ++delay) {
         Complex sum;
         for (size_t n = 0; n < symbols_for_phase && n + delay < window.count; ++n) {
-            const Complex derotation(
-                std::polar(1.0, -network.frequency() * static_cast<double>(n + delay)));
-            sum +=
-                times(times(window.frame[network.samples_per_symbol() * (n + delay)], derotation),
-                      std::conj(symbols[n]));
+            sum += times(window.frame[network.samples_per_symbol() * (n + delay)], weights[n]);
         }
+        sum = times(sum, derotation(delay));
         strongest = power_of(sum) > power_of(strongest) ? sum : strongest;
     }
     return std::arg(strongest);
@@ -81,9 +89,13 @@ size_t LayeredEqualizer::consume(const Inputs& in, size_t count, const Outputs& 
     const auto* samples = static_cast<const Complex*>(in[0]);
     const size_t needed = frame().length() + d_margin.after;
     size_t steps = 0;
-    for (size_t n = 0; n < count; ++n) {
-        d_held.push_back(is_usable_power(power_of(samples[n])) ? samples[n] : 0);
-        if (d_held.size() == d_samples_per_symbol * (d_history + needed)) {
+    for (size_t done = 0; done < count;) {
+        const size_t missing = d_samples_per_symbol * (d_history + needed) - d_held.size();
+        const size_t some = std::min(missing, count - done);
+        d_held.insert(d_held.end(), samples + done, samples + done + some);
+        zero_unusable(&d_held[d_held.size() - some], some);
+        done += some;
+        if (some == missing) {
             steps += equalize_next(static_cast<Complex*>(out[0]) + steps);
         }
     }
@@ -140,10 +152,8 @@ void LayeredEqualizer::write_symbols(const Window& window, Complex* out)
 {
     terminate_filter(network(), window, frame(), d_has_pilots);
     const Signals& output = network().output(window, window.count);
-    for (size_t n = 0; n < window.count; ++n) {
-        const Complex symbol = output.get(network().origin() + n);
-        out[n] = is_usable_power(power_of(symbol)) ? symbol : 0;
-    }
+    output.read(network().origin(), window.count, out);
+    zero_unusable(out, window.count);
 }
 
 void LayeredEqualizer::publish(const Acquisition::Outcome& outcome, double phase)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/thz/phycom/lock.h>
 
+#include <gnuradio/thz/sync/correlate.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -182,20 +184,9 @@ constexpr double rivals = 3;
 // Beyond this sum of errors, single precision would overflow.
 constexpr double most_error = 1e12;
 
-/// The second moments of complex values.
-struct Moments {
-    double power = 0;
-    std::complex<double> square;
-
-    void add(Complex value)
-    {
-        power += power_of(value);
-        square += times(value, value);
-    }
-    /// Twice the sum of squares along the strongest direction, and across it.
-    double along() const { return power + std::abs(square); }
-    double across() const { return power - std::abs(square); }
-};
+/// Twice the sum of squares along the strongest direction, and across it.
+double sum_along(const Sums& sums) { return sums.powers + std::abs(sums.squares); }
+double sum_across(const Sums& sums) { return sums.powers - std::abs(sums.squares); }
 
 /// The highest sum over any stretch of blocks, where none counts for more than `most`.
 double cusum(const std::vector<float>& votes, size_t first, size_t end, size_t block, double most)
@@ -220,11 +211,11 @@ double price_of(size_t parameters, size_t symbols, double noise)
 
 } // namespace
 
-void LockTest::Ballot::reset(size_t size)
+void LockTest::Ballot::resize(size_t size)
 {
     count = size;
-    symbols.reset(size);
-    innovations.reset(size);
+    symbols.resize(size);
+    innovations.resize(size);
     for_frame.resize(size + max_lanes);
     for (std::vector<float>& votes : for_rivals) {
         votes.resize(size + max_lanes);
@@ -252,16 +243,16 @@ LockTest::LockTest(const PilotFrame& frame) : d_scale(1 / std::sqrt(frame.conste
     }
 
     const size_t count = frame.pilot_positions().size();
-    d_data.reset(count);
-    Moments sent;
-    for (size_t pilot = 0; pilot < count; ++pilot) {
-        d_data.symbols.set(pilot, d_scale * frame.symbols()[frame.pilot_positions()[pilot]]);
-        sent.add(d_data.symbols.get(pilot));
+    std::vector<Complex> pilots;
+    for (const size_t position : frame.pilot_positions()) {
+        pilots.push_back(frame.symbols()[position]);
     }
+    d_data.resize(count);
+    fit_gaussian_process(pilots.data(), d_scale);
     d_sent = d_data.symbols;
-    fit_gaussian_process();
+    const double energy = sums_of(pilots.data(), count).powers / frame.constellation().power();
     // Each tap predicts about one random pilot's worth by chance.
-    const double by_chance = sent.power / static_cast<double>(count + predictor_taps);
+    const double by_chance = energy / static_cast<double>(count + predictor_taps);
     d_has_random_pilots =
         (d_models.spreads[0] + d_models.spreads[1]) / 2 > least_unpredictable * by_chance;
 }
@@ -295,18 +286,23 @@ LockTest::Level LockTest::level_of_pilots(const PilotFrame& frame, const Trial& 
     return {gain, *median / std::log(2.0F)};
 }
 
-void LockTest::fit_gaussian_process()
+void LockTest::fit_gaussian_process(const Complex* symbols, float scale)
 {
     const size_t count = d_data.count;
-    const auto mean_of = [count](const std::vector<float>& values) {
-        return std::reduce(values.begin(), values.end()) / static_cast<float>(count);
+    const Complex mean(sums_of(symbols, count).values / static_cast<double>(count));
+    d_data.symbols.write(0, count, symbols);
+    d_backward.resize(count + predictor_taps);
+    d_backward.zero(0, predictor_taps);
+    const auto centre = [&](std::vector<float> Run::* part, float offset) {
+        for (size_t n = 0; n < count; ++n) {
+            const float value = (d_data.symbols.*part)[n];
+            (d_data.symbols.*part)[n] = scale * value;
+            (d_data.innovations.*part)[n] = (d_backward.*part)[n + predictor_taps] =
+                scale * (value - offset);
+        }
     };
-    const Complex mean(mean_of(d_data.symbols.i), mean_of(d_data.symbols.q));
-    d_backward.reset(count + predictor_taps);
-    for (size_t n = 0; n < count; ++n) {
-        d_data.innovations.set(n, d_data.symbols.get(n) - mean);
-        d_backward.set(n + predictor_taps, d_data.innovations.get(n));
-    }
+    centre(&Run::i, mean.real());
+    centre(&Run::q, mean.imag());
     for (size_t stage = 0; stage < std::min(count, predictor_taps); ++stage) {
         // Each stage has one pair of errors less than the one before.
         const size_t first = predictor_taps - 1 - stage;
@@ -318,13 +314,12 @@ void LockTest::fit_gaussian_process()
     for (size_t n = 0; n < std::min(count, predictor_taps); ++n) {
         d_data.innovations.set(n, d_backward.get(n + predictor_taps));
     }
-    Moments moments;
-    for (size_t n = 0; n < count; ++n) {
-        moments.add(d_data.innovations.get(n));
-    }
-    d_models.spreads = {static_cast<float>(moments.along() / static_cast<double>(count)),
-                        static_cast<float>(moments.across() / static_cast<double>(count))};
-    d_models.axis = Complex(std::polar(1.0, std::arg(moments.square) / 2));
+    d_residuals.resize(count);
+    d_data.innovations.read(0, count, d_residuals.data());
+    const Sums sums = sums_of(d_residuals.data(), count);
+    d_models.spreads = {static_cast<float>(sum_along(sums) / static_cast<double>(count)),
+                        static_cast<float>(sum_across(sums) / static_cast<double>(count))};
+    d_models.axis = Complex(std::polar(1.0, std::arg(sums.squares) / 2));
 }
 
 double LockTest::poll_pilots(const PilotFrame& frame, float noise)
@@ -367,34 +362,35 @@ LockTest::Verdict LockTest::judge(const PilotFrame& frame, const Trial& trial)
     const std::vector<size_t>& places = frame.pilot_positions();
     const auto pilots =
         std::lower_bound(places.begin(), places.end(), trial.count) - places.begin();
-    d_data.reset(trial.count);
-    d_pilots.reset(trial.has_pilots ? static_cast<size_t>(pilots) : 0);
+    d_data.resize(trial.count);
+    d_pilots.resize(trial.has_pilots ? static_cast<size_t>(pilots) : 0);
 
-    Moments decisions;
-    double pilots_error = 0;
+    d_residuals.assign(trial.symbols, trial.symbols + trial.count);
+    frame.decide(d_residuals);
     for (size_t n = 0; n < trial.count; ++n) {
-        const Complex symbol = trial.symbols[n];
-        const Complex error = d_scale * (symbol - frame.target(n, symbol, trial.has_pilots));
-        if (trial.has_pilots && frame.is_pilot(n)) {
-            pilots_error += power_of(error);
-        } else {
-            decisions.add(error);
-        }
+        d_residuals[n] = d_scale * (trial.symbols[n] - d_residuals[n]);
     }
+    double pilots_error = 0;
+    for (size_t pilot = 0; pilot < d_pilots.count; ++pilot) {
+        const size_t n = places[pilot];
+        pilots_error += power_of(d_scale * (trial.symbols[n] - frame.symbols()[n]));
+        d_residuals[n] = 0;
+    }
+    const Sums decisions = sums_of(d_residuals.data(), trial.count);
     Verdict verdict;
-    if (!(pilots_error + decisions.power < most_error)) {
+    if (!(pilots_error + decisions.powers < most_error)) {
         return verdict;
     }
-    verdict.error = (pilots_error + decisions.power) * frame.constellation().power() /
+    verdict.error = (pilots_error + decisions.powers) * frame.constellation().power() /
                     static_cast<double>(trial.count);
 
     // Decisions understate the noise where many are wrong, and pilots where they were overfitted.
     const auto data_count = static_cast<double>(std::max<size_t>(trial.count - d_pilots.count, 1));
     d_models.decision_noise =
-        std::max(static_cast<float>(decisions.along() / data_count), least_judged_noise);
+        std::max(static_cast<float>(sum_along(decisions) / data_count), least_judged_noise);
     verdict.level = level_of_pilots(frame, trial);
     // An error along one axis, as a widely linear filter leaves of BPSK, counts as if along both.
-    const double lopsided = decisions.power > 0 ? decisions.along() / decisions.power : 1;
+    const double lopsided = decisions.powers > 0 ? sum_along(decisions) / decisions.powers : 1;
     verdict.level.noise =
         std::max(verdict.level.noise * static_cast<float>(lopsided), d_models.decision_noise);
     verdict.level = trial.level.value_or(verdict.level);
@@ -405,11 +401,7 @@ LockTest::Verdict LockTest::judge(const PilotFrame& frame, const Trial& trial)
     verdict.is_noisy = noise > d_gap / gap_over_noisy;
 
     d_models.gain = gain;
-    const float scale = d_scale / gain;
-    for (size_t n = 0; n < trial.count; ++n) {
-        d_data.symbols.set(n, scale * trial.symbols[n]);
-    }
-    fit_gaussian_process();
+    fit_gaussian_process(trial.symbols, d_scale / gain);
     const double without_data =
         poll_pilots(frame, noise) - price_of(trial.parameters, trial.count, noise);
     const float harmless = d_gap / gap_over_harmless;

@@ -217,19 +217,28 @@ double Schedule::grow_from_pilots(const Job& job)
     return noise;
 }
 
-double Schedule::fit(const Job& job, size_t count, Trainer::Task task)
+void Schedule::choose(size_t count, size_t end)
 {
-    d_is_chosen.assign(job.frame.length(), 0);
+    if (count == d_order.size()) {
+        d_positions.resize(end);
+        std::iota(d_positions.begin(), d_positions.end(), 0);
+        return;
+    }
+    d_is_chosen.assign(d_order.size(), 0);
     for (size_t rank = 0; rank < count; ++rank) {
         d_is_chosen[d_order[rank]] = 1;
     }
     d_positions.clear();
-    const size_t end = job.window.count - transients(job.network, job.window).after;
     for (size_t position = 0; position < end; ++position) {
         if (d_is_chosen[position] != 0) {
             d_positions.push_back(position);
         }
     }
+}
+
+double Schedule::fit(const Job& job, size_t count, Trainer::Task task)
+{
+    choose(count, job.window.count - transients(job.network, job.window).after);
     task.max_steps = std::min(task.max_steps, d_max_steps);
     const double noise =
         d_trainer.fit(job.network, job.window, job.frame, job.has_pilots, d_positions, task);

@@ -182,6 +182,40 @@ HWY_EXPORT(recurse_signals);
 HWY_EXPORT(filter_signals);
 HWY_EXPORT(gram_of_signals);
 
+void Run::resize(size_t count)
+{
+    // It never shrinks, since growing again would fill it.
+    i.resize(std::max(i.size(), count + padding));
+    q.resize(i.size());
+    zero(count, padding);
+}
+
+void Run::zero(size_t first, size_t count)
+{
+    std::fill_n(&i[first], count, 0.0F);
+    std::fill_n(&q[first], count, 0.0F);
+}
+
+// The compiler makes vector code of these two only if they see the samples as plain floats.
+
+void Run::read(size_t first, size_t count, Complex* samples) const
+{
+    auto* parts = reinterpret_cast<float*>(samples);
+    for (size_t n = 0; n < count; ++n) {
+        parts[2 * n] = i[first + n];
+        parts[2 * n + 1] = q[first + n];
+    }
+}
+
+void Run::write(size_t first, size_t count, const Complex* samples)
+{
+    const auto* parts = reinterpret_cast<const float*>(samples);
+    for (size_t n = 0; n < count; ++n) {
+        i[first + n] = parts[2 * n];
+        q[first + n] = parts[2 * n + 1];
+    }
+}
+
 void Signals::reset(const Complex* samples, size_t rows, size_t origin, size_t columns,
                     size_t rows_per_symbol)
 {
@@ -200,6 +234,39 @@ void Signals::reset(const Complex* samples, size_t rows, size_t origin, size_t c
     std::fill(d_values.begin(), d_values.end(), 0.0F);
     for (size_t row = 0; samples != nullptr && row < rows; ++row) {
         set(row, 0, samples[row]);
+    }
+}
+
+void Signals::read(size_t first, size_t count, Complex* samples) const
+{
+    if (d_width == 1) {
+        std::copy_n(i(first), 2 * count, reinterpret_cast<float*>(samples));
+        return;
+    }
+    for (size_t n = 0; n < count; ++n) {
+        samples[n] = get(first + n);
+    }
+}
+
+void Signals::read(Run& run, size_t first) const
+{
+    if (d_width == 1) {
+        run.write(first, d_rows, reinterpret_cast<const Complex*>(i(0)));
+        return;
+    }
+    for (size_t row = 0; row < d_rows; ++row) {
+        run.set(first + row, get(row));
+    }
+}
+
+void Signals::write(const Run& run)
+{
+    if (d_width == 1) {
+        run.read(0, d_rows, reinterpret_cast<Complex*>(i(0)));
+        return;
+    }
+    for (size_t row = 0; row < d_rows; ++row) {
+        set(row, 0, run.get(row));
     }
 }
 

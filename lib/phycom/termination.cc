@@ -50,7 +50,14 @@ void terminate_filter(Network& network, const Window& window, const PilotFrame& 
         response.col(index) = last_symbols() - base;
         values[index] = 0;
     }
-    const Eigen::MatrixXf inverse = response.bottomRows(size).inverse();
+    // Column by column, since Eigen's code for whole matrices is slow to compile.
+    const Eigen::FullPivLU<Eigen::MatrixXf> factors(response.bottomRows(size));
+    Eigen::MatrixXf inverse = Eigen::MatrixXf::Identity(size, size);
+    for (Eigen::Index index = 0; index < size; ++index) {
+        const Eigen::VectorXf unit = inverse.col(index);
+        const Eigen::VectorXf column = factors.solve(unit);
+        inverse.col(index) = column;
+    }
 
     float least = INFINITY;
     Eigen::VectorXf wanted(size);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/thz/phycom/trainer.h>
 
+#include <gnuradio/thz/sync/correlate.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -35,44 +37,66 @@ double filter_tolerance(double parameters, double symbols)
     return std::min(overfit_margin * parameters / (2 * symbols), most_filter_tolerance);
 }
 
+bool has_gaps(const std::vector<size_t>& positions)
+{
+    return positions.back() - positions.front() >= positions.size();
+}
+
 } // namespace
 
-double Trainer::error_of(const Signals& signals) const
+void Trainer::take_outputs(const Network& network, const Signals& signals,
+                           const std::vector<size_t>& positions)
 {
-    double sum = 0;
-    for (size_t n = 0; n < d_rows.size(); ++n) {
-        sum += power_of(signals.get(d_rows[n]) - d_targets[n]);
+    d_outputs.resize(positions.size());
+    if (!has_gaps(positions)) {
+        signals.read(network.origin() + positions.front(), positions.size(), d_outputs.data());
+        return;
     }
-    return sum;
+    for (size_t n = 0; n < positions.size(); ++n) {
+        d_outputs[n] = signals.get(network.origin() + positions[n]);
+    }
+}
+
+double Trainer::measure_errors()
+{
+    d_errors.resize(d_outputs.size());
+    std::transform(d_outputs.begin(), d_outputs.end(), d_targets.begin(), d_errors.begin(),
+                   std::minus());
+    return sums_of(d_errors.data(), d_errors.size()).powers;
 }
 
 double Trainer::penalty(const Eigen::VectorXd& parameters)
 {
+    if (d_filter != nullptr) {
+        return 0;
+    }
     d_prior_gradient.noalias() = d_prior * parameters;
     return parameters.dot(d_prior_gradient);
 }
 
-void Trainer::decide(const Network& network, const Signals& signals, const PilotFrame& frame,
-                     bool has_pilots, const std::vector<size_t>& positions, const Task& task)
+void Trainer::decide(const Network& network, const PilotFrame& frame, bool has_pilots,
+                     const std::vector<size_t>& positions, const Task& task)
 {
-    for (size_t n = 0; n < d_rows.size(); ++n) {
-        d_targets[n] = signals.get(d_rows[n]);
-    }
+    d_targets = d_outputs;
     if (task.phase_step > 0) {
         // The path is that of the whole walk, so that a slip which the knots have taken is undone.
         const double first = network.walk_at(positions.front());
-        for (size_t n = 0; n < d_rows.size(); ++n) {
+        for (size_t n = 0; n < positions.size(); ++n) {
             const auto walk = static_cast<float>(network.walk_at(positions[n]) - first);
             d_targets[n] = times(d_targets[n], std::polar(1.0F, walk));
         }
         const std::vector<double>& path =
             d_path.find(d_targets, positions, frame, has_pilots, {task.noise, task.phase_step});
-        for (size_t n = 0; n < d_rows.size(); ++n) {
+        for (size_t n = 0; n < positions.size(); ++n) {
             d_targets[n] = times(d_targets[n], std::polar(1.0F, static_cast<float>(-path[n])));
         }
     }
-    for (size_t n = 0; n < d_rows.size(); ++n) {
-        d_targets[n] = frame.target(positions[n], d_targets[n], has_pilots);
+    frame.decide(d_targets);
+    const size_t last_pilot = frame.pilot_positions().back();
+    for (size_t n = 0; has_pilots && n < positions.size() && positions[n] <= last_pilot; ++n) {
+        if (frame.is_pilot(positions[n])) {
+            d_targets[n] = frame.symbols()[positions[n]];
+        }
     }
 }
 
@@ -89,42 +113,63 @@ void Trainer::find_carrier(Network& network, const Window& window, const PilotFr
     network.follow(d_path.find(d_targets, d_rows, frame, true, walk));
 }
 
-void Trainer::linearize(Signals& signals, WidelyLinearLayer* filter)
+void Trainer::linearize(Signals& signals, size_t origin, const std::vector<size_t>& positions)
 {
-    for (size_t n = 0; n < d_rows.size(); ++n) {
-        signals.set(d_rows[n], 0, signals.get(d_rows[n]) - d_targets[n]);
+    d_rows.resize(positions.size());
+    for (size_t n = 0; n < positions.size(); ++n) {
+        d_rows[n] = origin + positions[n];
+        signals.set(d_rows[n], 0, d_errors[n]);
     }
-    if (filter != nullptr) {
-        filter->normal_equations(signals, d_rows.front(), d_rows.size(), d_hessian, d_gradient);
-    } else {
-        // Column 0 is f and the others are J, so their Gram matrix holds Jᵀ·f and Jᵀ·J.
-        const auto width = static_cast<Eigen::Index>(signals.width());
-        const Eigen::Index size = d_parameters.size();
-        const auto lower = Eigen::MatrixXf::Map(signals.gram(d_rows).data(), width, width);
-        d_hessian = lower.block(1, 1, size, size).cast<double>();
-        d_gradient = lower.col(0).segment(1, size).cast<double>();
-    }
-    d_hessian += d_prior;
+    // Column 0 is f and the others are J, so their Gram matrix holds Jᵀ·f and Jᵀ·J.
+    const auto width = static_cast<Eigen::Index>(signals.width());
+    const Eigen::Index size = d_parameters.size();
+    const auto lower = Eigen::MatrixXf::Map(signals.gram(d_rows).data(), width, width);
+    d_hessian = lower.block(1, 1, size, size).cast<double>() + d_prior;
+    d_gradient = lower.col(0).segment(1, size).cast<double>();
     d_gradient.noalias() += d_prior * d_parameters;
 }
 
-double Trainer::descend(Network& network, const Window& window, size_t count,
-                        Network::Training training, double before, double& damping)
+bool Trainer::solve(double damping)
+{
+    d_damped = d_hessian;
+    d_damped.diagonal() = ((1 + damping) * d_hessian.diagonal()).cwiseMax(least_diagonal);
+    if (d_solver.compute(d_damped).info() != Eigen::Success) {
+        return false;
+    }
+    d_trial = d_gradient;
+    if (d_filter == nullptr) {
+        d_solver.solveInPlace(d_trial);
+        return true;
+    }
+    d_half.resize(d_hessian.rows());
+    for (const Eigen::Index output : {0, 1}) {
+        for (Eigen::Index row = 0; row < d_half.size(); ++row) {
+            d_half[row] = d_trial[WidelyLinearLayer::parameter_at(row, output)];
+        }
+        d_solver.solveInPlace(d_half);
+        for (Eigen::Index row = 0; row < d_half.size(); ++row) {
+            d_trial[WidelyLinearLayer::parameter_at(row, output)] = d_half[row];
+        }
+    }
+    return true;
+}
+
+double Trainer::descend(Network& network, const Window& window,
+                        const std::vector<size_t>& positions, Network::Training training,
+                        double before, double& damping)
 {
     // NOLINTNEXTLINE(clang-analyzer-security.FloatLoopCounter): one try more or less does no harm.
     for (; damping <= most_damping; damping *= damping_factor) {
-        d_damped = d_hessian;
-        d_damped.diagonal() = ((1 + damping) * d_hessian.diagonal()).cwiseMax(least_diagonal);
-        if (d_solver.compute(d_damped).info() != Eigen::Success) {
+        if (!solve(damping)) {
             continue;
         }
-        d_trial = d_solver.solve(d_gradient);
         if (!(d_trial.dot(d_gradient) > least_predicted_gain * before)) {
             break;
         }
         d_trial = d_parameters - d_trial;
         if (network.set_parameters(training, d_trial)) {
-            const double after = error_of(network.output(window, count)) + penalty(d_trial);
+            take_outputs(network, network.output(window, positions.back() + 1), positions);
+            const double after = measure_errors() + penalty(d_trial);
             if (after < before) {
                 damping = std::max(damping / damping_factor, least_damping);
                 return after;
@@ -141,37 +186,43 @@ double Trainer::fit(Network& network, const Window& window, const PilotFrame& fr
     if (positions.empty() || d_parameters.size() == 0) {
         return task.noise;
     }
-    network.get_prior(task.training, d_prior);
-    d_prior *= task.noise / 2;
-    d_rows.resize(positions.size());
-    d_targets.resize(positions.size());
+    d_filter = has_gaps(positions) ? nullptr : network.lone_filter(task.training);
+    if (d_filter == nullptr) {
+        network.get_prior(task.training, d_prior);
+        d_prior *= task.noise / 2;
+    }
     const size_t count = positions.back() + 1;
     const bool redecides = task.decisions == Decisions::each_step;
-    const bool has_gaps = count - positions.front() > positions.size();
-    WidelyLinearLayer* filter = has_gaps ? nullptr : network.lone_filter(task.training);
-    const auto derived = filter != nullptr ? Network::Training::none : task.training;
     const auto parameters = static_cast<double>(d_parameters.size());
     const auto symbols = static_cast<double>(positions.size());
-    const double tolerance = filter != nullptr && redecides
+    const double tolerance = d_filter != nullptr && redecides
                                  ? std::max(task.tolerance, filter_tolerance(parameters, symbols))
                                  : task.tolerance;
 
     double damping = first_damping;
     double error = task.noise * symbols;
     for (size_t step = 0; step < task.max_steps; ++step) {
-        Signals& signals = network.run(window, count, derived);
-        for (size_t n = 0; n < positions.size(); ++n) {
-            d_rows[n] = network.origin() + positions[n];
-        }
+        Signals* derived =
+            d_filter == nullptr ? &network.run(window, count, task.training) : nullptr;
+        take_outputs(network, derived != nullptr ? *derived : network.output(window, count),
+                     positions);
         if (step == 0 || redecides) {
-            decide(network, signals, frame, has_pilots, positions, task);
+            decide(network, frame, has_pilots, positions, task);
         }
-        error = error_of(signals);
+        error = measure_errors();
         const double before = error + penalty(d_parameters);
-        linearize(signals, filter);
+        if (derived != nullptr) {
+            linearize(*derived, network.origin(), positions);
+        } else {
+            const size_t first = network.origin() + positions.front();
+            if (step == 0) {
+                d_filter->curvature(first, positions.size(), d_hessian);
+            }
+            d_filter->slope(first, d_errors, d_gradient);
+        }
         ++d_steps;
 
-        const double after = descend(network, window, count, task.training, before, damping);
+        const double after = descend(network, window, positions, task.training, before, damping);
         if (after < before) {
             error = after - penalty(d_trial);
             d_parameters = d_trial;

@@ -13,66 +13,73 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::thz::HWY_NAMESPACE {
 
-// Both loops keep eight sums, two vectors' worth, to hide the latency of the multiply-adds.
-// NOLINTBEGIN(readability-isolate-declaration)
+// Both loops keep as many sums as sixteen registers allow. That hides the latency of the
+// multiply-adds, and each value that is loaded serves several of them.
 
 /// out[n] = Σ taps[k]·in[n + last − k], where `last` is the last tap.
 void filter_along(const std::vector<IqMatrix>& taps, const Run& in, size_t count, Run& out)
 {
+    struct Sum {
+        Floats i;
+        Floats q;
+    };
+    constexpr size_t vectors = Run::padding / max_lanes;
     const size_t lanes = hn::Lanes(df);
-    for (size_t n = 0; n < count; n += 2 * lanes) {
-        Floats a0 = hn::Zero(df), a1 = a0, a2 = a0, a3 = a0, b0 = a0, b1 = a0, b2 = a0, b3 = a0;
+    for (size_t n = 0; n < count; n += vectors * lanes) {
+        std::array<Sum, vectors> sums;
+        sums.fill({hn::Zero(df), hn::Zero(df)});
         size_t from = n + taps.size();
         for (const IqMatrix& tap : taps) {
             --from;
-            const auto add = [&](size_t at, Floats& ii, Floats& iq, Floats& qi, Floats& qq)
-                                 HWY_ATTR {
-                                     const Floats i = hn::LoadU(df, &in.i[at]);
-                                     const Floats q = hn::LoadU(df, &in.q[at]);
-                                     ii = hn::MulAdd(splat(tap[0]), i, ii);
-                                     iq = hn::MulAdd(splat(tap[1]), q, iq);
-                                     qi = hn::MulAdd(splat(tap[2]), i, qi);
-                                     qq = hn::MulAdd(splat(tap[3]), q, qq);
-                                 };
-            add(from, a0, a1, a2, a3);
-            add(from + lanes, b0, b1, b2, b3);
+            for (size_t k = 0; k < vectors; ++k) {
+                const Floats i = hn::LoadU(df, &in.i[from + k * lanes]);
+                const Floats q = hn::LoadU(df, &in.q[from + k * lanes]);
+                sums[k].i = hn::MulAdd(splat(tap[1]), q, hn::MulAdd(splat(tap[0]), i, sums[k].i));
+                sums[k].q = hn::MulAdd(splat(tap[3]), q, hn::MulAdd(splat(tap[2]), i, sums[k].q));
+            }
         }
-        hn::StoreU(hn::Add(a0, a1), df, &out.i[n]);
-        hn::StoreU(hn::Add(a2, a3), df, &out.q[n]);
-        hn::StoreU(hn::Add(b0, b1), df, &out.i[n + lanes]);
-        hn::StoreU(hn::Add(b2, b3), df, &out.q[n + lanes]);
+        for (size_t k = 0; k < vectors; ++k) {
+            hn::StoreU(sums[k].i, df, &out.i[n + k * lanes]);
+            hn::StoreU(sums[k].q, df, &out.q[n + k * lanes]);
+        }
     }
 }
 
-/// sums[k] = Σ values[n]·in[first + n + last − k]ᵀ, where `last` is the last of the sums.
+/// sums[k] += Σ values[n]·in[first + n + last − k]ᵀ, where `last` is the last of the sums.
 void correlate_along(const Run& values, size_t count, const Run& in, size_t first,
                      std::vector<IqMatrix>& sums)
 {
-    const size_t lanes = hn::Lanes(df);
-    size_t from = first + sums.size();
-    for (IqMatrix& sum : sums) {
-        --from;
-        Floats a0 = hn::Zero(df), a1 = a0, a2 = a0, a3 = a0, b0 = a0, b1 = a0, b2 = a0, b3 = a0;
-        const auto add = [&](size_t n, Floats& ii, Floats& iq, Floats& qi, Floats& qq) HWY_ATTR {
+    struct Products {
+        Floats ii;
+        Floats iq;
+        Floats qi;
+        Floats qq;
+    };
+    constexpr size_t lags = 3;
+    for (size_t done = 0; done < sums.size(); done += lags) {
+        std::array<Products, lags> products;
+        products.fill({hn::Zero(df), hn::Zero(df), hn::Zero(df), hn::Zero(df)});
+        for (size_t n = 0; n < count; n += hn::Lanes(df)) {
             const Floats own_i = hn::LoadU(df, &values.i[n]);
             const Floats own_q = hn::LoadU(df, &values.q[n]);
-            const Floats i = hn::LoadU(df, &in.i[from + n]);
-            const Floats q = hn::LoadU(df, &in.q[from + n]);
-            ii = hn::MulAdd(own_i, i, ii);
-            iq = hn::MulAdd(own_i, q, iq);
-            qi = hn::MulAdd(own_q, i, qi);
-            qq = hn::MulAdd(own_q, q, qq);
-        };
-        for (size_t n = 0; n < count; n += 2 * lanes) {
-            add(n, a0, a1, a2, a3);
-            add(n + lanes, b0, b1, b2, b3);
+            for (size_t lag = 0; lag < lags; ++lag) {
+                const Floats i = hn::LoadU(df, &in.i[first + done + n + lag]);
+                const Floats q = hn::LoadU(df, &in.q[first + done + n + lag]);
+                const auto [ii, iq, qi, qq] = products[lag];
+                products[lag] = {hn::MulAdd(own_i, i, ii), hn::MulAdd(own_i, q, iq),
+                                 hn::MulAdd(own_q, i, qi), hn::MulAdd(own_q, q, qq)};
+            }
         }
-        sum = {sum_of(hn::Add(a0, b0)), sum_of(hn::Add(a1, b1)), sum_of(hn::Add(a2, b2)),
-               sum_of(hn::Add(a3, b3))};
+        for (size_t lag = 0; lag < lags; ++lag) {
+            if (done + lag < sums.size()) {
+                const auto [ii, iq, qi, qq] = products[lag];
+                IqMatrix& sum = sums[sums.size() - 1 - done - lag];
+                sum = {sum[0] + sum_of(ii), sum[1] + sum_of(iq), sum[2] + sum_of(qi),
+                       sum[3] + sum_of(qq)};
+            }
+        }
     }
 }
-
-// NOLINTEND(readability-isolate-declaration)
 
 } // namespace gr::thz::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -85,19 +92,19 @@ HWY_EXPORT(correlate_along);
 
 using Number = std::complex<double>;
 
+// Two runs of so many samples fit the first-level cache.
+constexpr size_t cached_samples = 1024;
+
 void add_filtered(const std::vector<IqMatrix>& taps, const Complex* samples, size_t count,
                   Complex* sums)
 {
-    constexpr size_t cached = 1024;
     Run in;
     Run out;
-    in.reset(cached + taps.size());
-    out.reset(cached);
-    for (size_t first = 0; first < count; first += cached) {
-        const size_t some = std::min(cached, count - first);
-        for (size_t n = 0; n < some + taps.size() - 1; ++n) {
-            in.set(n, samples[first + n]);
-        }
+    in.resize(cached_samples + taps.size());
+    out.resize(cached_samples);
+    for (size_t first = 0; first < count; first += cached_samples) {
+        const size_t some = std::min(cached_samples, count - first);
+        in.write(0, some + taps.size() - 1, samples + first);
         HWY_DYNAMIC_DISPATCH(filter_along)(taps, in, some, out);
         for (size_t n = 0; n < some; ++n) {
             sums[first + n] += out.get(n);
@@ -133,17 +140,15 @@ void WidelyLinearLayer::apply(Signals& signals, bool derive)
     const size_t rows = signals.rows();
     const bool is_alone = signals.columns() == 1 && d_taps.size() > 1;
     if (is_alone || derive) {
-        d_input.reset(rows + d_taps.size());
-        for (size_t row = 0; row < rows; ++row) {
-            d_input.set(row + lead(), signals.get(row));
-        }
+        d_input.resize(rows + d_taps.size());
+        d_input.zero(0, lead());
+        signals.read(d_input, lead());
+        d_input.zero(lead() + rows, d_delay + 1);
     }
     if (is_alone) {
-        d_work.reset(rows);
+        d_work.resize(rows);
         HWY_DYNAMIC_DISPATCH(filter_along)(d_taps, d_input, rows, d_work);
-        for (size_t row = 0; row < rows; ++row) {
-            signals.set(row, 0, d_work.get(row));
-        }
+        signals.write(d_work);
     } else {
         signals.filter(d_taps, d_delay);
     }
@@ -161,18 +166,37 @@ void WidelyLinearLayer::apply(Signals& signals, bool derive)
     }
 }
 
-void WidelyLinearLayer::normal_equations(const Signals& errors, size_t first, size_t count,
-                                         Eigen::MatrixXd& curvature, Eigen::VectorXd& slope)
+void WidelyLinearLayer::correlate(const std::vector<Complex>& values, size_t first)
+{
+    std::fill(d_sums.begin(), d_sums.end(), IqMatrix{});
+    for (size_t done = 0; done < values.size(); done += cached_samples) {
+        const size_t some = std::min(cached_samples, values.size() - done);
+        const size_t span = d_decimation * some;
+        d_piece.resize(span);
+        if (d_decimation == 1) {
+            d_piece.write(0, some, &values[done]);
+        } else {
+            d_piece.zero(0, span);
+            for (size_t n = 0; n < some; ++n) {
+                d_piece.set(d_decimation * n, values[done + n]);
+            }
+        }
+        HWY_DYNAMIC_DISPATCH(correlate_along)(d_piece, span, d_input, d_decimation * (first + done),
+                                              d_sums);
+    }
+}
+
+void WidelyLinearLayer::slope(size_t first, const std::vector<Complex>& errors,
+                              Eigen::VectorXd& vector)
+{
+    correlate(errors, first);
+    const auto size = static_cast<Eigen::Index>(parameter_count());
+    vector = Eigen::VectorXf::Map(d_sums.front().data(), size).cast<double>();
+}
+
+void WidelyLinearLayer::curvature(size_t first, size_t count, Eigen::MatrixXd& matrix)
 {
     const size_t taps = d_taps.size();
-    const auto correlate = [&](const auto& value_at) {
-        d_work.reset(d_decimation * count);
-        for (size_t n = 0; n < count; ++n) {
-            d_work.set(d_decimation * n, value_at(first + n));
-        }
-        HWY_DYNAMIC_DISPATCH(correlate_along)(d_work, d_decimation * count, d_input,
-                                              d_decimation * first, d_sums);
-    };
     const auto sample = [&](size_t row, size_t tap) {
         return d_input.get(d_decimation * row + taps - 1 - tap);
     };
@@ -180,15 +204,15 @@ void WidelyLinearLayer::normal_equations(const Signals& errors, size_t first, si
         const Complex value = sample(row, tap);
         return Eigen::Vector2d(value.real(), value.imag());
     };
-    const auto size = static_cast<Eigen::Index>(parameter_count());
-
-    correlate([&](size_t row) { return errors.get(row); });
-    slope = Eigen::VectorXf::Map(d_sums.front().data(), size).cast<double>();
-
-    // The sums of one diagonal differ only by the rows at either end.
-    curvature.setZero(size, size);
+    const auto size = static_cast<Eigen::Index>(2 * taps);
+    matrix.setZero(size, size);
+    d_samples.resize(count);
     for (size_t phase = 0; phase < d_decimation; ++phase) {
-        correlate([&](size_t row) { return sample(row, phase); });
+        for (size_t n = 0; n < count; ++n) {
+            d_samples[n] = sample(first + n, phase);
+        }
+        correlate(d_samples, first);
+        // The sums of one diagonal differ only by the rows at either end.
         for (size_t start = phase; start < taps; ++start) {
             Eigen::Matrix2d sum = Eigen::Matrix2f::Map(d_sums[start].data()).cast<double>();
             for (size_t late = start, early = phase; late < taps;
@@ -197,10 +221,8 @@ void WidelyLinearLayer::normal_equations(const Signals& errors, size_t first, si
                     sum += input(first, late) * input(first, early).transpose() -
                            input(first + count, late) * input(first + count, early).transpose();
                 }
-                for (const Eigen::Index output : {0, 2}) {
-                    curvature.block<2, 2>(static_cast<Eigen::Index>(4 * late) + output,
-                                          static_cast<Eigen::Index>(4 * early) + output) = sum;
-                }
+                matrix.block<2, 2>(static_cast<Eigen::Index>(2 * late),
+                                   static_cast<Eigen::Index>(2 * early)) = sum;
             }
         }
     }

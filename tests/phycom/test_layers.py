@@ -110,19 +110,30 @@ def test_bad_layers_are_refused(make, cause):
 
 
 @pytest.mark.parametrize(("taps", "delay"), [(2, 0), (5, 4), (31, 15)])
-@pytest.mark.parametrize("first", [0, 40])
-def test_a_filter_alone_reaches_least_squares_in_three_steps(simd_target, taps, delay, first):
+@pytest.mark.parametrize(("first", "count", "rate"), [(0, 200, 1), (40, 2101, 1), (40, 1101, 2)])
+def test_a_filter_alone_reaches_least_squares_in_three_steps(
+    simd_target, taps, delay, first, count, rate
+):
     """Its normal equations come from correlations, and any error in them would slow it."""
-    frame, count = 300, 200
+    frame = count + 100
     pilots = thz.phycom.known_symbols(count)
     sent = np.concatenate([gaussian(first, 1), pilots, gaussian(frame - count - first, 2)])
-    x = sent + 0.4j * np.roll(sent, 1) + 0.2 * sent.conj() + gaussian(frame, 3, 1e-3)
+    sent = np.column_stack([sent, gaussian(frame, 4)])[:, :rate].ravel()
+    x = sent + 0.4j * np.roll(sent, 1) + 0.2 * sent.conj() + gaussian(rate * frame, 3, 1e-3)
     rows = np.arange(first, first + count)
     stack = [thz.layers.WidelyLinearFir(taps, delay, direct=np.eye(taps)[delay])]
     block = thz.phycom_equalizer(
-        stack, frame, pilots, rows, "16qam", "supervised", False, max_iterations=3
+        stack,
+        frame,
+        pilots,
+        rows,
+        "16qam",
+        "supervised",
+        False,
+        max_iterations=3,
+        samples_per_symbol=rate,
     )
-    shifted = np.pad(x, taps)[rows[:, None] + taps + delay - np.arange(taps)]
+    shifted = np.pad(x, taps)[rate * rows[:, None] + taps + delay - np.arange(taps)]
     basis = np.hstack([shifted, shifted.conj()])
     best = basis @ np.linalg.lstsq(basis, pilots, rcond=None)[0]
     # Training stops once a step would gain under 1e-6 of the error's power.

@@ -144,3 +144,16 @@ def test_each_loss_is_reported_in_its_own_frame_with_a_warning():
     assert (len(evm), len(offsets)) == (8, 8)
     assert evm[-1] == ("evm_db", pytest.approx(-20, abs=0.8))  # Four deviations of 400 symbols.
     assert offsets[-1] == ("frequency_offset", pytest.approx(0, abs=2e-5))
+
+
+@pytest.mark.parametrize("name", ["bpsk", "8psk", "16qam", "64qam"])
+def test_the_error_is_against_the_pilots_and_the_nearest_points(simd_target, name):
+    rng, points = np.random.default_rng(0), thz.constellation(name)
+    sent, places = rng.choice(points, 1203), np.arange(5, 1203, 9)
+    received = sent + gaussian(len(sent), 1, 0.05)
+    stack = [layers.Dc(0, frozen=True)]
+    block = thz.phycom_equalizer(stack, len(sent), sent[places], places, points)
+    block.process(received)
+    errors = np.min(abs(received[:, None] - points), axis=1)
+    errors[places] = abs(received - sent)[places]
+    assert block.estimate()["error_power"] == pytest.approx(np.mean(errors**2), rel=1e-5)

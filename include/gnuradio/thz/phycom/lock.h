@@ -76,12 +76,13 @@ public:
         std::vector<float> for_frame;
         std::array<std::vector<float>, 2> for_rivals;
 
-        void reset(size_t size);
+        void resize(size_t size);
     };
 
 private:
     Level level_of_pilots(const PilotFrame& frame, const Trial& trial);
-    void fit_gaussian_process();
+    /// Takes the symbols into d_data, with this factor, and finds their innovations.
+    void fit_gaussian_process(const Complex* symbols, float scale);
     /// Both fill a ballot, at this power of the noise, and return its evidence for the frame.
     double poll_pilots(const PilotFrame& frame, float noise);
     double poll_data(const PilotFrame& frame, float noise);
@@ -95,6 +96,7 @@ private:
     Ballot d_pilots;
     Run d_sent;
     Run d_backward;
+    std::vector<Complex> d_residuals;
     std::vector<float> d_errors;
 };
 

@@ -27,6 +27,8 @@ public:
         return has_pilots && is_pilot(position) ? d_symbols[position]
                                                 : d_constellation.decide(symbol);
     }
+    /// Replaces each symbol by the nearest point, whether it is a pilot or not.
+    void decide(std::vector<Complex>& symbols) const;
 
 private:
     std::vector<Complex> d_symbols;

@@ -45,6 +45,8 @@ private:
     void train_progressively(const Job& job);
     /// The stages from the pilots to just short of the whole frame. Returns the noise power.
     double grow_from_pilots(const Job& job);
+    /// Fills d_positions with the `count` symbols that are nearest to a pilot, short of `end`.
+    void choose(size_t count, size_t end);
     /// Fits the `count` symbols that are nearest to a pilot, and returns the noise power.
     double fit(const Job& job, size_t count, Trainer::Task task);
 

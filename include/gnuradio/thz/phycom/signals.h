@@ -6,16 +6,19 @@
 
 namespace gr::thz {
 
-/// Samples with I and Q apart, so that vectors run along them, and zeros after the last.
+/// Samples with I and Q apart, so that vectors run along them, and some zeros after the last.
 struct Run {
     std::vector<float> i;
     std::vector<float> q;
 
-    void reset(size_t count)
-    {
-        i.assign(count + 2 * max_lanes, 0);
-        q.assign(count + 2 * max_lanes, 0);
-    }
+    /// The zeros. No loop takes more samples at once.
+    static constexpr size_t padding = 4 * max_lanes;
+
+    /// Makes room for so many samples, which are yet to be set.
+    void resize(size_t count);
+    void zero(size_t first, size_t count);
+    void read(size_t first, size_t count, Complex* samples) const;
+    void write(size_t first, size_t count, const Complex* samples);
     Complex get(size_t index) const { return {i[index], q[index]}; }
     void set(size_t index, Complex value)
     {
@@ -55,6 +58,12 @@ public:
         i(row)[column] = value.real();
         i(row)[d_width + column] = value.imag();
     }
+    /// Copies so many rows of column 0.
+    void read(size_t first, size_t count, Complex* samples) const;
+    /// Copies all of column 0 into a run, from its sample `first` on.
+    void read(Run& run, size_t first) const;
+    /// Sets all of column 0.
+    void write(const Run& run);
     /// Sets the two columns of a complex parameter that multiplies this value.
     void set_pair(size_t row, size_t column, Complex value)
     {

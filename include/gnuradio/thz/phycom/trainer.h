@@ -50,27 +50,38 @@ public:
     size_t take_steps() { return std::exchange(d_steps, 0); }
 
 private:
-    void decide(const Network& network, const Signals& signals, const PilotFrame& frame,
-                bool has_pilots, const std::vector<size_t>& positions, const Task& task);
-    /// Fills H and g, from the derivatives or else by `filter`.
-    void linearize(Signals& signals, WidelyLinearLayer* filter);
-    /// Damps the step until d_trial costs less than `before`, and returns its cost, or `before`.
-    double descend(Network& network, const Window& window, size_t count, Network::Training training,
-                   double before, double& damping);
-    double error_of(const Signals& signals) const;     ///< |f|²
+    /// Copies the symbols at the positions out of the network's last run.
+    void take_outputs(const Network& network, const Signals& signals,
+                      const std::vector<size_t>& positions);
+    void decide(const Network& network, const PilotFrame& frame, bool has_pilots,
+                const std::vector<size_t>& positions, const Task& task);
+    /// Fills f, from the outputs and the targets, and returns |f|².
+    double measure_errors();
     double penalty(const Eigen::VectorXd& parameters); ///< θᵀ·Q·θ
+    /// Fills H and g from the derivatives.
+    void linearize(Signals& signals, size_t origin, const std::vector<size_t>& positions);
+    /// Puts (H + μ·diag H)⁻¹·g in d_trial, or returns false.
+    bool solve(double damping);
+    /// Damps the step until d_trial costs less than `before`, and returns its cost, or `before`.
+    double descend(Network& network, const Window& window, const std::vector<size_t>& positions,
+                   Network::Training training, double before, double& damping);
 
+    /// A filter that is alone in this fit. It has no prior, and gives g and half of H itself.
+    WidelyLinearLayer* d_filter = nullptr;
     PhasePath d_path;
     std::vector<size_t> d_rows;
+    std::vector<Complex> d_outputs;
     std::vector<Complex> d_targets;
-    Eigen::MatrixXd d_prior;   ///< Q
-    Eigen::MatrixXd d_hessian; ///< H
+    std::vector<Complex> d_errors; ///< f
+    Eigen::MatrixXd d_prior;       ///< Q
+    Eigen::MatrixXd d_hessian;     ///< H
     Eigen::MatrixXd d_damped;
     Eigen::LLT<Eigen::MatrixXd> d_solver;
     Eigen::VectorXd d_gradient; ///< g
     Eigen::VectorXd d_prior_gradient;
     Eigen::VectorXd d_parameters;
     Eigen::VectorXd d_trial;
+    Eigen::VectorXd d_half;
     size_t d_steps = 0;
 };
 

@@ -25,15 +25,25 @@ public:
 
     size_t tap_count() const { return d_taps.size(); }
 
-    /// The lower triangle of JᵀJ, and Jᵀ·error, over consecutive rows of the last apply().
-    ///
-    /// They are correlations of its input, which cost one product a row for each tap. From the
-    /// derivatives they would cost one for each pair of taps. It needs more than one tap.
-    void normal_equations(const Signals& errors, size_t first, size_t count,
-                          Eigen::MatrixXd& curvature, Eigen::VectorXd& slope);
+    // The normal equations over `count` consecutive rows of the last apply(), for more than one
+    // tap. They are correlations of its input, which cost one product a row for each tap. From the
+    // derivatives they would cost one for each pair of taps.
+
+    /// The lower triangle of JᵀJ for the output's I, with rows for the I and the Q of each tap's
+    /// input. That for the output's Q is the same, and neither depends on the taps.
+    void curvature(size_t first, size_t count, Eigen::MatrixXd& matrix);
+    /// Jᵀ·errors, for all parameters.
+    void slope(size_t first, const std::vector<Complex>& errors, Eigen::VectorXd& vector);
+    /// The parameter of a row of that matrix, for the output's I (0) or Q (1).
+    static Eigen::Index parameter_at(Eigen::Index row, Eigen::Index output)
+    {
+        return row / 2 * 4 + 2 * output + row % 2;
+    }
 
 private:
     size_t lead() const { return d_taps.size() - 1 - d_delay; }
+    /// Fills d_sums, for values that stand for the rows from `first` on.
+    void correlate(const std::vector<Complex>& values, size_t first);
 
     size_t d_delay;
     bool d_takes_delay;
@@ -42,6 +52,8 @@ private:
     std::vector<IqMatrix> d_sums;
     Run d_input; ///< After lead() zeros.
     Run d_work;
+    Run d_piece;
+    std::vector<Complex> d_samples;
 };
 
 /// The layer's filter for long signals: adds Σ taps[k]·[I, Q][n + last − k] to `count` sums, where
