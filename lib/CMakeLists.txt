@@ -20,11 +20,6 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
         PRIVATE "HWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_EMU128|HWY_SCALAR)")
 endif()
 
-# Eigen 3.4.0 broadcasts a complex float by loading it as a double, which is neither its type nor
-# its alignment. The instruction takes any address. No other folder does sums with that type in Eigen.
-set_source_files_properties(${im_sources}
-    PROPERTIES COMPILE_OPTIONS "-fno-strict-aliasing;-fno-sanitize=alignment")
-
 unit_of(stream_sources stream stream/*.cc radios/*.cc)
 add_library(thz_stream STATIC ${stream_sources})
 target_link_libraries(thz_stream PUBLIC thz_kernels gnuradio::gnuradio-runtime PRIVATE "${GNURADIO_FEC_LIBRARY}")
