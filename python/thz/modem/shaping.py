@@ -51,7 +51,8 @@ def sign_stages(
     """From fields that open with their pilots to signs, and from those to soft bits."""
     symbol_len, method = shape.samples_per_symbol, onebit.Correlation(kalman=True)
     estimator = phase_estimator(symbol_len, pilots, method, data_len=data_len, waveform=shape)
-    return [estimator, FramedBlock(_native.Demodulator(symbol_len, qpsk_classifier(model, shape)))]
+    demodulator = _native.Demodulator(symbol_len, qpsk_classifier(model, shape), False)
+    return [estimator, FramedBlock(demodulator)]
 
 
 def kernel_of(block: Block[Any]) -> _native.Kernel:
