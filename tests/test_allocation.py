@@ -31,6 +31,7 @@ print(json.dumps(extra))
 ALLOWED = {
     "error_rate": 100,
     "error_rate-aligned": 350,
+    "hardware_twin": 1,  # A buffer grows once more.
     "ldpc_decoder": 20,
     "modem_receiver-Onebit": 1000,
     "modem_receiver-Qam": 300,
@@ -45,6 +46,8 @@ ALLOWED = {
     "phase_estimator-search": 40,
     "phycom_equalizer": 600,
     "phycom_equalizer-bursts": 600,
+    "phycom_equalizer-real": 350,
+    "phycom_equalizer-two-samples": 350,
     "synchronizer": 200,
     "synchronizer-array": 200,
 }

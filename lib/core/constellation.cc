@@ -64,29 +64,6 @@ void Constellation::soft_bits(Complex sample, AxisPowers noise, float* soft) con
     max_log_bits(scores.data(), d_points.size(), soft);
 }
 
-std::pair<Complex, AxisPowers> Constellation::posterior(Complex sample, AxisPowers noise) const
-{
-    const Complex nearest = decide(sample);
-    const float least = noise.cost(sample - nearest);
-    float total = 1;
-    Complex shift;
-    Complex squares;
-    for (const Complex point : d_points) {
-        if (const float excess = noise.cost(sample - point) - least;
-            excess < 16 && point != nearest) {
-            const float weight = std::exp(-std::max(excess, -16.0F));
-            const Complex away = point - nearest;
-            total += weight;
-            shift += weight * away;
-            squares += weight * Complex(away.real() * away.real(), away.imag() * away.imag());
-        }
-    }
-    shift /= total;
-    return {nearest + shift,
-            {2 * (squares.real() / total - shift.real() * shift.real()),
-             2 * (squares.imag() / total - shift.imag() * shift.imag())}};
-}
-
 double Constellation::blind_error() const
 {
     constexpr int angles = 97;

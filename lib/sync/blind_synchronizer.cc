@@ -149,8 +149,10 @@ void BlindSynchronizer::drain(Outlet& out)
 
 bool BlindSynchronizer::recover_timing(const View& view, size_t lead, size_t count)
 {
-    d_settings.frame_len = count - 1;
-    TimingTracker tracker(d_settings, d_filter);
+    if (std::exchange(d_settings.frame_len, count - 1) != count - 1 || !d_tracker) {
+        d_tracker.emplace(d_settings, d_filter);
+    }
+    TimingTracker& tracker = *d_tracker;
     Match match{};
     match.symbol_len = d_settings.symbol_len * (1 + d_state.clock.value);
     match.middle = d_state.time - static_cast<double>(lead) * match.symbol_len;
@@ -230,19 +232,20 @@ void BlindSynchronizer::recover_carrier(size_t lead, size_t next)
         d_evidence[n] =
             times(d_evidence[n], Complex(std::polar(1.0, -frequency * static_cast<double>(n))));
     }
-    std::vector<Complex> phasors(d_evidence.size());
-    std::vector<float> variances(d_evidence.size());
+    d_phasors.resize(d_evidence.size());
+    d_variances.resize(d_evidence.size());
     d_smoother.smooth(d_evidence.data(), count, d_smoother.learn(d_evidence.data(), count), 0,
-                      phasors.data(), variances.data());
+                      d_phasors.data(), d_variances.data());
 
     // Of the phases that the harmonic allows, the one that joins the last window's is taken.
     const double origin = d_state.time;
     const double tuned = d_state.frequency;
-    double phase = (std::arg(phasors[lead]) + frequency * static_cast<double>(lead)) / order;
+    double phase = (std::arg(d_phasors[lead]) + frequency * static_cast<double>(lead)) / order;
     phase = d_state.phase + std::remainder(phase - d_state.phase, 2 * pi / order);
     for (size_t n = lead; n <= next; ++n) {
         if (n > lead) {
-            phase += (frequency + std::arg(times(phasors[n], std::conj(phasors[n - 1])))) / order;
+            phase +=
+                (frequency + std::arg(times(d_phasors[n], std::conj(d_phasors[n - 1])))) / order;
         }
         for (size_t k = 0; k < each; ++k) {
             const double later = frequency / order * static_cast<double>(k) / 2;

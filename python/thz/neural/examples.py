@@ -79,7 +79,7 @@ def _unpacked(values: ArrayLike) -> NDArray[np.complex64]:
     packed = checks.indices("samples", values, 256)
     _check_size(SAMPLES_PER_BYTE * len(packed))
     (signs,), _ = _native.SignUnpacker().process([packed], 1, True)
-    return signs
+    return np.asarray(signs)
 
 
 def _without_filling(samples: NDArray[Any], expected: int) -> NDArray[Any]:

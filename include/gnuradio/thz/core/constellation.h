@@ -38,8 +38,6 @@ public:
 
     /// Writes log(P(1) / P(0)) for each bit, by the nearest point with either value.
     void soft_bits(Complex sample, AxisPowers noise, float* soft) const;
-    /// The mean of the point that was sent, and its error.
-    std::pair<Complex, AxisPowers> posterior(Complex sample, AxisPowers noise) const;
     /// The error that decisions leave on noise, or on the constellation spinning if that is less.
     double blind_error() const;
 

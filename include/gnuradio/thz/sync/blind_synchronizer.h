@@ -59,6 +59,7 @@ private:
     size_t d_hop;
     size_t d_margin;
     MatchedFilter d_filter;
+    std::optional<TimingTracker> d_tracker; ///< For the length of the last window.
     SampleStore d_store;
     PhaseSmoother d_smoother;
     Fourier d_fourier;
@@ -67,6 +68,8 @@ private:
     std::vector<double> d_times;
     std::vector<Complex> d_samples; ///< Two for each symbol.
     std::vector<Complex> d_evidence;
+    std::vector<Complex> d_phasors;
+    std::vector<float> d_variances;
 };
 
 } // namespace gr::thz
