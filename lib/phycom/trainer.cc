@@ -136,17 +136,17 @@ bool Trainer::solve(double damping)
     if (d_solver.compute(d_damped).info() != Eigen::Success) {
         return false;
     }
-    d_trial = d_gradient;
     if (d_filter == nullptr) {
-        d_solver.solveInPlace(d_trial);
+        d_trial = d_solver.solve(d_gradient);
         return true;
     }
+    d_trial.resize(d_gradient.size());
     d_half.resize(d_hessian.rows());
     for (const Eigen::Index output : {0, 1}) {
         for (Eigen::Index row = 0; row < d_half.size(); ++row) {
-            d_half[row] = d_trial[WidelyLinearLayer::parameter_at(row, output)];
+            d_half[row] = d_gradient[WidelyLinearLayer::parameter_at(row, output)];
         }
-        d_solver.solveInPlace(d_half);
+        d_half = d_solver.solve(d_half);
         for (Eigen::Index row = 0; row < d_half.size(); ++row) {
             d_trial[WidelyLinearLayer::parameter_at(row, output)] = d_half[row];
         }
