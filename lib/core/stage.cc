@@ -74,11 +74,6 @@ void Stage::set_locked(bool is_locked, const char* warning)
     }
 }
 
-void require(bool condition, const char* constraint)
-{
-    if (!condition) {
-        throw std::invalid_argument(constraint);
-    }
-}
+void refuse(const char* constraint) { throw std::invalid_argument(constraint); }
 
 } // namespace gr::thz

@@ -207,7 +207,14 @@ private:
 /// `in`, moved on by so many items.
 Inputs advanced_by(Inputs in, const std::vector<Port>& ports, size_t items);
 
-/// Throws std::invalid_argument, which Python sees as ValueError, unless the condition holds.
-void require(bool condition, const char* constraint);
+/// Throws std::invalid_argument, which Python sees as ValueError.
+[[noreturn]] void refuse(const char* constraint);
+
+inline void require(bool condition, const char* constraint)
+{
+    if (!condition) {
+        refuse(constraint);
+    }
+}
 
 } // namespace gr::thz
