@@ -18,7 +18,7 @@ from .capture import Capture, Span, head
 from .known import Known
 from .segments import Found, SegmentMaker
 from .spectra import Band, wrapped
-from .survey import Stated, Survey, survey
+from .survey import STAGGERED, Stated, Survey, survey
 from .timing import Timer, Tuning
 
 # A trial on so many symbols refines the survey's rates, and finds an inverted spectrum.
@@ -133,15 +133,16 @@ def _receive(seen: Survey, timer: Timer, maker: SegmentMaker) -> list[Found]:
     longest = max(stop - start for start, stop in trial) * seen.symbol_rate
     # The survey's line is good to a fraction of a cycle in the longest span.
     clock_ppm = float(np.clip((1e6 if seen.doubt else 3e5) / longest, *_CLOCK_PPM))
-    tuning = Tuning(seen.carrier, 1 / seen.symbol_rate, clock_ppm)
+    # Staggered rails show no timing, so the clock is held, and the equaliser takes any phase.
+    is_held = seen.doubt == STAGGERED
+    tuning = Tuning(seen.carrier, 1 / seen.symbol_rate, 0 if is_held else clock_ppm)
     maker.learn(timed := list(filter(None, (timer.run(span, tuning) for span in trial))))
     if tried := list(filter(None, map(maker.make, timed))):
         errors = [np.mean(each.carrier(each.times) - seen.carrier(each.times)) for each in tried]
-        tuning = Tuning(
-            seen.carrier + float(np.median(errors)),
-            _pooled_symbol_len(tried),
-            max(clock_ppm / (10 * math.sqrt(len(tried))), _CLOCK_PPM[0]),
-        )
+        tuning = replace(tuning, carrier=seen.carrier + float(np.median(errors)))
+        if not is_held:
+            clock_ppm = max(clock_ppm / (10 * math.sqrt(len(tried))), _CLOCK_PPM[0])
+            tuning = Tuning(tuning.carrier, _pooled_symbol_len(tried), clock_ppm)
     found = []
     for span in seen.spans:
         if (each := receive(span, tuning)) is not None:
@@ -219,8 +220,18 @@ def _notes(capture: Capture, seen: Survey, found: list[Found], rate: float | Non
         yield "The capture has no sample rate, so frequencies are in cycles per sample."
     if capture.bad_count:
         yield f"{capture.bad_count:,} samples were not finite, and count as zero."
+    if capture.blanked_count:
+        yield (
+            f"{capture.blanked_count:,} samples were impulses that outweighed the signal, and "
+            "count as zero. The figures have the error of those holes, and not of the impulses."
+        )
     if seen.symbol_rate == 1:
         yield "The capture has one sample for each symbol, so no filter or timing was applied."
+    if seen.doubt == STAGGERED:
+        yield (
+            "I and Q are about half a symbol apart, which hides the timing. The clock is taken as "
+            "steady, so any wander of it adds to the error."
+        )
     if twist := found[0].twist:
         yield (
             f"The constellation turns by {360 * abs(twist):g}° with each symbol, as in π/2-BPSK or "

@@ -28,6 +28,8 @@ _GROUP_LEN = 512
 _FEWEST = 32
 # A copy has at least this share of the correlation of the best ones.
 _LEAST_SHARE = 0.6
+# The best of many groups lies so many deviations above their mean.
+_SCATTER = 2
 # Of symbols of unit power.
 _LOUDEST = 2
 _MOST_FOLDED = 2**17
@@ -142,7 +144,11 @@ class _Search:
         evidence = self.evidence(correlations, counts)
         if evidence.max() < math.log(period * len(starts)) + _MARGIN:
             return None, False
-        is_there = correlations > _LEAST_SHARE * correlations[np.argmax(evidence)]
+        # A weak match scatters, so the best group overstates it.
+        best = np.argmax(evidence)
+        is_there = correlations > _LEAST_SHARE * (
+            correlations[best] - _SCATTER / counts[best] ** 0.5
+        )
         is_short = counts < min(_FEWEST, length)
         is_there[is_short] = np.sum(is_there & ~is_short) > 1 or length < _GROUP_LEN / 2
         sent, known = storage.zeros(count, np.complex64), storage.zeros(count, bool)

@@ -17,12 +17,19 @@ PIECE_LEN = 2**18
 # A recording of up to so many samples is read once and kept. A longer one is read for each pass.
 _MOST_KEPT = 2**24
 _FEWEST = 128
+# An impulse has so many times the highest median power of any cell. Noise has under 100.
+_IMPULSE, _CELL_LEN = 200, 64
+# Impulses with more than this share of the power would hide the signal.
+_MOST_IMPULSIVE = 0.3
+# Impulses shift the mean, so the strongest may hide others.
+_MOST_BLANKINGS = 3
 
 
 class Capture:
     """Gives the samples less their mean, `dc`, and over their RMS amplitude, `rms`.
 
-    A sample that is not finite counts as the mean.
+    A sample that is not finite counts as the mean, and so do impulses that outweigh the signal.
+    `bad_count` and `blanked_count` say how many there are.
     """
 
     def __init__(self, source: Recording | ArrayLike, progress: Progress) -> None:
@@ -45,29 +52,60 @@ class Capture:
         if self.length < _FEWEST:
             raise AnalysisError(f"the capture has only {self.length} samples: record for longer")
 
-        total, energy, self.is_real, self.bad_count = 0j, 0.0, True, 0
+        self.dc, self._limit = 0j, math.inf
+        peak = self._measure(progress)
+        for _ in range(_MOST_BLANKINGS):
+            # With a lower crest factor the strong samples are too many to be impulses.
+            if peak < _IMPULSE / 2 * self.rms**2 or (limit := self._impulse_limit()) is None:
+                break
+            self._limit = limit
+            peak = self._measure(progress)
+
+    def _measure(self, progress: Progress) -> float:
+        """Sets the statistics, and returns about the highest power of a sample that counts."""
+        total, energy, peak = 0j, 0.0, 0.0
+        self.is_real, self.bad_count, self.blanked_count = True, 0, 0
         for start in range(0, self.length, PIECE_LEN):
             progress("Reading", start / self.length)
             piece = self._raw(start, start + PIECE_LEN).astype(complex)
             if not (finite := np.isfinite(piece)).all():
                 self.bad_count += int(np.sum(~finite))
                 piece = piece[finite]
+            if self._limit < math.inf:
+                is_kept = np.abs(piece - self.dc) <= self._limit
+                self.blanked_count += int(np.sum(~is_kept))
+                piece = piece[is_kept]
+            rails = piece.view(float)
             total += piece.sum()
-            energy += float(np.einsum("i,i", piece.view(float), piece.view(float)))
+            energy += float(np.einsum("i,i", rails, rails))
+            peak = max(peak, rails.max(initial=0), -rails.min(initial=0))
             self.is_real = self.is_real and not piece.imag.any()
-        if (count := self.length - self.bad_count) < _FEWEST:
+        if (count := self.length - self.bad_count - self.blanked_count) < _FEWEST:
             raise AnalysisError(f"only {count} of the capture's samples are finite numbers")
         self.dc = complex(total / count)
         power = energy / count - abs(self.dc) ** 2
         if power <= 1e-12 * abs(self.dc) ** 2:
             raise AnalysisError("the capture is constant: check the channel and the cable")
         self.rms = math.sqrt(power)
+        return 2 * peak**2
+
+    def _impulse_limit(self) -> float | None:
+        """The amplitude above which samples must be blanked, if any must."""
+        whole = 0, self.length // _CELL_LEN * _CELL_LEN
+        limit = _IMPULSE * max(
+            float(np.median(np.abs(piece).reshape(-1, _CELL_LEN), axis=1).max()) ** 2
+            for _, piece in self.pieces(whole)
+        )
+        powers = (np.abs(piece) ** 2 for _, piece in self.pieces((0, self.length)))
+        share = sum(float(each[each > limit].sum()) for each in powers) / self.length
+        return math.sqrt(limit) * self.rms if share > _MOST_IMPULSIVE else None
 
     def read(self, start: int, stop: int) -> Samples:
         """The samples between two places. It is quickest if `start` never falls."""
-        piece = (self._raw(start, stop) - np.complex64(self.dc)) * np.float32(1 / self.rms)
-        if self.bad_count:
-            piece[~np.isfinite(piece)] = 0
+        piece = self._raw(start, stop) - np.complex64(self.dc)
+        if self.bad_count or self.blanked_count:
+            piece[~(np.abs(piece) <= self._limit) | np.isinf(piece)] = 0
+        piece *= np.float32(1 / self.rms)
         return piece
 
     def pieces(self, span: Span, length: int = PIECE_LEN) -> Iterator[tuple[int, Samples]]:

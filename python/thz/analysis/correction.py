@@ -23,6 +23,7 @@ from .linear_stage import LinearStage, LinearTrainer, clean_rows
 from .mixture import Mixture, is_real, squared_gap
 from .nonlinear_stage import NonlinearStage, train_nonlinear
 from .pieces import Batch, cut, in_groups, pack, sample_of
+from .retiming import retimed
 
 # A fit of 100 taps to so many symbols is within 0.03 dB of the best.
 _TRAINING_SYMBOLS = 2**14
@@ -41,6 +42,8 @@ _WORST_ERROR = 4
 # Decisions that are this clean, and use the points evenly, need no other constellation tried.
 _BEYOND_DOUBT = 1 / 30
 _EVEN_USE = 0.9
+# Better timing gives better decisions, and those a better timing.
+_MOST_RETIMINGS = 3
 
 Mode = Literal["reference", "known", "blind"]
 
@@ -100,6 +103,22 @@ def correct(acquired: Acquired, points: Signal, progress: Progress | None = None
         caveats=(),
     )
     return replace(result, caveats=_caveats(result, points, mixture if is_biased else None))
+
+
+def correct_and_retime(
+    acquired: Acquired, points: Signal, progress: Progress | None = None
+) -> tuple[Acquired, Corrected]:
+    """As ``correct``, and again with the timing that its symbols show, while that is better."""
+    corrected = correct(acquired, points, progress)
+    scale = float(np.sqrt(power_of(np.asarray(points)).mean()))
+    for _ in range(_MOST_RETIMINGS):
+        if (moved := retimed(acquired, corrected, scale)) is None:
+            break
+        again = correct(moved, points, progress)
+        if again.quality.evm_db >= corrected.quality.evm_db:
+            break
+        acquired, corrected = moved, again
+    return acquired, corrected
 
 
 def _mode_of(acquired: Acquired) -> Mode:

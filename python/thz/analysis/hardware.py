@@ -104,6 +104,7 @@ class Hardware:
         spurs: The tones under the signal. They count as noise in the budget.
         twin: A model of all this, to simulate with.
         caveats: What this capture cannot tell apart, in sentences.
+        is_mirrored: Whether the model needs the spectrum the other way round than it was acquired.
     """
 
     budget: Budget
@@ -119,3 +120,4 @@ class Hardware:
     spurs: tuple[Tone, ...]
     twin: Twin
     caveats: tuple[str, ...]
+    is_mirrored: bool

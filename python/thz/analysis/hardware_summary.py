@@ -92,6 +92,7 @@ def measure_hardware(
         tuple(Tone(offset * rate, 10 * math.log10(level)) for offset, level in left.spurs),
         twin,
         caveats,
+        trace.is_mirror_image,
     )
 
 

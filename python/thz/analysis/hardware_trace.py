@@ -63,6 +63,7 @@ class Trace:
         pulse: The matched filter's response on the observed grid, `frequency`.
         turn: exp(j·carrier) on the waveform's grid.
         is_turning: Whether a receive mixer's faults would move against the transmitter's.
+        is_mirror_image: Whether it is one of `mirror_images`.
     """
 
     def __init__(self, acquired: Acquired, corrected: Corrected) -> None:
@@ -73,6 +74,7 @@ class Trace:
         self.rolloff = acquired.rolloff if self.rate > 1 else 0.0
         self.center = acquired.center_hz / acquired.symbol_rate_hz
         self.is_at_baseband = is_at_baseband(acquired)
+        self.is_mirror_image = False
 
         parts = _first_parts(acquired, corrected)
         size = next_fast_len(sum(count + _GAP for *_, count in parts), real=True)
@@ -142,6 +144,7 @@ class Trace:
         sent.observed, sent.turn = self.observed.conj(), self.turn.conj()
         sent.carrier, sent.tracked = -self.carrier, -self.tracked
         received.observed = sent.observed * sent.turn[:: self.fine_rate // self.rate] ** 2
+        sent.is_mirror_image = received.is_mirror_image = True
         return [sent, received] if self.is_turning else [sent]
 
     def pulse_at(self, frequency: Reals) -> Reals:

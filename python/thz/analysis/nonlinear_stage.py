@@ -22,6 +22,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _native
 from ..phycom.layers import polynomial_term, telling_orders
 from .branches import Filters, Regression, Signal, filtered, power_of
 from .carrier_tracker import Tracked
@@ -42,7 +43,9 @@ _HEADROOM = 1.5
 _LEAST_GAIN_DB = 0.05
 _OVER_SHUFFLED = 2
 # Better decisions give a better polynomial, in turn.
-_DECISION_ROUNDS = 4
+_DECISION_ROUNDS = 12
+# They have settled once a round changes less than this share of the symbols.
+_SETTLED = 5e-4
 # With more of its decisions wrong, a polynomial may only have learnt to agree with them.
 _MOST_WRONG = 0.01
 _JUDGED_SYMBOLS = 2048
@@ -132,6 +135,8 @@ def train_nonlinear(batch: Batch, linear: LinearStage, tracked: Tracked) -> Nonl
     branches = _branches(longest, batch, linear, tracked)
     # At a high SNR the distortion's peaks look like impulses, and they are what is to be fitted.
     rows, targets, stage = clean_rows(batch), tracked.targets, None
+    if 3 in orders and not (is_real(points) or batch.known[rows].all()):
+        targets = np.where(batch.known, targets, _bent_decisions(tracked.symbols, points, rows))
     for _ in range(2 if batch.known[rows].all() else _DECISION_ROUNDS):
         fit = Regression(branches, longest, targets, rows, folds)
         base = fit.choose(plain, {name: _SIZES[1:] for name in plain if name != "constant"})
@@ -148,13 +153,26 @@ def train_nonlinear(batch: Batch, linear: LinearStage, tracked: Tracked) -> Nonl
                     stage = max(stage, rival, key=lambda each: each.gain_db)
         result = tracked if stage is None else stage.apply(batch, linear, tracked, folds)
         cleaner = clean_rows(batch, result.errors())
-        if np.array_equal(cleaner, rows) and np.array_equal(result.targets[rows], targets[rows]):
+        if np.mean((cleaner != rows) | (rows & (result.targets != targets))) < _SETTLED:
             break
         rows, targets = cleaner, result.targets
     if (decided := rows & ~batch.known).sum() > rows.sum() / 2:
         mixture = fit_mixture(result.symbols[decided][:_JUDGED_SYMBOLS], points)
         return stage if mixture.error_rate < _MOST_WRONG else linear_only
     return stage
+
+
+def _bent_decisions(symbols: Signal, points: Signal, rows: NDArray[np.bool_]) -> Signal:
+    """Against the points as a cubic amplifier moves them.
+
+    Plain decisions take compressed corners for inner points, and a polynomial would learn that.
+    """
+    terms, bent = np.column_stack([points, polynomial_term(points, 3)]), points
+    some = symbols[rows][: 2 * _JUDGED_SYMBOLS]
+    for _ in range(_DECISION_ROUNDS):
+        labels = _native.nearest(some, bent.tolist())
+        bent = terms @ np.linalg.lstsq(terms[labels], some, rcond=None)[0]
+    return np.asarray(points[_native.nearest(symbols, bent.tolist())])
 
 
 def _volterra(

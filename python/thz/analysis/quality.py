@@ -2,6 +2,7 @@
 """EVM, SNR, error rates and mutual information of corrected symbols."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,8 @@ _MOST_DISTANCES = 2**18
 # Fewer known symbols say less of the error rates than the noise does.
 _LEAST_COUNTED = 1000
 _LEAST_ERROR = 1e-15
+# In nats below the entropy of equal shares. A random loop of some length lacks less.
+_UNEVEN = 0.02
 _ONES = np.array([value.bit_count() for value in range(256)], np.uint8)
 
 
@@ -99,12 +102,20 @@ def _counted(segments: Sequence[CorrectedSegment], points: Signal) -> tuple[int,
     return count, symbol_errors / max(count, 1), bit_errors / max(count, 1) / _bits(points)
 
 
+def _priors(counts: NDArray[Any]) -> NDArray[np.float64]:
+    """Equal, unless the points' use is plainly uneven. A sample's own entropy is always too low."""
+    shares, size = counts / counts.sum(), len(counts)
+    lack = np.sum(shares[shares > 0] * np.log(size * shares[shares > 0]))
+    by_chance = (size - 1) / (2 * counts.sum())
+    return np.asarray(shares if lack > _UNEVEN + 2 * by_chance else np.full(size, 1 / size))
+
+
 def _information(symbols: Signal, sent: Signal, points: Signal) -> float:
     """E log₂(q(y|x) / Σ p(x′)·q(y|x′)) with a Gaussian q, which is a rate that can be reached."""
     labels = _indices(sent, points)
     is_point = power_of(sent - points[labels]) < ON_A_POINT
     symbols, labels = symbols[is_point], labels[is_point]
-    priors = np.bincount(labels, minlength=len(points)) / len(labels)
+    priors = _priors(np.bincount(labels, minlength=len(points)))
     costs = power_of(symbols[:, None] - points).astype(float)
     own = costs[np.arange(len(labels)), labels]
     noise = max(own.mean() * (2 if is_real(points) else 1), _LEAST_ERROR)
@@ -118,7 +129,7 @@ def _expected(mixture: Mixture, points: Signal) -> tuple[float, float, float]:
     """The error rates and the information that the posteriors imply."""
     posteriors = mixture.posteriors.astype(float)
     flips = _ONES[posteriors.argmax(axis=1)[:, None] ^ np.arange(len(points))]
-    shares = posteriors.mean(axis=0)
+    shares = _priors(posteriors.sum(axis=0))
     doubt = -(posteriors * np.log2(posteriors)).sum(axis=1).mean()
     return (
         float((posteriors * (flips > 0)).sum(axis=1).mean()),

@@ -108,7 +108,7 @@ def analyze(
     """
     # These load SciPy, which importing the module must not.
     from .acquisition import acquire
-    from .correction import correct
+    from .correction import correct, correct_and_retime
     from .hardware_shift import before_shift
     from .hardware_summary import measure_hardware
 
@@ -119,26 +119,39 @@ def analyze(
     )
     if sample_rate is None and isinstance(source, recordings.Recording):
         sample_rate = source.sample_rate
-    acquired = acquire(
-        source,
-        points,
-        sample_rate_hz=sample_rate,
-        symbol_rate_hz=symbol_rate,
-        center_hz=center_hz,
-        rolloff=rolloff,
-        inverted=inverted,
-        reference=_symbols(reference),
-        known=_symbols(known),
-        frame_len=frame_len,
-        progress=tell,
-    )
-    corrected = correct(acquired, points, tell)
-    if unshifted := before_shift(acquired, corrected):
-        corrected = correct(unshifted, points, tell)
-    tell("Fitting the hardware", 0)
-    hardware = measure_hardware(unshifted or acquired, corrected, was_shifted=bool(unshifted))
-    tell("Fitting the hardware", 1)
-    return Analysis(Findings(points, acquired, corrected, hardware, sample_rate is not None))
+    reference, known = _symbols(reference), _symbols(known)
+
+    def findings(inverted: bool | None) -> Findings:
+        acquired = acquire(
+            source,
+            points,
+            sample_rate_hz=sample_rate,
+            symbol_rate_hz=symbol_rate,
+            center_hz=center_hz,
+            rolloff=rolloff,
+            inverted=inverted,
+            reference=reference,
+            known=known,
+            frame_len=frame_len,
+            progress=tell,
+        )
+        acquired, corrected = correct_and_retime(acquired, points, tell)
+        if unshifted := before_shift(acquired, corrected):
+            corrected = correct(unshifted, points, tell)
+        tell("Fitting the hardware", 0)
+        hardware = measure_hardware(unshifted or acquired, corrected, was_shifted=bool(unshifted))
+        tell("Fitting the hardware", 1)
+        return Findings(points, acquired, corrected, hardware, sample_rate is not None)
+
+    if isinstance(source, recordings.Recording) and source.length is None:
+        source = source.read()  # A pipe can be read only once.
+    found = findings(inverted)
+    # A skew of whole symbols makes the image as strong as the signal. Only the model tells which.
+    if found.hardware.is_mirrored and inverted is None and found.acquired.inverted is not None:
+        inverted = not found.acquired.inverted
+        del found
+        found = findings(inverted)
+    return Analysis(found)
 
 
 def _symbols(given: files.PathLike | ArrayLike | None) -> ArrayLike | None:

@@ -32,6 +32,8 @@ _MOST_OFF_CENTER = 0.15
 _WORD_LEN, _AGREEMENT = 32, 0.85
 # The error that the capture's mean brings falls with its length. From here on it is under −53 dB.
 _MOST_FOR_DC = 2**18
+# Half the largest I/Q skew that the model of the hardware looks for, in symbols.
+_MOST_BETWEEN = 2
 # The drift is taken as straight over so many symbols, since its spline is slow to evaluate.
 _NODE_SPACING = 8
 
@@ -100,10 +102,18 @@ class SegmentMaker:
                 end = len(match.known) - int(match.known[::-1].argmax())
                 if end - first < FEWEST_SYMBOLS:
                     return None
-                timed = timed.between(first, end)
+                timed, match = timed.between(first, end), _part(match, first, end)
                 symbols = timed.symbols
-                match = replace(match, sent=match.sent[first:end], known=match.known[first:end])
-        if (drift := self._drift(symbols, match)) is None:
+        drift = self._drift(symbols, match)
+        if drift is None and match is not None and self._told and self._told.is_whole:
+            # With Q some symbols late, the products also match halfway between the two rails.
+            end = len(symbols) - _MOST_BETWEEN
+            for late in range(1, _MOST_BETWEEN + 1):
+                moved = _part(match, late, end + late)
+                if (drift := self._drift(symbols[:end], moved)) is not None:
+                    timed, match = timed.between(0, end), moved
+                    break
+        if drift is None:
             return None
         twist = self._twist(offset := self._off_center(timed, drift))
         if match is None and abs(offset - twist) > _MOST_OFF_CENTER:
@@ -164,8 +174,10 @@ class SegmentMaker:
     def _twist(self, offset: float) -> float:
         """π/2-BPSK and π/4-QPSK look like BPSK and QPSK with this offset."""
         step = 0.5 / self._symmetry
-        is_near = step > 2 * _TWIST_TOLERANCE and abs(abs(offset) - step) < _TWIST_TOLERANCE
-        return math.copysign(step, offset) if is_near else 0.0
+        is_near = len(self._points) in (2, 4) and abs(abs(offset) - step) < _TWIST_TOLERANCE
+        return (
+            math.copysign(step, offset) if is_near and len(self._points) == self._symmetry else 0.0
+        )
 
     def _align(self, told: Known, symbols: Samples) -> Alignment | None:
         """Against the known symbols as they arrive, mirrored or not."""
@@ -223,6 +235,10 @@ class SegmentMaker:
         for piece, phases in _pieces(timed, rotation):
             piece -= size * carrier.phasors(-phases)
         return complex(size) / (timed.gain * math.sqrt(power))
+
+
+def _part(match: Alignment, first: int, end: int) -> Alignment:
+    return replace(match, sent=match.sent[first:end], known=match.known[first:end])
 
 
 def _offset(drift: carrier.Drift, cycles: float) -> carrier.Drift:

@@ -29,12 +29,16 @@ _MOST_SPURS = 16
 _COMB_TEETH = 3
 # A band ends 13 dB below its peak, or halfway down to the noise in decibels.
 _BAND_EDGE = 0.05
+# A deep one ends 35 dB below its peak, or 3 dB above the noise.
+_DEEP_EDGE, _OVER_NOISE = 3e-4, 2
 # A dip parts two bands if it is 6 dB below that. A short loop or an echo makes shallower ones.
 _PARTING = 0.25
 # A band stands 1 dB above the rest, as weak bursts with long gaps do on average.
 _LEAST_RISE = 1.25
 # The fit of the pulse disregards what is 20 dB down, where an amplifier's regrowth lies.
 _SKIRT = 0.01
+# An echo is tried above a ripple of 2.6 dB, and must leave less than this share of the misfit.
+_FLAT, _CLEARLY_BETTER = 0.6, 0.9
 
 
 def spectrogram(capture: Capture, progress: Progress) -> tuple[Reals, Reals]:
@@ -123,10 +127,13 @@ class Band:
         return np.asarray((fft.fftfreq(size) - self.center + 0.5) % 1 - 0.5)
 
 
-def find_band(density: Reals, frames: float, is_real: bool, near: float | None) -> Band:
+def find_band(
+    density: Reals, frames: float, is_real: bool, near: float | None, is_deep: bool = False
+) -> Band:
     """The band with the most power, or the one that is nearest to a frequency.
 
-    A real capture's is on the positive side, unless it lies across zero.
+    A real capture's is on the positive side, unless it lies across zero. With `is_deep` the band
+    reaches down to the noise, as that of a signal with a steep slope does.
     """
     size = len(density)
     level = smoothed(density, bins := np.sum(density) ** 2 / np.sum(density**2) / 24)
@@ -137,6 +144,8 @@ def find_band(density: Reals, frames: float, is_real: bool, near: float | None) 
     if level.max() < min(_LEAST_RISE + by_chance, 2) * floor:
         return Band(near or 0, 1)
     edge = max(_BAND_EDGE * peak, math.sqrt(peak * floor))
+    if is_deep:
+        edge = min(edge, max(_DEEP_EDGE * peak, _OVER_NOISE * floor))
     shift = int(np.argmin(level))
     rolled = np.roll(level, -shift)
     labels, count = ndimage.label(rolled > max(_PARTING * edge, math.sqrt(edge * floor)))
@@ -160,7 +169,7 @@ def raised_cosine(offset: Reals, rolloff: float) -> Reals:
 
 
 def fit_pulse(density: Reals, center: float, rate: float, is_real: bool) -> tuple[float, float]:
-    """The centre and the roll-off, by fitting a raised cosine under a smooth response in noise."""
+    """The centre and the roll-off, by fitting a raised cosine under a response, in noise."""
     size = len(density)
     offsets = Band(center, rate).offsets(size) / rate
     near = np.abs(offsets) < 1.1
@@ -173,14 +182,26 @@ def fit_pulse(density: Reals, center: float, rate: float, is_real: bool) -> tupl
     measured = np.log(level + _SKIRT)
 
     def misfit(values: Reals) -> Reals:
-        shift, rolloff, noise, *response = values
-        gain = np.exp(np.polyval(response, np.clip(where - shift, -0.6, 0.6)))
+        shift, rolloff, noise = values[:3]
+        gain = np.exp(np.polyval(values[3:6], np.clip(where - shift, -0.6, 0.6)))
+        for size, phase, delay in values[6:].reshape(-1, 3):
+            gain *= 1 + size**2 + 2 * size * np.cos(phase - 2 * np.pi * delay * where)
         model = gain * raised_cosine(where - shift, rolloff) + noise
         return np.asarray(np.log(model + _SKIRT) - measured)
 
-    bounds = [-0.4, 0.02, 0, -8, -8, -8], [0.4, 1, 2, 8, 8, 8]
-    start = [0, 0.4, min(level.min(), 1) + 1e-6, 0, 0, 0]
-    fit = optimize.least_squares(
-        misfit, start, bounds=bounds, loss="soft_l1", f_scale=0.3, ftol=1e-5
-    )
+    def fitted(*echo: float) -> optimize.OptimizeResult:
+        start = [0, 0.4, min(level.min(), 1) + 1e-6, 0, 0, 0, *echo]
+        lows, highs = [-0.4, 0.02, 0, -8, -8, -8, 0, -9, 0.5], [0.4, 1, 2, 8, 8, 8, 1, 9, 3]
+        bounds = lows[: len(start)], highs[: len(start)]
+        return optimize.least_squares(
+            misfit, start, bounds=bounds, loss="soft_l1", f_scale=0.3, ftol=1e-4, max_nfev=40
+        )
+
+    fit = fitted()
+    middle = measured[np.abs(where - fit.x[0]) < 0.4]
+    if np.ptp(ndimage.uniform_filter1d(middle, len(middle) // 8 + 1)) > _FLAT:
+        # The notch of an echo at the band's edge would pass for the edge of another pulse.
+        echoes = (fitted(0.4, phase, delay) for phase in (-2, 0, 2) for delay in (1, 2))
+        if (rival := min(echoes, key=lambda each: each.cost)).cost < _CLEARLY_BETTER * fit.cost:
+            fit = rival
     return wrapped(center + fit.x[0] * rate), float(fit.x[1])

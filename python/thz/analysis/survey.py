@@ -5,6 +5,7 @@ Frequencies are in cycles per sample, and times in samples.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -33,6 +34,7 @@ _SHORT_LOOP = (
     f"the signal repeats within {_SHORTEST_LOOP} symbols, as tones do: send a longer pattern, or "
     "give both the symbol rate and the sent symbols"
 )
+STAGGERED = "I and Q are half a symbol apart, as in offset QPSK, and the sent symbols do not show"
 # A capture of symbols fills this share of its spectrum, or has no dip deeper than 15 dB.
 _FILLED, _DEEPEST_DIP = 0.6, 0.03
 # A line is a loop's unless it has so many times the power of the tall ones below it.
@@ -90,14 +92,23 @@ def survey(capture: Capture, sample_rate_hz: float, stated: Stated, progress: Pr
 
     progress("Symbol rate", 0)
     wanted = min(round(_EXCERPT_SYMBOLS / band.width), _EXCERPT_SAMPLES)
-    excerpt = np.concatenate(
-        [steadied(capture.read(*span), span[0], drift) for span in head(spans, wanted)]
-    )
+    first = head(spans, wanted)
+    excerpt = np.concatenate([steadied(capture.read(*span), span[0], drift) for span in first])
     power = np.abs(excerpt) ** 2
     limit = _IMPULSE * np.percentile(power[:: len(power) // 4096 + 1], 90) + np.float32(1e-12)
     excerpt[power > limit] = 0
     is_one_sided = capture.is_real and not is_baseband
     rate, doubt = _symbol_rate(excerpt, steady, band, stated, is_one_sided, sample_rate_hz)
+    if doubt not in (None, STAGGERED) and not is_baseband:
+        deep = spectra.find_band(smooth, frames, capture.is_real, band.center, is_deep=True)
+        again = _symbol_rate(excerpt, steady, deep, stated, is_one_sided, sample_rate_hz)
+        if again[0] != 1 and again[1] is None:
+            (rate, doubt), band = again, deep
+    if doubt and rate in (None, 1) and len(first) > 1 and band.width < _FILLED:
+        signal, step = _isolated(excerpt, steady, band, is_one_sided)
+        lengths = [stop - start for start, stop in first]
+        near = (0.7 * band.width, 1.2 * band.width)
+        rate = _PowerLines(signal, step, band, lengths).strongest(*near)[0]
     if doubt and lines and sum(power for _, power in lines) > _tone_share(band) * density.mean():
         tone = abs(lines[0][0]) if capture.is_real else lines[0][0]
         raise AnalysisError(
@@ -107,7 +118,7 @@ def survey(capture: Capture, sample_rate_hz: float, stated: Stated, progress: Pr
     # These pass for PSK, so only the sent symbols can clear them.
     if not is_baseband and is_fsk(excerpt, steady, capture.is_real):
         rate, doubt = rate if stated.has_symbols else None, FSK
-    elif rate is not None and repeats(excerpt, 2 / rate, _SHORTEST_LOOP / rate):
+    elif rate is not None and repeats(excerpt, 2 / min(rate, band.width), _SHORTEST_LOOP / rate):
         rate, doubt = rate if stated.has_symbols else None, _SHORT_LOOP
     if rate is None:
         raise AnalysisError(doubt)
@@ -160,6 +171,11 @@ def _symbol_rate(
         strength = 0
     if is_symbols and (may_be_symbols or strength < 3 * _LEAST_LINE):
         return 1, likely_cause(excerpt, band) if is_gaussian(excerpt) else None
+    if stated.has_symbols:
+        staggered, clarity = _staggered_rate(signal, step, band)
+        is_clearer = clarity > max(_LEAST_LINE, _OVER_COMB * strength)
+        if is_clearer and abs(staggered / (told or staggered) - 1) < _RATE_TOLERANCE:
+            return staggered, STAGGERED
     if told is not None and not is_symbols:
         low, high = told * (1 - _RATE_TOLERANCE), told * (1 + _RATE_TOLERANCE)
         near, near_strength = lines.strongest(low, high)
@@ -185,13 +201,37 @@ def _symbol_rate(
     return told if stated.has_symbols or not is_gaussian(signal) else None, cause
 
 
-class _PowerLines:
-    """The spectrum of a signal's power, which has a line at the symbol rate."""
+def _staggered_rate(signal: Samples, step: float, band: Band) -> tuple[float, float]:
+    """The rate if I and Q are half a symbol apart, and the strength of the line that shows it.
 
-    def __init__(self, signal: Samples, step: float, band: Band) -> None:
-        power = np.abs(signal) ** 2
-        size = fft.next_fast_len(2 * len(power), real=True)
-        self._sizes = np.abs(fft.rfft(power - power.mean(), size)).astype(float)
+    The power then has no line, but the square has two, which are twice the symbol rate apart.
+    """
+    size = fft.next_fast_len(2 * len(signal))
+    sizes = np.abs(fft.fft(signal**2, size)).astype(float)
+    around = max(round(0.1 * band.width * size * step), 200)
+    ratios = sizes**2 / (ndimage.uniform_filter1d(sizes**2, around, mode="wrap") + 1e-30)
+    first = int(np.argmax(ratios))
+    rates = np.abs(np.arange(size) - first) / (2 * size * step)
+    ratios *= (rates > 0.6 * band.width) & (rates < 1.2 * band.width)
+    second = int(np.argmax(ratios))
+    peaks = np.array([first, second])
+    tops = peaks + parabola_top(sizes.take(peaks[:, None] + [-1, 0, 1], mode="wrap"))
+    return float(np.ptp(tops) / (2 * size * step)), float(ratios[second])
+
+
+class _PowerLines:
+    """The spectrum of a signal's power, which has a line at the symbol rate.
+
+    Each burst's line has its own phase. Given their lengths, their spectra add up in power.
+    """
+
+    def __init__(
+        self, signal: Samples, step: float, band: Band, lengths: Sequence[int] = ()
+    ) -> None:
+        parts = np.split(np.abs(signal) ** 2, np.rint(np.cumsum(lengths[:-1]) / step).astype(int))
+        size = fft.next_fast_len((8 if lengths else 2) * max(map(len, parts)), real=True)
+        powers = (np.abs(fft.rfft(x - x.mean(), size)).astype(float) ** 2 for x in parts if len(x))
+        self._sizes = np.sqrt(sum(powers))
         self._spacing = 1 / (size * step)
         around = max(round(0.1 * band.width / self._spacing), 200)
         self._ratios = self._sizes**2 / (ndimage.uniform_filter1d(self._sizes**2, around) + 1e-30)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ..sync.blind import TimingRecovery
+from ..sync.blind import HeldClock, TimingRecovery
 from ..sync.pulses import Pulse
 from . import storage
 from .acquired import Progress
@@ -34,7 +34,7 @@ class Tuning:
     """In cycles per sample, by the time in samples."""
     symbol_len: float
     clock_ppm: float
-    """By how much `symbol_len` may be off."""
+    """By how much `symbol_len` may be off. Zero holds the clock."""
 
     def phase(self, times: Reals) -> Reals:
         """The carrier's, in radians."""
@@ -83,7 +83,7 @@ class Timer:
 
     def __init__(self, capture: Capture, seen: Survey, progress: Progress) -> None:
         self._capture, self._seen, self._progress = capture, seen, progress
-        self._blocks: dict[tuple[float, float], TimingRecovery] = {}
+        self._blocks: dict[tuple[float, float], TimingRecovery | HeldClock] = {}
 
     def run(self, span: Span, tuning: Tuning) -> Timed | None:
         """From the signal's first symbol in the span to its last. None if those are too few."""
@@ -126,10 +126,14 @@ class Timer:
             times = np.arange(start, start + len(piece), dtype=float)
             yield piece * phasors(-tuning.phase(times)) if self._seen.has_carrier else piece
 
-    def _block(self, tuning: Tuning) -> TimingRecovery:
+    def _block(self, tuning: Tuning) -> TimingRecovery | HeldClock:
         if (key := (tuning.symbol_len, tuning.clock_ppm)) not in self._blocks:
             pulse = Pulse.of(tuning.symbol_len, self._seen.rolloff, None)
             # Twice the usual reach keeps the filter's own ISI out of the figures.
             longer = replace(pulse, reach=min(2 * pulse.reach, 64))
-            self._blocks[key] = TimingRecovery(longer, tuning.clock_ppm, _WINDOW_SYMBOLS)
+            self._blocks[key] = (
+                TimingRecovery(longer, tuning.clock_ppm, _WINDOW_SYMBOLS)
+                if tuning.clock_ppm
+                else HeldClock(longer)
+            )
         return self._blocks[key]

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Converters that sample at the wrong times. All are one band-limited resampler."""
 
+import math
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Annotated
 
 import numpy as np
@@ -17,10 +19,22 @@ MAX_PPM, MAX_JITTER, MAX_SKEW = 1e5, 0.1, 16.0
 _PHASES, _REACH = 1024, 15
 
 
-def _resampler(delay: float = 0.0, seed: int = 0) -> _native.Resampler:
+@cache
+def _response() -> _native.Interpolator:
     times = np.arange(-_REACH * _PHASES, _REACH * _PHASES + 1) / _PHASES
-    response = _native.Interpolator(np.sinc(times) * np.kaiser(len(times), 8), _PHASES)
-    return _native.Resampler(response, 1.0, delay, seed)
+    return _native.Interpolator(np.sinc(times) * np.kaiser(len(times), 8), _PHASES)
+
+
+def _resampler(delay: float = 0.0, seed: int = 0) -> _native.Resampler:
+    return _native.Resampler(_response(), 1.0, delay, seed)
+
+
+def resampled(samples: NDArray[np.complex64], start: float, step: float) -> NDArray[np.complex64]:
+    """As many samples again, at the times start + n·step. Zeros lie beyond the ends."""
+    lead = max(math.ceil(start / step), 0)
+    kernel = _native.Resampler(_response(), step, max(lead * step - start, 0), 0)
+    result = kernel.process([samples], 1, True)[0][0][lead : lead + len(samples)]
+    return np.pad(result, (0, len(samples) - len(result)))
 
 
 @palette("Sampling Clock", "Hardware")

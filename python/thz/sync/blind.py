@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Timing and carrier recovery with no known symbols."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 from typing import Annotated, Any
 
@@ -63,6 +64,26 @@ class TimingRecovery:
         for piece in pieces:
             yield list(self._kernel.process([piece], 2, False)[0])
         yield list(self._kernel.process([np.empty(0, np.complex64)], 2, True)[0])
+
+
+class HeldClock:
+    """As ``TimingRecovery``, but it samples at a fixed rate from the first sample on."""
+
+    def __init__(self, pulse: Pulse) -> None:
+        # The resampler steps by under two samples, so some of its outputs are dropped.
+        self._stride = int(pulse.samples_per_symbol / 3) + 1
+        step = pulse.samples_per_symbol / (2 * self._stride)
+        self._kernel = _native.Resampler(pulse.matched_filter(), step, 0.0)
+
+    def stream(self, pieces: Iterable[NDArray[np.complex64]]) -> Iterator[list[NDArray[Any]]]:
+        """The samples of whole symbols, and their slips, which are all zero."""
+        rest = np.empty(0, np.complex64)
+        for piece in itertools.chain(pieces, [None]):
+            given = np.empty(0, np.complex64) if piece is None else piece
+            samples = np.append(rest, self._kernel.process([given], 1, piece is None)[0][0])
+            count = len(samples) // (2 * self._stride)
+            whole, rest = np.split(samples, [2 * self._stride * count])
+            yield [whole[:: self._stride], np.zeros(count, np.float32)]
 
 
 def _harmonic_of(constellation: ConstellationLike) -> _native.Harmonic:
