@@ -169,7 +169,8 @@ def _check(found: list[Found], seen: Survey, told: Known | None) -> None:
     if not found:
         raise AnalysisError(
             f"the capture has a signal, but not the {what}: check that the file is that of this "
-            "waveform, and holds one value for each symbol"
+            "waveform, and holds one value for each symbol. Indices must follow the order of the "
+            "constellation's points"
         )
     matched = sum(int(each.segment.known.sum()) for each in found if each.segment.known is not None)
     if (mismatched := sum(each.mismatched for each in found)) > matched:

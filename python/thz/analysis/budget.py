@@ -73,7 +73,7 @@ def findings(run: Run, left: Residual) -> dict[str, Finding]:
     mixers = _mixers_alone(run)
     amplifier = Model(compression=model.compression)
     nonlinearity = fitted(run, _plain_error(trace, amplifier), len(model.compression))
-    unmodelled = _MODEL_SHARE * (max(nonlinearity.value, 0) + max(left.phase_error, 0))
+    unmodelled = _MODEL_SHARE * (max(nonlinearity.value, 0) + min(max(left.phase_error, 0), 1))
     phase_limit = max(SIGMAS * left.phase_scatter, _MODEL_SHARE * nonlinearity.value, _RESOLUTION)
     mixer_count = 2.5 * len(model.ends)
     return {

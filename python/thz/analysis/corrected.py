@@ -64,6 +64,7 @@ class Corrected:
         taps: The equaliser's length, at two taps a symbol.
         nonlinear_order: The highest order of the nonlinear layer, or 1 without one.
         nonlinear_gain_db: What that layer took off the EVM.
+        forgone_db: What it seemed to take off, if it was left out for its poor decisions.
         phase_bandwidth: The phase tracker's, over the symbol rate.
         rotations: The result may be turned by any multiple of 360° over this. 1 if it is not.
         is_trusted: False if so many decisions are wrong that the EVM reads too low.
@@ -76,6 +77,7 @@ class Corrected:
     taps: int
     nonlinear_order: int
     nonlinear_gain_db: float
+    forgone_db: float
     phase_bandwidth: float
     rotations: int
     is_trusted: bool

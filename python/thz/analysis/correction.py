@@ -75,7 +75,7 @@ def correct(acquired: Acquired, points: Signal, progress: Progress | None = None
             identify.check_reference(sent, points)
 
     linear, tracked = LinearTrainer(acquired, training, points).train()
-    nonlinear = train_nonlinear(training, linear, tracked)
+    nonlinear, forgone_db = train_nonlinear(training, linear, tracked)
     _check(training, linear, nonlinear, tracked, mode)
     segments = _apply(acquired, training, linear, nonlinear, tell)
 
@@ -97,6 +97,7 @@ def correct(acquired: Acquired, points: Signal, progress: Progress | None = None
         taps=linear.filters.taps["direct"][-1].size,
         nonlinear_order=nonlinear.order if nonlinear else 1,
         nonlinear_gain_db=nonlinear.gain_db if nonlinear else 0.0,
+        forgone_db=forgone_db,
         phase_bandwidth=linear.tracker.phase_gain / (2 * np.pi),
         rotations=symmetry(points) if mode == "blind" else 1,
         is_trusted=known_only or not (is_biased or hides_impulses),
@@ -230,6 +231,11 @@ def _caveats(result: Corrected, points: Signal, biased: Mixture | None) -> tuple
             else f"{wrong}, so the EVM cannot be trusted: it reads at least "
             f"{_bias_db(biased):.1f} dB too low, or the constellation is another. "
             "Give the sent symbols."
+        )
+    if result.forgone_db > _MOST_BIAS_DB:
+        caveats.append(
+            "Too many decisions are wrong to train the nonlinear correction on. With the sent "
+            f"symbols it may take about {result.forgone_db:.1f} dB off the EVM."
         )
     if not result.quality.are_errors_counted:
         caveats.append(

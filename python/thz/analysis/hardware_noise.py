@@ -8,6 +8,7 @@ radial error gives the noise, and with it the floor under the measured spectrum 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
 from .hardware_model import Run
@@ -22,6 +23,10 @@ _FIRST_BIN = 2  # Below it, the window and the removal of the drift hide the pha
 _MIN_BINS = 3
 _HANN_SCATTER = 1.94  # A Hann window's bins overlap, so their mean has this much more variance.
 _MAX_SPURS = 8
+# Of a curve in the carrier's phase. It must leave so many times less than a steady drift does.
+_DEGREES, _SMOOTHER = (3, 4, 6, 8, 12, 16, 24, 32), 2
+_SYMBOLS_PER_DEGREE = 200
+_CELL = 32  # Symbols whose phase is averaged for that fit, so that additive noise has no say.
 _COLOUR_BANDS = 12
 _COLOUR_LAGS = 16
 
@@ -131,10 +136,25 @@ def _colour(values: Reals, offsets: Reals) -> Reals:
 
 
 def _detrended(phase: Reals) -> Reals:
-    """Without the carrier's frequency and its steady drift."""
-    time = np.linspace(-1, 1, len(phase))
-    degree = min(2 if len(phase) > DRIFT_SYMBOLS else 1, len(phase) - 1)
-    return np.asarray(phase - np.polyval(np.polyfit(time, phase, degree), time))
+    """Without the carrier's frequency and its steady drift, or a smooth curve such as Doppler's."""
+    count, time = len(phase), np.linspace(-1, 1, len(phase))
+    cell = max(min(_CELL, count // 64), 1)
+
+    def means(values: Reals) -> Reals:
+        return np.asarray(values[: count // cell * cell].reshape(-1, cell).mean(axis=1))
+
+    def without(degree: int) -> Reals:
+        curve = chebyshev.chebfit(means(time), means(phase), degree)
+        return np.asarray(phase - chebyshev.chebval(time, curve))
+
+    def cost(degree: int) -> float:
+        # A curve takes some of an oscillator's own noise too, but less than this factor.
+        left = without(degree)
+        return power(means(left - _moving_mean(left))) * (1 + degree * DRIFT_SYMBOLS / count) ** 2
+
+    steady = min(2 if count > DRIFT_SYMBOLS else 1, count - 1)
+    best = min((n for n in _DEGREES if n * _SYMBOLS_PER_DEGREE <= count), key=cost, default=steady)
+    return without(best if _SMOOTHER * cost(best) < cost(steady) else steady)
 
 
 def _moving_mean(phase: Reals) -> Reals:

@@ -30,6 +30,8 @@ def before_shift(acquired: Acquired, corrected: Corrected) -> Acquired | None:
     count = min(len(segment) - 2, _MAX_SYMBOLS) // _CELL * _CELL
     if is_at_baseband(acquired) or len(acquired.segments) > 1 or count < _CELL * MIN_SYMBOLS:
         return None
+    if acquired.center_hz == 0:
+        return None  # A real signal at baseband has passed no mixer.
     sent, span = result.sent[: count + 2], slice(1, count + 1)
     phase = result.phase[span].astype(float)
     symbols = segment.samples[:: acquired.samples_per_symbol][span] * phasors(-phase)

@@ -12,6 +12,8 @@ from ..core import checks, constellations
 from ..sync import harmonics
 from . import storage
 from .capture import Samples
+from .mixture import is_real
+from .symbol_files import as_indices, centred
 
 _FEWEST, _MOST = 16, 2**27
 # Symbols are points of the constellation if they lie within this error power of them.
@@ -59,7 +61,7 @@ class Known:
 
 
 def _plain(symbols: Samples, points: Samples) -> Samples:
-    """Without the turn of π/2-BPSK or π/4-QPSK, or the offset of levels that count from zero."""
+    """Without the turn of π/2-BPSK or π/4-QPSK or the offset of levels, and not as indices."""
     if (order := harmonics.symmetry(points)) in (2, 4):
         turns = np.exp(-1j * np.pi / order * np.arange(2 * order)).astype(np.complex64)
 
@@ -71,9 +73,10 @@ def _plain(symbols: Samples, points: Samples) -> Samples:
         powers = unturned(slice(4096)).astype(complex) ** order
         if abs(powers.sum()) > 0.99 * np.abs(powers).sum():
             return storage.computed(len(symbols), np.complex64, unturned)
-    if order == 2 and not symbols.imag.any() and symbols.real.min() >= 0:
-        return np.asarray(symbols - (symbols.real.min() + symbols.real.max()) / 2)
-    return symbols
+    if is_real(points):
+        return centred(symbols)
+    indices = as_indices(symbols, len(points))
+    return symbols if indices is None else points[indices]
 
 
 def _scaled(name: str, given: ArrayLike, points: Samples) -> Samples:

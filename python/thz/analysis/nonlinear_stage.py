@@ -123,8 +123,10 @@ class NonlinearStage:
         return linear.tracker.rescale(batch, symbols, tracked)
 
 
-def train_nonlinear(batch: Batch, linear: LinearStage, tracked: Tracked) -> NonlinearStage | None:
-    """The stage, or None if there is nothing for it to do."""
+def train_nonlinear(
+    batch: Batch, linear: LinearStage, tracked: Tracked
+) -> tuple[NonlinearStage | None, float]:
+    """The stage, or None if it has nothing to do, and the gain in dB that poor decisions forbid."""
     points, folds = linear.tracker.points, batch.folds()
     orders = telling_orders(points, _ORDERS)
     plain = {"symbols": 4, "constant": 0} | ({"quadrature": 4} if is_real(points) else {})
@@ -158,8 +160,9 @@ def train_nonlinear(batch: Batch, linear: LinearStage, tracked: Tracked) -> Nonl
         rows, targets = cleaner, result.targets
     if (decided := rows & ~batch.known).sum() > rows.sum() / 2:
         mixture = fit_mixture(result.symbols[decided][:_JUDGED_SYMBOLS], points)
-        return stage if mixture.error_rate < _MOST_WRONG else linear_only
-    return stage
+        if stage and mixture.error_rate >= _MOST_WRONG:
+            return linear_only, stage.gain_db
+    return stage, 0.0
 
 
 def _bent_decisions(symbols: Signal, points: Signal, rows: NDArray[np.bool_]) -> Signal:

@@ -10,9 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 from .. import recordings
 from ..core import checks, constellations, files
 from ..core.constellations import ConstellationLike
-from . import storage, summary
+from . import summary
 from .acquired import Progress
 from .findings import Findings
+from .symbol_files import centred, read_symbols
+
+_AS_GOOD_DB = 0.05
 
 
 class Analysis:
@@ -112,7 +115,7 @@ def analyze(
     from .hardware_shift import before_shift
     from .hardware_summary import measure_hardware
 
-    points = constellations.constellation(constellation)
+    points = centred(constellations.constellation(constellation))
     tell = progress or (lambda step, share: None)
     source = (
         recordings.open_recording(capture) if isinstance(capture, str | os.PathLike) else capture
@@ -137,7 +140,12 @@ def analyze(
         )
         acquired, corrected = correct_and_retime(acquired, points, tell)
         if unshifted := before_shift(acquired, corrected):
-            corrected = correct(unshifted, points, tell)
+            again = correct(unshifted, points, tell)
+            # Distortion can mimic such a receiver's line, and is then corrected no better.
+            if again.quality.evm_db < corrected.quality.evm_db + _AS_GOOD_DB:
+                corrected = again
+            else:
+                unshifted = None
         tell("Fitting the hardware", 0)
         hardware = measure_hardware(unshifted or acquired, corrected, was_shifted=bool(unshifted))
         tell("Fitting the hardware", 1)
@@ -155,8 +163,4 @@ def analyze(
 
 
 def _symbols(given: files.PathLike | ArrayLike | None) -> ArrayLike | None:
-    return (
-        storage.read(recordings.open_recording(given))
-        if isinstance(given, str | os.PathLike)
-        else given
-    )
+    return read_symbols(given) if isinstance(given, str | os.PathLike) else given

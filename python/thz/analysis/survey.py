@@ -212,8 +212,11 @@ def _staggered_rate(signal: Samples, step: float, band: Band) -> tuple[float, fl
     ratios = sizes**2 / (ndimage.uniform_filter1d(sizes**2, around, mode="wrap") + 1e-30)
     first = int(np.argmax(ratios))
     rates = np.abs(np.arange(size) - first) / (2 * size * step)
-    ratios *= (rates > 0.6 * band.width) & (rates < 1.2 * band.width)
-    second = int(np.argmax(ratios))
+    second = int(np.argmax(ratios * (rates > 0.6 * band.width) * (rates < 1.2 * band.width)))
+    # A loop makes a comb, whose teeth lie between the two as well.
+    between = np.array_split(ratios[min(first, second) : max(first, second)], 8)[1:-1]
+    if ratios[second] < _OVER_COMB * np.median([part.max(initial=0) for part in between]):
+        return 0, 0
     peaks = np.array([first, second])
     tops = peaks + parabola_top(sizes.take(peaks[:, None] + [-1, 0, 1], mode="wrap"))
     return float(np.ptp(tops) / (2 * size * step)), float(ratios[second])

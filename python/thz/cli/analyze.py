@@ -8,6 +8,7 @@ from pathlib import Path
 from .. import analysis, recordings
 from ..analysis import storage
 from ..analysis.acquired import AnalysisError
+from ..analysis.symbol_files import read_symbols
 from ..core import files
 from ..recordings.encodings import Samples
 from ..recordings.samples import files_of
@@ -85,7 +86,7 @@ def run(options: argparse.Namespace) -> None:
 def _sent(options: argparse.Namespace) -> Samples | None:
     picks = {name: getattr(options, f"sent_{name}") for name in ("channel", "variable", "columns")}
     if (path := options.reference or options.known) is not None:
-        return storage.read(recordings.open_recording(path, decimal=options.decimal, **picks))
+        return read_symbols(path, decimal=options.decimal, **picks)
     for name in (name for name, value in picks.items() if value is not None):
         raise ValueError(f"--sent-{name} needs --reference or --known")
     return None

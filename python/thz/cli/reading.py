@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import recordings
+from ..analysis.symbol_files import read_points
 from ..core import constellations, files
 from ..recordings.encodings import RAW, REAL_RAW, Samples
 from ..recordings.formats import FORMATS, to_read
@@ -36,13 +37,7 @@ def constellation(text: str) -> Samples:
     except ValueError:
         if not (Path(text).suffix or Path(text).exists()):
             raise
-    points = recordings.open_recording(text).read()
-    if len(points) > constellations.MAX_POINTS:
-        raise ValueError(
-            f"a constellation has at most {constellations.MAX_POINTS} points, and {text} has "
-            f"{len(points):,}"
-        )
-    return constellations.constellation(points)
+    return read_points(text)
 
 
 def recording(path: str, options: argparse.Namespace, **changes: Any) -> recordings.Recording:
