@@ -78,9 +78,10 @@ def test_a_large_skew_is_measured_and_is_no_inverted_spectrum(skew, end, inverte
     assert found["evm_db"] == pytest.approx(-ESN0_DB, abs=0.4)
 
 
-def test_the_comb_of_a_loop_is_no_sign_of_a_skew():
-    samples = np.tile(SENT[:255], 20)
-    assert acquire(samples, "16qam", reference=SENT[:255]).symbol_rate_hz == 1
+@pytest.mark.parametrize("length", [127, 255, 1000])
+def test_the_comb_of_a_loop_of_symbols_is_no_symbol_rate(length):
+    samples = np.resize(SENT[:length], 6000) + gaussian(6000, 1, 0.003)
+    assert acquire(samples, "16qam", reference=SENT[:length]).symbol_rate_hz == 1
 
 
 @pytest.mark.parametrize(("level_db", "reference"), [(60, SENT), (40, None)], ids=["60", "40"])

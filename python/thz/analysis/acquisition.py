@@ -28,6 +28,8 @@ _MOST_MISTUNING = 1e-3
 # The least and the most by which a measured symbol rate is taken to be off.
 _CLOCK_PPM = 1, 3000
 _MOST_SAMPLES_PER_SYMBOL = 4096
+# A longer capture is refused without a second attempt, which would take seconds.
+_MOST_RETRIED = 2**21
 
 
 def acquire(
@@ -73,10 +75,24 @@ def acquire(
     if capture.is_real and center:
         center = abs(center)
     stated = Stated(symbol_rate, center, rolloff, is_on_one_axis(points), told is not None)
-    seen = survey(capture, unit, stated, progress)
-    maker = SegmentMaker(seen, points, told, inverted)
-    found = _receive(seen, Timer(capture, seen, progress), maker)
-    _check(found, seen, told)
+
+    def attempt(stated: Stated) -> tuple[Survey, SegmentMaker, list[Found]]:
+        seen = survey(capture, unit, stated, progress)
+        maker = SegmentMaker(seen, points, told, inverted)
+        found = _receive(seen, Timer(capture, seen, progress), maker)
+        _check(found, seen, told)
+        return seen, maker, found
+
+    try:
+        seen, maker, found = attempt(stated)
+    except AnalysisError as error:
+        if symbol_rate is not None or reference is None or capture.length > _MOST_RETRIED:
+            raise
+        # The comb of a loop at one sample a symbol can pass for a band and its symbol rate.
+        try:
+            seen, maker, found = attempt(replace(stated, symbol_rate=1))
+        except AnalysisError:
+            raise error from None
     progress("Timing and carrier", 1)
 
     lengths = [len(each.segment) for each in found]

@@ -61,7 +61,6 @@ class Corrected:
         segments: One for each of the acquisition's, in the same order.
         quality: The error figures.
         mode: Whether all symbols were known, some, or none.
-        taps: The equaliser's length, at two taps a symbol.
         nonlinear_order: The highest order of the nonlinear layer, or 1 without one.
         nonlinear_gain_db: What that layer took off the EVM.
         forgone_db: What it seemed to take off, if it was left out for its poor decisions.
@@ -74,7 +73,6 @@ class Corrected:
     segments: tuple[CorrectedSegment, ...]
     quality: Quality
     mode: Literal["reference", "known", "blind"]
-    taps: int
     nonlinear_order: int
     nonlinear_gain_db: float
     forgone_db: float

@@ -94,7 +94,6 @@ def correct(acquired: Acquired, points: Signal, progress: Progress | None = None
         segments=segments,
         quality=figures,
         mode=mode,
-        taps=linear.filters.taps["direct"][-1].size,
         nonlinear_order=nonlinear.order if nonlinear else 1,
         nonlinear_gain_db=nonlinear.gain_db if nonlinear else 0.0,
         forgone_db=forgone_db,
