@@ -23,6 +23,7 @@ from .linear_stage import LinearStage, LinearTrainer, clean_rows
 from .mixture import Mixture, is_real, squared_gap
 from .nonlinear_stage import NonlinearStage, train_nonlinear
 from .pieces import Batch, cut, in_groups, pack, sample_of
+from .retiming import retimed
 
 # A fit of 100 taps to so many symbols is within 0.03 dB of the best.
 _TRAINING_SYMBOLS = 2**14
@@ -41,6 +42,8 @@ _WORST_ERROR = 4
 # Decisions that are this clean, and use the points evenly, need no other constellation tried.
 _BEYOND_DOUBT = 1 / 30
 _EVEN_USE = 0.9
+# Better timing gives better decisions, and those a better timing.
+_MOST_RETIMINGS = 3
 
 Mode = Literal["reference", "known", "blind"]
 
@@ -72,7 +75,7 @@ def correct(acquired: Acquired, points: Signal, progress: Progress | None = None
             identify.check_reference(sent, points)
 
     linear, tracked = LinearTrainer(acquired, training, points).train()
-    nonlinear = train_nonlinear(training, linear, tracked)
+    nonlinear, forgone_db = train_nonlinear(training, linear, tracked)
     _check(training, linear, nonlinear, tracked, mode)
     segments = _apply(acquired, training, linear, nonlinear, tell)
 
@@ -91,15 +94,31 @@ def correct(acquired: Acquired, points: Signal, progress: Progress | None = None
         segments=segments,
         quality=figures,
         mode=mode,
-        taps=linear.filters.taps["direct"][-1].size,
         nonlinear_order=nonlinear.order if nonlinear else 1,
         nonlinear_gain_db=nonlinear.gain_db if nonlinear else 0.0,
+        forgone_db=forgone_db,
         phase_bandwidth=linear.tracker.phase_gain / (2 * np.pi),
         rotations=symmetry(points) if mode == "blind" else 1,
         is_trusted=known_only or not (is_biased or hides_impulses),
         caveats=(),
     )
     return replace(result, caveats=_caveats(result, points, mixture if is_biased else None))
+
+
+def correct_and_retime(
+    acquired: Acquired, points: Signal, progress: Progress | None = None
+) -> tuple[Acquired, Corrected]:
+    """As ``correct``, and again with the timing that its symbols show, while that is better."""
+    corrected = correct(acquired, points, progress)
+    scale = float(np.sqrt(power_of(np.asarray(points)).mean()))
+    for _ in range(_MOST_RETIMINGS):
+        if (moved := retimed(acquired, corrected, scale)) is None:
+            break
+        again = correct(moved, points, progress)
+        if again.quality.evm_db >= corrected.quality.evm_db:
+            break
+        acquired, corrected = moved, again
+    return acquired, corrected
 
 
 def _mode_of(acquired: Acquired) -> Mode:
@@ -211,6 +230,11 @@ def _caveats(result: Corrected, points: Signal, biased: Mixture | None) -> tuple
             else f"{wrong}, so the EVM cannot be trusted: it reads at least "
             f"{_bias_db(biased):.1f} dB too low, or the constellation is another. "
             "Give the sent symbols."
+        )
+    if result.forgone_db > _MOST_BIAS_DB:
+        caveats.append(
+            "Too many decisions are wrong to train the nonlinear correction on. With the sent "
+            f"symbols it may take about {result.forgone_db:.1f} dB off the EVM."
         )
     if not result.quality.are_errors_counted:
         caveats.append(

@@ -10,9 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 from .. import recordings
 from ..core import checks, constellations, files
 from ..core.constellations import ConstellationLike
-from . import storage, summary
+from . import summary
 from .acquired import Progress
 from .findings import Findings
+from .symbol_files import centred, read_symbols
+
+_AS_GOOD_DB = 0.05
 
 
 class Analysis:
@@ -108,42 +111,56 @@ def analyze(
     """
     # These load SciPy, which importing the module must not.
     from .acquisition import acquire
-    from .correction import correct
+    from .correction import correct, correct_and_retime
     from .hardware_shift import before_shift
     from .hardware_summary import measure_hardware
 
-    points = constellations.constellation(constellation)
+    points = centred(constellations.constellation(constellation))
     tell = progress or (lambda step, share: None)
     source = (
         recordings.open_recording(capture) if isinstance(capture, str | os.PathLike) else capture
     )
     if sample_rate is None and isinstance(source, recordings.Recording):
         sample_rate = source.sample_rate
-    acquired = acquire(
-        source,
-        points,
-        sample_rate_hz=sample_rate,
-        symbol_rate_hz=symbol_rate,
-        center_hz=center_hz,
-        rolloff=rolloff,
-        inverted=inverted,
-        reference=_symbols(reference),
-        known=_symbols(known),
-        frame_len=frame_len,
-        progress=tell,
-    )
-    corrected = correct(acquired, points, tell)
-    if unshifted := before_shift(acquired, corrected):
-        corrected = correct(unshifted, points, tell)
-    tell("Fitting the hardware", 0)
-    hardware = measure_hardware(unshifted or acquired, corrected, was_shifted=bool(unshifted))
-    tell("Fitting the hardware", 1)
-    return Analysis(Findings(points, acquired, corrected, hardware, sample_rate is not None))
+    reference, known = _symbols(reference), _symbols(known)
+
+    def findings(inverted: bool | None) -> Findings:
+        acquired = acquire(
+            source,
+            points,
+            sample_rate_hz=sample_rate,
+            symbol_rate_hz=symbol_rate,
+            center_hz=center_hz,
+            rolloff=rolloff,
+            inverted=inverted,
+            reference=reference,
+            known=known,
+            frame_len=frame_len,
+            progress=tell,
+        )
+        acquired, corrected = correct_and_retime(acquired, points, tell)
+        if unshifted := before_shift(acquired, corrected):
+            again = correct(unshifted, points, tell)
+            # Distortion can mimic such a receiver's line, and is then corrected no better.
+            if again.quality.evm_db < corrected.quality.evm_db + _AS_GOOD_DB:
+                corrected = again
+            else:
+                unshifted = None
+        tell("Fitting the hardware", 0)
+        hardware = measure_hardware(unshifted or acquired, corrected, was_shifted=bool(unshifted))
+        tell("Fitting the hardware", 1)
+        return Findings(points, acquired, corrected, hardware, sample_rate is not None)
+
+    if isinstance(source, recordings.Recording) and source.length is None:
+        source = source.read()  # A pipe can be read only once.
+    found = findings(inverted)
+    # A skew of whole symbols makes the image as strong as the signal. Only the model tells which.
+    if found.hardware.is_mirrored and inverted is None and found.acquired.inverted is not None:
+        inverted = not found.acquired.inverted
+        del found
+        found = findings(inverted)
+    return Analysis(found)
 
 
 def _symbols(given: files.PathLike | ArrayLike | None) -> ArrayLike | None:
-    return (
-        storage.read(recordings.open_recording(given))
-        if isinstance(given, str | os.PathLike)
-        else given
-    )
+    return read_symbols(given) if isinstance(given, str | os.PathLike) else given
