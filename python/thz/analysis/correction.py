@@ -43,7 +43,9 @@ _WORST_ERROR = 4
 _BEYOND_DOUBT = 1 / 30
 _EVEN_USE = 0.9
 # Better timing gives better decisions, and those a better timing.
-_MOST_RETIMINGS = 3
+_MOST_RETIMINGS = 12
+# A round that gains less is the last.
+_SETTLED_DB = 0.1
 
 Mode = Literal["reference", "known", "blind"]
 
@@ -115,9 +117,10 @@ def correct_and_retime(
         if (moved := retimed(acquired, corrected, scale)) is None:
             break
         again = correct(moved, points, progress)
-        if again.quality.evm_db >= corrected.quality.evm_db:
+        if (gain_db := corrected.quality.evm_db - again.quality.evm_db) > 0:
+            acquired, corrected = moved, again
+        if gain_db < _SETTLED_DB:
             break
-        acquired, corrected = moved, again
     return acquired, corrected
 
 

@@ -27,6 +27,8 @@ _REACH = 8
 _ROUNDS = 6
 # In symbols. A step of Gauss-Newton is good for this much.
 _LONGEST_STEP = 0.2
+# A step of this size leaves a tenth of itself or less.
+_SETTLED = 0.01
 # A timing error τ adds about 3τ² of the signal. Under this share of the EVM it is left, 0.1 dB.
 _HARMLESS = 0.025
 
@@ -93,7 +95,10 @@ def retimed(acquired: Acquired, corrected: Corrected, scale: float) -> Acquired 
 
     def moved(burst: _Burst) -> Segment:
         for _ in range(_ROUNDS):
+            last = burst.delay
             burst.step(response, symbol_len)
+            if abs(burst.delay - last) < _SETTLED:
+                break
         return burst.moved(symbol_len)
 
     ppm, ratio = acquired.clock_offset_ppm, before / symbol_len
