@@ -7,7 +7,7 @@ parameters:
 - {id: constellation, label: 'Constellation (None: timing only)', dtype: raw, default: '''qpsk''', hide: none}
 - {id: samples_per_symbol, label: Samples per symbol, dtype: real, default: '2', hide: none}
 - {id: rolloff, label: Roll-off, dtype: real, default: '0.35', hide: none}
-- {id: frequency, label: Carrier (cycles/sample), dtype: real, default: '0', hide: none}
+- {id: frequency_offset, label: Carrier (cycles/sample), dtype: real, default: '0', hide: none}
 - {id: max_clock_ppm, label: Largest clock error (ppm), dtype: real, default: '500', hide: part}
 - {id: window_len, label: Window (symbols), dtype: int, default: '2048', hide: part}
 - id: output_samples_per_symbol
@@ -20,7 +20,7 @@ parameters:
 asserts:
 - ${ 2 <= samples_per_symbol <= 64 }
 - ${ 0.01 <= rolloff <= 1 }
-- ${ -0.5 <= frequency <= 0.5 }
+- ${ -0.5 <= frequency_offset <= 0.5 }
 - ${ 0 <= max_clock_ppm <= 10000 }
 - ${ 256 <= window_len <= 65536 }
 - ${ 1 <= output_samples_per_symbol <= 2 }
@@ -31,7 +31,7 @@ templates:
         constellation=${constellation},
         samples_per_symbol=${samples_per_symbol},
         rolloff=${rolloff},
-        frequency=${frequency},
+        frequency_offset=${frequency_offset},
         max_clock_ppm=${max_clock_ppm},
         window_len=${window_len},
         output_samples_per_symbol=${output_samples_per_symbol})

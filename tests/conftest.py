@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import signal
@@ -9,8 +10,34 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from gnuradio.thz import _native
 
+from support import IS_SANITIZED
+
+# These are slow under the sanitizers, and run no C++ that the other tests leave out.
+WITHOUT_NEW_KERNELS = [
+    "analysis/test_hard*",
+    "analysis/test_other_captures.py",
+    "cli/test_commands.py",
+    "experiments",
+    "impairments/test_fitting.py",
+    "lowres/test_design.py",
+    "radios/test_settings.py",
+    "sweep",
+    *(f"test_{name}.py" for name in ("companion", "docs", "examples", "installation", "new_block")),
+]
+collect_ignore_glob = WITHOUT_NEW_KERNELS if IS_SANITIZED else []
+
 # A shell starts background jobs with Ctrl-C ignored, which the tests' own processes would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since the tests of radios, windows and clusters mostly wait."""
+    return len(os.sched_getaffinity(0)) + 1
+
+
+def pytest_collection_finish():
+    """Spares each later collection of garbage a walk through all the tests."""
+    gc.freeze()
 
 
 @pytest.fixture(params=_native.simd_targets())

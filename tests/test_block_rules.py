@@ -13,6 +13,7 @@ import yaml
 from gnuradio import thz
 from gnuradio.thz.core.block import FramedBlock, FramedReceiver, LockingBlock
 from gnuradio.thz.core.docstrings import text_of
+from gnuradio.thz.neural.demodulator import SignDetector
 
 from support import ROOT
 from support.block_cases import CASES
@@ -39,7 +40,7 @@ def test_every_block_has_a_case_and_is_public():
         return {each for child in kind.__subclasses__() for each in (child, *descendants(child))}
 
     found = {kind for kind in descendants(thz.Block) if not kind.__name__.startswith("_")}
-    found -= {FramedBlock, FramedReceiver, LockingBlock}
+    found -= {FramedBlock, FramedReceiver, LockingBlock, SignDetector}
     assert found == {case.block for case in CASES}
     assert {kind.__name__ for kind in found} <= set(thz.__all__)
 

@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import shutil
 import time
 
 import numpy as np
@@ -56,7 +57,13 @@ def user_files(tmp_path_factory):
     examples.symbols.tofile(folder / "x.u8")
     thz.amplifiers.save(thz.amplifiers.Rapp(), folder / "pa.json")
     (folder / "mask.csv").write_text("1e3,-80\n1e6,-110\n")
+    (folder / "cable.s2p").write_text(
+        "# GHz S MA R 50\n" + "".join(f"{ghz} 0 0 0.9 0 0.9 0 0 0\n" for ghz in range(0, 1001, 10))
+    )
+    shutil.copy(ROOT / "tests/data/v2/twin.json", folder)
     names = {
+        "touchstone": "cable.s2p",
+        "twin": "twin.json",
         "recording": "x.cf32",
         "symbols": "x.u8",
         "amp_file": "pa.json",
@@ -143,6 +150,10 @@ def run_script(path, is_endless=False):
 def test_every_choice_compiles_and_runs(user_files, tmp_path, key, values):
     names = {parameter["id"] for parameter in DEFINITIONS[key]["parameters"]}
     files = {name: path for name, path in user_files.items() if name in names and values}
+    if key == "thz_hardware_twin":
+        files = {"twin": user_files["twin"]}
+    if key == "thz_onebit_receiver" and "packed" in values:
+        values = values | {"rotate": "False"}
     if key.startswith("thz_recording"):
         files = (
             {"recording": user_files["recording"]}

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 from gnuradio.thz import _native
 
-from support import IS_SANITIZED, ROOT
+from support import ROOT
 
 PAGE = (ROOT / "docs/new-block.md").read_text()
 BUILD = Path(_native.__file__).parents[3]
@@ -39,7 +39,6 @@ def build(copy, sources, target):
     run(link[0], "-Wl,--allow-multiple-definition", *copy.glob("*.o"), *link[1:], cwd=BUILD)
 
 
-@pytest.mark.skipif(IS_SANITIZED, reason="it tests no kernel of ours, and would build slowly")
 @pytest.mark.skipif(not (BUILD / "build.ninja").exists(), reason="it needs a build by Ninja")
 def test_five_files_make_a_block(tmp_path):
     copy, package = tmp_path / "copy", tmp_path / "site/gnuradio/thz"

@@ -10,11 +10,7 @@ from gnuradio.thz.experiments import papers
 from gnuradio.thz.experiments.papers import choqueuse, claims, forsch, forsch_design, he, mao
 from gnuradio.thz.sweep.links import unwarned
 
-from support import IS_SANITIZED, ROOT
-
-slow_when_sanitized = pytest.mark.skipif(
-    IS_SANITIZED, reason="a quarter of an hour in kernels that other tests cover"
-)
+from support import ROOT
 
 RESULTS = (ROOT / "docs/results.md").read_text()
 
@@ -80,7 +76,6 @@ def test_a_claim_of_any_kind_that_fails_counts_as_disagreeing():
         assert [each.outcome for each in kinds] == outcomes
 
 
-@slow_when_sanitized
 @pytest.mark.parametrize("paper", papers.PAPERS)
 def test_a_paper_has_the_results_that_the_manual_states(paper):
     """These are the seeds and trials of the quick `reproduce`, and the manual's are of `--full`."""
@@ -107,7 +102,6 @@ def test_the_manual_counts_its_own_rows():
         assert f"| {' | '.join(map(str, cells))} |" in RESULTS
 
 
-@slow_when_sanitized
 def test_reproduce_draws_figures_and_counts_each_kind_of_claim(command, tmp_path, monkeypatch):
     quickest = {
         "he": (he.phase_offset, he.deflection),

@@ -22,12 +22,16 @@ CASES = [
     Case(
         thz.hardware_twin,
         {"twin": SAMPLE, "sample_rate": 2e9, "seed": 1},
-        [gaussian(6000)],
-        6000,
-        off=[{"twin": SAMPLE, "without": CAUSES}],
+        [gaussian(16_000)],  # Its filters work in blocks of a few thousand samples.
+        16_000,
         is_random=True,
     )
 ]
+
+
+def test_with_every_cause_off_it_changes_nothing():
+    block, signal = thz.hardware_twin(SAMPLE, 2e9, CAUSES), gaussian(6000)
+    assert block.process(signal).tobytes() == signal.tobytes()
 
 
 def power_db(x):

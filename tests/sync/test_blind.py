@@ -55,7 +55,7 @@ def test_it_loses_less_than_a_decibel_and_never_slips(points, turns, snr_db, fau
         points,
         bench.sample_rate / bench.symbol_rate,
         bench.rolloff,
-        frequency=0.25 if bench.center_hz else 0,
+        frequency_offset=0.25 if bench.center_hz else 0,
         max_clock_ppm=3000,
     ).process(made.samples)
     assert error_db(symbols, made.symbols, turns) < 1 - snr_db
@@ -81,5 +81,5 @@ def test_carrier_recovery_does_not_depend_on_the_cuts_and_tags_follow():
 
 def test_it_decodes_a_satellite_whose_clock_is_far_off():
     samples = thz.recordings.read_samples(measurements.folder("captures/picsat") / "picsat_9k6.wav")
-    block = thz.blind_synchronizer("bpsk", 5, 0.5, frequency=0.25, max_clock_ppm=5000)
+    block = thz.blind_synchronizer("bpsk", 5, 0.5, frequency_offset=0.25, max_clock_ppm=5000)
     assert good_frames(block.process(samples)) == 57

@@ -165,8 +165,8 @@ def _module() -> Iterator[Finding]:
 
 def _packages(numpy: str) -> Iterator[Finding]:
     answers = {
-        name: _ask(f"import {name}, importlib.metadata as m; print(m.version('{name}'))")
-        for name in NEEDS
+        name: _ask(f"import {name}, importlib.metadata as m; print(m.version('{package}'))")
+        for name, package in (NEEDS | {"distributed": "distributed"}).items()
     }
     missing = [NEEDS[name] for name, (loads, _) in answers.items() if not loads]
     for name, (loads, answer) in answers.items():

@@ -115,8 +115,8 @@ class blind_synchronizer(Block[_native.BlindSynchronizer]):
 
     Args:
         constellation: A name, points or an object of gr-digital. None recovers the timing alone.
-        frequency: The carrier or IF to start from. Its error must be below the symbol rate over
-            2M, and below a tenth of the symbol rate. It may drift any distance from there.
+        frequency_offset: The carrier or IF to start from. Its error must be below the symbol rate
+            over 2M, and below a tenth of the symbol rate. It may drift any distance from there.
         max_clock_ppm: How far the sample clock may be off: at most 15,000 times the roll-off.
         samples_per_symbol: The sample rate over the symbol rate. It need not be whole.
         rolloff: The excess bandwidth of the RRC.
@@ -133,7 +133,7 @@ class blind_synchronizer(Block[_native.BlindSynchronizer]):
         samples_per_symbol: Annotated[float, Real("Samples per symbol", 2, 64)] = 2,
         rolloff: Annotated[float, Real("Roll-off", 0.01, 1)] = 0.35,
         *,
-        frequency: Annotated[float, Real("Carrier", -0.5, 0.5, unit="cycles/sample")] = 0,
+        frequency_offset: Annotated[float, Real("Carrier", -0.5, 0.5, unit="cycles/sample")] = 0,
         max_clock_ppm: Annotated[
             float, Real("Largest clock error", 0, 10_000, unit="ppm", minor=True)
         ] = 500,
@@ -148,7 +148,7 @@ class blind_synchronizer(Block[_native.BlindSynchronizer]):
                 max_clock_ppm=max_clock_ppm,
                 window_len=window_len,
                 outputs_per_symbol=output_samples_per_symbol,
-                frequency=frequency,
+                frequency=frequency_offset,
                 harmonic=None if constellation is None else _harmonic_of(constellation),
             )
         )
