@@ -21,19 +21,21 @@ public:
 
     /// The weighted sums for at most DenseNetwork::batch_len symbols from `first` on.
     /// Neighbours that the queue does not hold count as zeros.
-    void weighted_sums(const SignQueue& signs, size_t first, size_t count, Planes& out) const;
+    void weighted_sums(const SignQueue& signs, size_t first, size_t count, Planes& out);
 
     /// What the inner loop reads for one group of outputs.
     struct Group {
         size_t window_len; ///< In symbols.
-        /// By the byte's place in its symbol, its value, the symbol's place in the window and the
-        /// output. Consecutive windows thus find a byte's entries in one cache line.
-        std::vector<float> entries;
+        size_t entry_len;  ///< In floats.
+        /// One row of entries, by the byte's place in its symbol and its value. An entry has the
+        /// group's sums for each place that the symbol takes in a window.
+        Planes entries;
         std::array<float, group_len> bias;
     };
 
 private:
     std::vector<Group> d_groups;
+    Planes d_shares;
 };
 
 } // namespace gr::thz
