@@ -12,13 +12,11 @@ target_include_directories(thz_kernels SYSTEM PRIVATE "${FFTW_INCLUDE_DIR}")
 target_link_libraries(thz_kernels
     PUBLIC hwy::hwy Eigen3::Eigen
     PRIVATE Boost::boost "${FFTW_THREADS_LIBRARY}" "${FFTW_LIBRARY}")
-# x86 gets one instruction set for each width of vector, since the others gain nothing over those.
-# The portable code is built on every processor, so that the tests can compare with it.
-target_compile_definitions(thz_kernels PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-    target_compile_definitions(thz_kernels
-        PRIVATE "HWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_EMU128|HWY_SCALAR)")
-endif()
+# One instruction set for each width of vector, since the others gain nothing over those. None whose
+# vectors have no fixed size, since arrays hold some. The portable code is built on every processor,
+# so that the tests can compare with it.
+target_compile_definitions(thz_kernels PRIVATE HWY_COMPILE_ALL_ATTAINABLE
+    "HWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_NEON|HWY_EMU128|HWY_SCALAR)")
 
 unit_of(stream_sources stream stream/*.cc radios/*.cc)
 add_library(thz_stream STATIC ${stream_sources})

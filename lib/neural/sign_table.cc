@@ -15,81 +15,101 @@ namespace gr::thz::HWY_NAMESPACE {
 
 constexpr size_t group_len = SignTable::group_len;
 
-/// For each of `count` symbols, the sum of its bytes' entries: what it adds to each of its windows.
-template <class Tag>
-HWY_INLINE void look_up(Tag d, const SignTable::Group& group, const uint8_t* bytes,
-                        size_t symbol_bytes, size_t count, float* shares)
+/// For each of `Symbols` symbols, the sum of its bytes' entries: what it adds to each of its
+/// windows.
+template <size_t Symbols, class Tag>
+HWY_INLINE void look_up(Tag d, const float* table, size_t entry_len, const uint8_t* bytes,
+                        size_t symbol_bytes, float* shares)
 {
-    const size_t entry_len = group.entry_len;
-    // Four symbols at a time share the loop's cost. Past the end, the last is done again.
-    for (size_t n = 0; n < count; n += 4) {
-        const auto symbol = [&](size_t k) { return bytes + std::min(k, count - 1) * symbol_bytes; };
-        const std::array symbols{symbol(n), symbol(n + 1), symbol(n + 2), symbol(n + 3)};
-        for (size_t lane = 0; lane < entry_len; lane += hn::Lanes(d)) {
-            // NOLINTNEXTLINE(readability-isolate-declaration)
-            auto sum0 = hn::Zero(d), sum1 = sum0, sum2 = sum0, sum3 = sum0;
-            const float* entries = group.entries.row(0) + lane;
-            for (size_t byte = 0; byte < symbol_bytes; ++byte, entries += 256 * entry_len) {
-                sum0 = hn::Add(sum0, hn::Load(d, entries + symbols[0][byte] * entry_len));
-                sum1 = hn::Add(sum1, hn::Load(d, entries + symbols[1][byte] * entry_len));
-                sum2 = hn::Add(sum2, hn::Load(d, entries + symbols[2][byte] * entry_len));
-                sum3 = hn::Add(sum3, hn::Load(d, entries + symbols[3][byte] * entry_len));
+    for (size_t lane = 0; lane < entry_len; lane += hn::Lanes(d)) {
+        std::array<hn::Vec<Tag>, Symbols> sums;
+        const float* entries = table + lane;
+        for (size_t n = 0; n < Symbols; ++n) {
+            sums[n] = hn::Load(d, entries + bytes[n * symbol_bytes] * entry_len);
+        }
+        for (size_t byte = 1; byte < symbol_bytes; ++byte) {
+            entries += 256 * entry_len;
+            for (size_t n = 0; n < Symbols; ++n) {
+                sums[n] = hn::Add(
+                    sums[n], hn::Load(d, entries + bytes[n * symbol_bytes + byte] * entry_len));
             }
-            float* const out = shares + n * entry_len + lane;
-            hn::Store(sum0, d, out);
-            hn::Store(sum1, d, out + entry_len);
-            hn::Store(sum2, d, out + 2 * entry_len);
-            hn::Store(sum3, d, out + 3 * entry_len);
+        }
+        for (size_t n = 0; n < Symbols; ++n) {
+            hn::Store(sums[n], d, shares + n * entry_len + lane);
         }
     }
 }
 
-/// `shares` has room for an entry for each symbol and neighbour, and for three more.
+/// Eight symbols at a time share the cost of the loops.
+template <class Tag>
+HWY_INLINE void look_up_all(Tag d, const float* table, size_t entry_len, const uint8_t* bytes,
+                            size_t symbol_bytes, size_t count, float* shares)
+{
+    size_t n = 0;
+    for (; n + 8 <= count; n += 8) {
+        look_up<8>(d, table, entry_len, bytes + n * symbol_bytes, symbol_bytes,
+                   shares + n * entry_len);
+    }
+    for (; n < count; ++n) {
+        look_up<1>(d, table, entry_len, bytes + n * symbol_bytes, symbol_bytes,
+                   shares + n * entry_len);
+    }
+}
+
+/// Adds up the shares of each window, and writes the sums side by side over the first shares.
+HWY_INLINE void add_windows(float* shares, size_t entry_len, size_t context, size_t count)
+{
+    const hn::CappedTag<float, group_len> d;
+    const size_t step = entry_len + group_len; // To the next symbol's next place.
+    for (size_t n = 0; n < count; ++n) {
+        for (size_t lane = 0; lane < group_len; lane += hn::Lanes(d)) {
+            const float* share = shares + n * entry_len + lane;
+            auto sum = hn::Load(d, share);
+            for (size_t pair = 0; pair < context; ++pair, share += 2 * step) {
+                sum =
+                    hn::Add(sum, hn::Add(hn::Load(d, share + step), hn::Load(d, share + 2 * step)));
+            }
+            hn::Store(sum, d, shares + n * group_len + lane);
+        }
+    }
+}
+
+/// `shares` has room for an entry for each symbol and neighbour.
 void group_sums(const SignTable::Group& group, const SignQueue& signs, size_t first, size_t count,
                 float* shares, Planes& out, size_t first_row)
 {
-    const hn::CappedTag<float, group_len> d4;
     const size_t entry_len = group.entry_len;
     const size_t context = group.window_len / 2;
     const size_t before = std::min(context, signs.earlier() + first);
     const size_t held = before + std::min(count + context, signs.symbols() - first);
     const uint8_t* const bytes = signs.symbol(first) - before * signs.symbol_bytes();
     float* const own = shares + (context - before) * entry_len;
-    if (entry_len == group_len) {
-        look_up(d4, group, bytes, signs.symbol_bytes(), held, own);
-    } else {
-        look_up(df, group, bytes, signs.symbol_bytes(), held, own);
-    }
+    const float* const table = group.entries.row(0);
+    const size_t symbol_bytes = signs.symbol_bytes();
     std::fill(shares, own, 0.0F);
     std::fill(own + held * entry_len, shares + (count + 2 * context) * entry_len, 0.0F);
-
-    std::array<float, group_len*(DenseNetwork::batch_len + max_lanes)> sums;
-    for (size_t lane = 0; lane < group_len; lane += hn::Lanes(d4)) {
-        const auto bias = hn::LoadU(d4, &group.bias[lane]);
-        for (size_t n = 0; n < count; ++n) {
-            const float* share = shares + n * entry_len + lane;
-            auto sum = hn::Add(bias, hn::Load(d4, share));
-            for (size_t pair = 0; pair < context; ++pair) {
-                const size_t step = entry_len + group_len; // To the next symbol's next place.
-                sum = hn::Add(sum,
-                              hn::Add(hn::Load(d4, share + step), hn::Load(d4, share + 2 * step)));
-                share += 2 * step;
-            }
-            hn::StoreU(sum, d4, &sums[group_len * n + lane]);
-        }
+    // The usual sizes are given as constants, for the compiler to unroll.
+    if (context == 0) {
+        look_up_all(hn::CappedTag<float, group_len>(), table, group_len, bytes, symbol_bytes, held,
+                    own);
+    } else if (context == 1) {
+        look_up_all(df, table, max_lanes, bytes, symbol_bytes, held, own);
+        add_windows(shares, max_lanes, 1, count);
+    } else {
+        look_up_all(df, table, entry_len, bytes, symbol_bytes, held, own);
+        add_windows(shares, entry_len, context, count);
     }
-    std::fill_n(&sums[group_len * count], group_len * max_lanes, 0.0F);
 
     // A last group of fewer than four outputs writes its final row over again, that output last.
     const auto row = [&](size_t k) { return out.row(std::min(first_row + k, out.height() - 1)); };
     const std::array<float*, group_len> rows{row(0), row(1), row(2), row(3)};
     for (size_t n = 0; n < count; n += hn::Lanes(df)) {
         Floats a, b, c, d; // NOLINT(readability-isolate-declaration)
-        hn::LoadInterleaved4(df, &sums[group_len * n], a, b, c, d);
-        hn::Store(d, df, rows[3] + n);
-        hn::Store(c, df, rows[2] + n);
-        hn::Store(b, df, rows[1] + n);
-        hn::Store(a, df, rows[0] + n);
+        hn::LoadInterleaved4(df, shares + group_len * n, a, b, c, d);
+        hn::Store(hn::Add(d, splat(group.bias[3])), df, rows[3] + n);
+        hn::Store(hn::Add(c, splat(group.bias[2])), df, rows[2] + n);
+        hn::Store(hn::Add(b, splat(group.bias[1])), df, rows[1] + n);
+        hn::Store(hn::Add(a, splat(group.bias[0])), df, rows[0] + n);
     }
 }
 
@@ -134,7 +154,7 @@ bool SignTable::suits(const DenseLayer& layer, size_t samples_per_symbol)
 }
 
 SignTable::SignTable(const DenseLayer& layer, size_t samples_per_symbol)
-    : d_shares(1, (DenseNetwork::batch_len + 2 * SignQueue::max_context + 3) *
+    : d_shares(1, (DenseNetwork::batch_len + 2 * SignQueue::max_context) *
                       entry_len_for(layer.inputs() / (2 * samples_per_symbol)))
 {
     const size_t features = 2 * samples_per_symbol;

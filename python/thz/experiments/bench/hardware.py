@@ -31,7 +31,7 @@ def _signal() -> NDArray[np.complex64]:
 
 
 def whole_chain(scale: float) -> Job:
-    """Both mixers, a cubic amplifier, phase noise on every sample, and noise.
+    """Both mixers, the amplifier, phase noise on every sample, and noise.
 
     The peer adds its noise from a pool, which is its fastest source, and with no Channel Model,
     whose resampler and filter ours does not run.
