@@ -50,15 +50,20 @@ def run(options: argparse.Namespace) -> None:
 def _model(path: Path) -> dict[str, Any] | None:
     if path.suffix.lower() == ".onnx":
         return {"kind": "model", "title": "ONNX", "notes": models.describe(path).splitlines()}
-    if re.match(r'\s*{.*"gr-thz amplifier"', _start_of(path), re.DOTALL):
+    start = _start_of(path)
+    if _is_document(start, "gr-thz amplifier"):
         notes = [textwrap.shorten(repr(amplifiers.load(path)), 1000)]
         return {"kind": "amplifier", "title": "an amplifier model", "notes": notes}
-    if re.match(rf'\s*{{.*"{twins.FORMAT}"', _start_of(path), re.DOTALL):
+    if _is_document(start, twins.FORMAT):
         twin = twins.Twin.load(path)
         rates = in_units(twin.symbol_rate_hz, "Bd"), in_units(twin.sample_rate_hz, "S/s")
         notes = [f"It is from a capture of {rates[0]} at {rates[1]}.", *twin.notes]
         return {"kind": "twin", "title": "the twin of a bench", "notes": notes}
     return None
+
+
+def _is_document(start: str, format: str) -> bool:
+    return bool(re.match(rf'\s*{{.*"{format}"', start, re.DOTALL))
 
 
 def _network(path: Path) -> dict[str, Any] | None:
@@ -72,9 +77,10 @@ def _network(path: Path) -> dict[str, Any] | None:
     ]
     found = {"ports": ports, "length": length, "first_hz": first_hz, "last_hz": last_hz}
     if ports == 2:
-        gains_db = 20 * np.log10(np.maximum(np.abs(network.transmission()), 1e-15))
+        s21 = network.transmission()
+        gains_db = 20 * np.log10(np.maximum(np.abs(s21), 1e-15))
         notes.append(f"S21 lies between {gains_db.min():.1f} and {gains_db.max():.1f} dB.")
-        found["first_s21"] = complex(network.transmission()[0])
+        found["first_s21"] = complex(s21[0])
     return {"kind": "touchstone", "title": "Touchstone S-parameters", "notes": notes} | found
 
 
